@@ -1,0 +1,1 @@
+"""rvalue: a Rust front end in Python."""

@@ -1,0 +1,1 @@
+"""Files, spans, diagnostics as data, and limits. Knows nothing of Rust's grammar."""

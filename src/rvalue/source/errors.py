@@ -1,0 +1,13 @@
+"""Errors that stop a command. Faults in the Rust code are diagnostics instead."""
+
+
+class RvalueError(Exception):
+    """The base of every error that rvalue raises on purpose. Its message is for the user."""
+
+
+class InputError(RvalueError):
+    """The input cannot be found, read or understood as asked."""
+
+
+class LimitError(InputError):
+    """The input is past one of the stated limits."""

@@ -1,0 +1,103 @@
+"""Source files: reading, decoding, and turning offsets into lines and columns."""
+
+from __future__ import annotations
+
+import os
+import stat
+from bisect import bisect_right
+from collections.abc import Callable
+from itertools import accumulate
+
+from rvalue.source.errors import InputError, LimitError
+from rvalue.source.limits import MAX_FILE_BYTES
+
+_WIDE_MARKS = {
+    b"\xff\xfe\0\0": "UTF-32",
+    b"\0\0\xfe\xff": "UTF-32",
+    b"\xff\xfe": "UTF-16",
+    b"\xfe\xff": "UTF-16",
+}
+
+
+class SourceFile:
+    """One file's text, without a byte-order mark and with LF line ends, read on first use."""
+
+    __slots__ = ("_line_starts", "_load", "_text", "edition", "path")
+
+    def __init__(self, path: str, edition: int, text: str | Callable[[], str] | None = None):
+        self.path = path
+        self.edition = edition
+        self._text = text if isinstance(text, str) else None
+        self._load = text if callable(text) else None
+        self._line_starts: list[int] | None = None
+
+    @property
+    def text(self) -> str:
+        if self._text is None:
+            self._text = self._load() if self._load else read_source(self.path)
+        return self._text
+
+    @property
+    def line_starts(self) -> list[int]:
+        if self._line_starts is None:
+            lengths = (len(line) + 1 for line in self.text.split("\n")[:-1])
+            self._line_starts = list(accumulate(lengths, initial=0))
+        return self._line_starts
+
+    def position(self, offset: int) -> tuple[int, int]:
+        """The 1-based line and column of an offset, counted in characters."""
+        starts = self.line_starts
+        line = bisect_right(starts, offset)
+        return line, offset - starts[line - 1] + 1
+
+    def line(self, number: int) -> str:
+        starts = self.line_starts
+        end = starts[number] - 1 if number < len(starts) else len(self.text)
+        return self.text[starts[number - 1] : end]
+
+    def __repr__(self) -> str:
+        return f"SourceFile({self.path!r})"
+
+
+def read_bytes(path: str) -> bytes:
+    """A regular file's content. A pipe or a device could block or never end, so is refused."""
+    try:
+        status = os.stat(path)
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"cannot read {path}: it is not a regular file")
+        if status.st_size > MAX_FILE_BYTES:
+            raise LimitError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+        with open(path, "rb") as file:
+            return file.read()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except ValueError as error:
+        raise InputError(f"cannot read {path!r}: {error}") from None
+
+
+def read_source(path: str) -> str:
+    return decode_source(read_bytes(path), path)
+
+
+def decode_source(data: bytes, path: str) -> str:
+    """The text as rustc sees it. Like rustc, this accepts only UTF-8."""
+    encoding = next((name for mark, name in _WIDE_MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and 4 * data[:256].count(0) > len(data[:256]):
+        encoding = "UTF-16"
+    if encoding:
+        raise InputError(
+            f"{path} is encoded as {encoding}, but Rust source must be UTF-8; "
+            f"save it as UTF-8, or convert it with `iconv -f {encoding} -t UTF-8`"
+        )
+    try:
+        return normalize(data.decode("utf-8"))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path} is not UTF-8: byte 0x{data[error.start]:02x} on line {line} suggests Latin-1 "
+            "or another code page; save it as UTF-8, or convert it with `iconv -f latin1 -t UTF-8`"
+        ) from None
+
+
+def normalize(text: str) -> str:
+    return text.removeprefix("\ufeff").replace("\r\n", "\n")
