@@ -1,0 +1,1 @@
+"""Type terms, declared signatures, trait solving and layout. Never looks inside a body."""
