@@ -101,3 +101,9 @@ def decode_source(data: bytes, path: str) -> str:
 
 def normalize(text: str) -> str:
     return text.removeprefix("\ufeff").replace("\r\n", "\n")
+
+
+def display_path(path: str) -> str:
+    """The path as reports give it: relative, if it lies under the working directory."""
+    here = os.path.join(os.getcwd(), "")
+    return path if here == os.sep else path.removeprefix(here)

@@ -1,0 +1,107 @@
+"""What rustc's command line would say about one crate."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal
+
+from msgspec import Struct, field
+
+from rvalue.source.files import SourceFile
+from rvalue.workspace.cache import digest
+from rvalue.workspace.cfg import Cfg
+from rvalue.workspace.files import Files, is_inside
+
+EDITIONS = (2015, 2018, 2021, 2024)
+
+CrateKind = Literal["lib", "proc-macro", "bin", "test", "example", "bench", "build-script", "file"]
+
+
+class Package(Struct):
+    name: str
+    version: str
+    directory: str
+    metadata: dict[str, object] = {}  # The manifest's `[package.metadata]`.
+    workspace: str | None = None  # The root folder of the workspace, if it is a member.
+
+
+class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
+    """A crate to analyse, or one that it depends on. Specs compare by identity."""
+
+    name: str
+    root: str  # The path of its root file.
+    edition: int
+    cfg: Cfg
+    kind: CrateKind = "lib"
+    files: Files = field(default_factory=Files)
+    env: dict[str, str] = {}  # What Cargo and the build script set for `env!`.
+    # By the name that this crate uses; all are in its extern prelude, as with `--extern`.
+    dependencies: dict[str, CrateSpec] = {}
+    # What `extern crate` finds besides, and where the prelude comes from: core, alloc, std, ...
+    sysroot: dict[str, CrateSpec] = {}
+    # Dependencies that are declared but whose source is not at hand, each with the reason.
+    missing: dict[str, str] = {}
+    package: Package | None = None
+    is_library: bool = False  # Part of the standard library, or one of its dependencies.
+    # Its build script was not run, so cfgs, variables and generated files may be lacking.
+    build_script_skipped: bool = False
+    skipped_paths: tuple[str, ...] = ()  # How the paths of modules not worth reading begin.
+
+    @property
+    def is_proc_macro(self) -> bool:
+        return self.kind == "proc-macro"
+
+    def source(self, path: str | None = None) -> SourceFile:
+        """One of the crate's files; by default, its root."""
+        return self.files.source(path or self.root, self.edition)
+
+    def skips(self, path: str) -> bool:
+        """Whether the module in this file should be left unread, and its content unknown."""
+        return os.path.normpath(path).startswith(self.skipped_paths)
+
+    def file_name(self, path: str) -> str:
+        """The path as `file!()` gives it: Cargo runs rustc from the root of the workspace."""
+        workspace = self.package.workspace if self.package else None
+        return (
+            os.path.relpath(path, workspace) if workspace and is_inside(path, workspace) else path
+        )
+
+    def variable(self, name: str) -> str | None:
+        """The value of `env!(name)`. The host's environment is not consulted."""
+        return self.env.get(name)
+
+    @cached_property
+    def key(self) -> str:
+        """Changes with the configuration, the package's Rust files, and any dependency's key.
+
+        A file from elsewhere (`#[path]`, `include!`, a lone file's modules) is not covered:
+        keep `files.observed` beside a cached result for those.
+        """
+        folders = [self.package.directory] if self.package else []
+        folders += [self.env["OUT_DIR"]] if "OUT_DIR" in self.env else []
+        return digest(
+            (self.name, self.root, self.files.absolute(self.root), self.edition, self.kind),
+            (self.cfg.key, sorted(self.env.items()), sorted(self.missing.items())),
+            (self.is_library, self.build_script_skipped, self.skipped_paths),
+            [self.files.stamp(self.root), *map(self.files.folder_stamp, folders)],
+            [(name, spec.key) for name, spec in sorted(self.dependencies.items())],
+            [(name, spec.key) for name, spec in sorted(self.sysroot.items())],
+        )
+
+    def closure(self) -> Iterator[CrateSpec]:
+        """This crate and all that it can reach, each after its own dependencies."""
+        seen: set[CrateSpec] = set()
+
+        def visit(spec: CrateSpec) -> Iterator[CrateSpec]:
+            if spec not in seen:
+                seen.add(spec)
+                for other in (*spec.sysroot.values(), *spec.dependencies.values()):
+                    yield from visit(other)
+                yield spec
+
+        return visit(self)
+
+    def __repr__(self) -> str:
+        return f"CrateSpec({self.name!r}, {self.root!r})"

@@ -1,0 +1,120 @@
+"""Where a crate's files come from: the disk, with unsaved text laid over it."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from rvalue.source.files import SourceFile, decode_source, normalize, read_bytes
+from rvalue.workspace.cache import digest
+
+ABSENT = ""
+
+
+class Files:
+    """The files of one crate. Reading raises `InputError`, with a message for the user.
+
+    `observed` holds the stamp of every path that was asked about, found or not. A result that was
+    computed from these files still holds as long as `unchanged(observed)` does.
+    """
+
+    def __init__(self, overlay: Mapping[str, str] | None = None):
+        self.base = os.getcwd()  # Files are read late, and a program may have moved on by then.
+        self.overlay = {self.absolute(path): text for path, text in (overlay or {}).items()}
+        self.observed: dict[str, str] = {}
+        self._sources: dict[tuple[str, int], SourceFile] = {}
+
+    def absolute(self, path: str) -> str:
+        return os.path.normpath(os.path.join(self.base, path))
+
+    def source(self, path: str, edition: int) -> SourceFile:
+        """The one `SourceFile` of this path. Its text is read on first use."""
+        path = tidy(path)
+        file = self._sources.get((path, edition))
+        if file is None:
+            file = SourceFile(path, edition, partial(self.read_text, path))
+            self._sources[path, edition] = file
+        return file
+
+    def read_text(self, path: str) -> str:
+        """The text as source code: without a byte-order mark, and with LF line ends."""
+        unsaved = self._unsaved(path)
+        if unsaved is None:
+            return decode_source(self.read_bytes(path), path)
+        self._observe(path)
+        return normalize(unsaved)
+
+    def read_bytes(self, path: str) -> bytes:
+        self._observe(path)
+        unsaved = self._unsaved(path)
+        if unsaved is not None:
+            return unsaved.encode(errors="replace")
+        return read_bytes(path if os.getcwd() == self.base else os.path.join(self.base, path))
+
+    def exists(self, path: str) -> bool:
+        return self._observe(path) != ABSENT
+
+    def stamp(self, path: str) -> str:
+        """A short text that changes whenever the file does."""
+        unsaved = self._unsaved(path)
+        return stamp(os.path.join(self.base, path)) if unsaved is None else digest(unsaved)
+
+    def unchanged(self, observed: Mapping[str, str]) -> bool:
+        return all(self.stamp(path) == before for path, before in observed.items())
+
+    def folder_stamp(self, folder: str) -> str:
+        """A stamp of all the Rust files under an absolute folder."""
+        unsaved = sorted(item for item in self.overlay.items() if is_inside(item[0], folder))
+        return digest([(path, stamp(path)) for path in sorted(rust_files(folder))], unsaved)
+
+    def _observe(self, path: str) -> str:
+        found = self.observed[path] = self.stamp(path)
+        return found
+
+    def _unsaved(self, path: str) -> str | None:
+        return self.overlay.get(self.absolute(path)) if self.overlay else None
+
+
+def stamp(path: str) -> str:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return ABSENT
+    if stat.S_ISDIR(status.st_mode):
+        return ABSENT
+    # Archives and package managers set the modification time at will, but not the change time.
+    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
+
+
+def ancestors(folder: str) -> Iterator[str]:
+    """An absolute folder, then each one around it."""
+    yield folder
+    while (parent := os.path.dirname(folder)) != folder:
+        yield (folder := parent)
+
+
+def is_inside(path: str, folder: str) -> bool:
+    return path.startswith(os.path.join(folder, ""))
+
+
+def tidy(path: str) -> str:
+    """The path without `.` and `..`, unless a symbolic link makes `..` lead somewhere else."""
+    short = os.path.normpath(path)
+    if ".." in path and "\0" not in path and os.path.realpath(short) != os.path.realpath(path):
+        return os.path.realpath(path)
+    return short
+
+
+def rust_files(top: str) -> Iterator[str]:
+    return (path for path in package_files(top) if path.endswith(".rs"))
+
+
+def package_files(top: str) -> Iterator[str]:
+    for folder, folders, names in os.walk(top):
+        if folder != top and ("CACHEDIR.TAG" in names or "Cargo.toml" in names):
+            folders.clear()  # Build output, or another package.
+            continue
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        yield from (os.path.join(folder, name) for name in names)

@@ -1,0 +1,147 @@
+"""Finding the source of the standard library, and describing its crates."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+
+from msgspec import Struct
+
+from rvalue.source.errors import InputError
+from rvalue.workspace.cache import Cache
+from rvalue.workspace.crates import CrateSpec, Package
+from rvalue.workspace.files import Files
+from rvalue.workspace.pages import PageFiles
+from rvalue.workspace.targets import Target
+from rvalue.workspace.toolchain import Toolchain
+
+# Each crate, and those of its dependencies that we read.
+_CRATES = {
+    "core": (),
+    "alloc": ("core",),
+    "std_detect": ("core", "alloc"),
+    "std": ("core", "alloc", "std_detect"),
+    "proc_macro": ("core", "alloc", "std"),
+}
+_PUBLIC_CRATES = ("core", "alloc", "std", "proc_macro")
+_UNREAD_DEPENDENCIES = (
+    *("addr2line", "cfg_if", "compiler_builtins", "dlmalloc", "hashbrown", "libc", "miniz_oxide"),
+    *("object", "panic_abort", "panic_unwind", "rustc_demangle", "rustc_literal_escaper"),
+    *("unwind", "wasi", "wasip2", "windows_link"),
+)
+# The widest SIMD instruction sets are twice the size of the rest of core, and seldom used.
+_STDARCH = "stdarch/crates/core_arch/src"
+_SKIPPED = (
+    "backtrace/",
+    "portable-simd/",
+    *(f"{_STDARCH}/x86/{name}" for name in ("avx512", "avxneconvert", "gfni", "kl", "vaes", "vp")),
+    *(f"{_STDARCH}/x86_64/{name}" for name in ("avx512", "amx")),
+    *(f"{_STDARCH}/{name}" for name in ("aarch64/neon", "aarch64/sve", "arm/neon")),
+    *(f"{_STDARCH}/{name}" for name in ("arm_shared/neon", "hexagon", "loongarch", "mips")),
+    *(f"{_STDARCH}/{name}" for name in ("powerpc", "s390x")),
+)
+_DISTRIBUTION_FOLDERS = ("/usr/src", "/usr/local/src")
+
+
+class Library(Struct):
+    """A `library/` folder: it holds `core/src/lib.rs` and its kin."""
+
+    root: str
+    origin: str  # How it was found: "--library", "rust-src", "rust-docs", ...
+    version: str | None
+    pages: str | None = None  # Where the files really are, if they are recovered from pages.
+
+    @property
+    def location(self) -> str:
+        return self.pages or self.root
+
+    def crates(self, target: Target, cache: Cache) -> dict[str, CrateSpec]:
+        """The crates that user code can name, configured for `target`."""
+        # A release build, as shipped. With no CPU feature set, it takes its portable paths.
+        cfg = target.cfg.without("debug_assertions", "overflow_checks", "ub_checks")
+        cfg = cfg.without("target_feature")
+        skipped = tuple(os.path.join(self.root, *path.split("/")) for path in _SKIPPED)
+        specs: dict[str, CrateSpec] = {}
+        for name, needs in _CRATES.items():
+            files = PageFiles(self.pages, self.root, cache) if self.pages else Files()
+            folder = os.path.join(self.root, name)
+            root = os.path.join(folder, "src", "lib.rs")
+            if not files.exists(root):
+                continue
+            dependencies = {other: specs[other] for other in needs if other in specs}
+            unread = {*needs, *_UNREAD_DEPENDENCIES} - dependencies.keys()
+            specs[name] = CrateSpec(
+                name=name,
+                root=root,
+                edition=2024,
+                cfg=cfg,
+                files=files,
+                env={"STD_ENV_ARCH": cfg.values("target_arch")[0]},
+                dependencies=dependencies,
+                sysroot=dependencies,
+                missing={other: _unread(other) for other in sorted(unread)},
+                package=Package(name, self.version or "0.0.0", folder),
+                is_library=True,
+                skipped_paths=skipped,
+            )
+        return {name: specs[name] for name in _PUBLIC_CRATES if name in specs}
+
+
+def _unread(name: str) -> str:
+    return f"the standard library's own dependency `{name}` is not analysed"
+
+
+def find_library(chosen: str | None, toolchain: Toolchain | None) -> Library:
+    if chosen is not None:
+        library = _in_folder(chosen, "--library")
+        if library is None:
+            raise InputError(
+                f"no standard library in {chosen}: expected a folder that holds core/src/lib.rs"
+            )
+        return library
+    for library in _candidates(toolchain):
+        if library:
+            return library
+    cure = (
+        "run `rustup component add rust-src`"
+        if toolchain
+        else "install Rust with rustup (https://rustup.rs)"
+    )
+    raise InputError(
+        f"cannot find the source of Rust's standard library: {cure}, or pass `--library DIR`"
+    )
+
+
+def _candidates(toolchain: Toolchain | None) -> Iterator[Library | None]:
+    if path := os.environ.get("RUST_SRC_PATH"):
+        yield _in_folder(path, "RUST_SRC_PATH")
+    if toolchain:
+        component = os.path.join(toolchain.sysroot, "lib", "rustlib", "src", "rust")
+        yield _in_folder(component, "rust-src", toolchain.version)
+        pages = os.path.join(toolchain.sysroot, "share", "doc", "rust", "html", "src")
+        yield _in_pages(pages, "rust-docs", toolchain.version)
+    for parent in _DISTRIBUTION_FOLDERS:
+        names = os.listdir(parent) if os.access(parent, os.R_OK) else []
+        newest_first = sorted(names, key=lambda name: [-int(n) for n in re.findall(r"\d+", name)])
+        for name in newest_first:
+            if name.startswith("rustc-"):
+                yield _in_folder(os.path.join(parent, name), "distribution")
+
+
+def _in_folder(folder: str, origin: str, version: str | None = None) -> Library | None:
+    """Accepts `library/` itself, the source tree around it, or a folder of source pages."""
+    folder = os.path.abspath(folder)
+    for root in (folder, os.path.join(folder, "library")):
+        if os.path.isfile(os.path.join(root, "core", "src", "lib.rs")):
+            named = re.search(r"rustc-(\d+\.\d+\.\d+)", root)
+            return Library(root, origin, version or (named[1] if named else None))
+    return _in_pages(folder, origin, version)
+
+
+def _in_pages(pages: str, origin: str, version: str | None) -> Library | None:
+    if not os.path.isfile(os.path.join(pages, "core", "lib.rs.html")):
+        return None
+    # rustc's own messages name the library's files in this style.
+    root = os.path.join(os.path.abspath(os.sep), "rustc", version or "docs", "library")
+    return Library(root, origin, version, pages)
