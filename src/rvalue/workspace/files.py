@@ -38,6 +38,9 @@ class Files:
             self._sources[path, edition] = file
         return file
 
+    def owns(self, file: SourceFile) -> bool:
+        return self._sources.get((file.path, file.edition)) is file
+
     def read_text(self, path: str) -> str:
         """The text as source code: without a byte-order mark, and with LF line ends."""
         unsaved = self._unsaved(path)
@@ -62,7 +65,7 @@ class Files:
         return stamp(os.path.join(self.base, path)) if unsaved is None else digest(unsaved)
 
     def unchanged(self, observed: Mapping[str, str]) -> bool:
-        return all(self.stamp(path) == before for path, before in observed.items())
+        return all(self._observe(path) == before for path, before in observed.items())
 
     def folder_stamp(self, folder: str) -> str:
         """A stamp of all the Rust files under an absolute folder."""

@@ -13,6 +13,7 @@ class Options(Struct, frozen=True, kw_only=True):
     cfg: tuple[str, ...] = ()  # As for rustc's `--cfg`.
     library: str | None = None
     packages: tuple[str, ...] = ()  # `name` or `name@version`, of any package in the graph.
+    workspace: bool = False  # Every member, and not only the default ones.
     features: tuple[str, ...] = ()
     all_features: bool = False
     no_default_features: bool = False

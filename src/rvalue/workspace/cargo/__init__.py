@@ -1,0 +1,1 @@
+"""Cargo packages: the graph, its features, and the crates that `cargo build` would compile."""
