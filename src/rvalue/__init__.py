@@ -1,1 +1,33 @@
-"""rvalue: a Rust front end in Python."""
+"""rvalue: a Rust front end in Python. Start with `rvalue.load`."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rvalue.api.crate import Crate, load, load_text
+    from rvalue.source.errors import InputError, LimitError, RvalueError
+
+__all__ = ["Crate", "InputError", "LimitError", "RvalueError", "load", "load_text"]
+__version__ = "0.1.0"
+
+# Each export is imported on first use, so that the command line pays only for what it needs.
+_HOMES = {
+    "Crate": "rvalue.api.crate",
+    "load": "rvalue.api.crate",
+    "load_text": "rvalue.api.crate",
+    "InputError": "rvalue.source.errors",
+    "LimitError": "rvalue.source.errors",
+    "RvalueError": "rvalue.source.errors",
+}
+
+if not TYPE_CHECKING:  # A type checker should still refuse a name that is not exported.
+
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        if name not in _HOMES:
+            raise AttributeError(f"module 'rvalue' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -10,12 +10,14 @@ import time
 import zlib
 from collections.abc import Callable, Iterator
 from hashlib import blake2b
+from typing import BinaryIO
 
 DEFAULT_MAX_BYTES = 1 << 30
 
 _MAGIC = b"rvalue\x00\x01"  # The last byte is the version of this framing.
 _HEADER = struct.Struct("<8sQI")  # Magic, length, CRC-32.
 _ENTRY, _PARTIAL, _LOCK = ".entry", ".partial", ".lock"
+_SECOND = 10**9
 _TOUCH_AFTER_SECONDS = 3600
 _ABANDONED_AFTER_SECONDS = 3600
 _TRIM_EVERY_SECONDS = 60
@@ -63,22 +65,45 @@ class Cache:
         self._untrimmed_bytes = 0
 
     def get(self, kind: str, key: str) -> bytes | None:
-        path = self._path(kind, key) + _ENTRY
-        try:
-            with open(path, "rb") as file:
-                status = os.fstat(file.fileno())
-                magic, length, checksum = _HEADER.unpack(file.read(_HEADER.size))
-                if magic != _MAGIC or length != status.st_size - _HEADER.size:
-                    return None
-                data = file.read(length)
-        except (OSError, struct.error):
-            return None
-        if not _is_trusted(status) or zlib.crc32(data) != checksum:
-            return None
-        if time.time() - status.st_mtime > _TOUCH_AFTER_SECONDS:
-            with contextlib.suppress(OSError):
-                os.utime(path)
-        return data
+        with contextlib.suppress(OSError), self._open(kind, key) as (file, status, checksum):
+            data = file.read()
+            if zlib.crc32(data) == checksum:
+                if time.time() - status.st_mtime > _TOUCH_AFTER_SECONDS:
+                    with contextlib.suppress(OSError):
+                        os.utime(file.name)
+                return data
+        return None
+
+    def map(self, kind: str, key: str) -> memoryview | None:
+        """A large entry, of which only the parts that are touched get read.
+
+        It is checked in full once, and then sealed: the fraction of its modification time is set
+        from its checksum, and any later write breaks that.
+        """
+        import mmap
+
+        with contextlib.suppress(OSError), self._open(kind, key) as (file, status, checksum):
+            data = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))[_HEADER.size :]
+            seal = checksum % _SECOND
+            is_sealed = status.st_mtime_ns % _SECOND == seal
+            if is_sealed or zlib.crc32(data) == checksum:
+                if not is_sealed or time.time() - status.st_mtime > _TOUCH_AFTER_SECONDS:
+                    with contextlib.suppress(OSError):
+                        os.fsync(file.fileno())  # Or a power cut could leave a seal on nothing.
+                        now = int(time.time()) * _SECOND + seal
+                        os.utime(file.name, ns=(now, now))
+                return data
+        return None
+
+    @contextlib.contextmanager
+    def _open(self, kind: str, key: str) -> Iterator[tuple[BinaryIO, os.stat_result, int]]:
+        """An entry, positioned at its data, and the checksum. Raises `OSError` if it is unsound."""
+        with open(self._path(kind, key) + _ENTRY, "rb") as file:
+            status = os.fstat(file.fileno())
+            magic, length, checksum = _HEADER.unpack(file.read(_HEADER.size).ljust(_HEADER.size))
+            if (magic, length) != (_MAGIC, status.st_size - _HEADER.size) or not _is_ours(status):
+                raise OSError
+            yield file, status, checksum
 
     def put(self, kind: str, key: str, data: bytes) -> bool:
         """Store `data` if the disk allows. A reader sees the old entry or the new, never a part."""
@@ -173,7 +198,7 @@ class Cache:
                         yield path, os.stat(path)
 
 
-def _is_trusted(status: os.stat_result) -> bool:
+def _is_ours(status: os.stat_result) -> bool:
     """Entries get unpickled, so one that another user wrote is not read."""
     return not hasattr(os, "geteuid") or status.st_uid in (0, os.geteuid())
 

@@ -41,6 +41,7 @@ _SKIPPED = (
     *(f"{_STDARCH}/{name}" for name in ("arm_shared/neon", "hexagon", "loongarch", "mips")),
     *(f"{_STDARCH}/{name}" for name in ("powerpc", "s390x")),
 )
+_TESTED_RELEASES = (95, 96)
 _DISTRIBUTION_FOLDERS = ("/usr/src", "/usr/local/src")
 
 
@@ -55,6 +56,18 @@ class Library(Struct):
     @property
     def location(self) -> str:
         return self.pages or self.root
+
+    @property
+    def caveats(self) -> list[str]:
+        """What the user should know before trusting results that rest on this library."""
+        found = []
+        if self.origin not in ("--library", "RUST_SRC_PATH") and os.environ.get("RUST_SRC_PATH"):
+            found.append("RUST_SRC_PATH is ignored, since there is no core/src/lib.rs under it")
+        release = re.match(r"1\.(\d+)", self.version or "")
+        if release and int(release[1]) not in _TESTED_RELEASES:
+            tested = " and ".join(f"1.{minor}" for minor in _TESTED_RELEASES)
+            found.append(f"the library is Rust {self.version}'s; rvalue is tested with {tested}")
+        return found
 
     def crates(self, target: Target, cache: Cache) -> dict[str, CrateSpec]:
         """The crates that user code can name, configured for `target`."""

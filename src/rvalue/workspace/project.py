@@ -6,6 +6,7 @@ import os
 import re
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from rvalue.source.errors import InputError
 from rvalue.workspace.cache import Cache
@@ -54,7 +55,8 @@ def discover(
         file = os.path.abspath(path) if is_file else None
         roots = session.crates_of_file(file) if file else session.selected_crates()
         if roots:
-            return Project(roots, library, session.target, cache, options, file, session.notes)
+            notes = [*library.caveats, *session.notes]
+            return Project(roots, library, session.target, cache, options, file, notes)
     return _lone_file(path, files, options, toolchain, library, cache)
 
 
@@ -62,21 +64,19 @@ def discover_text(
     text: str, name: str = "main.rs", options: Options | None = None, cache: Cache | None = None
 ) -> Project:
     """The project of a crate whose root is `text`, as if it stood in a file called `name`."""
-    from msgspec.structs import replace
-
     options = options or Options()
     overlay = {**options.overlay, name: text}
     return discover(name, replace(options, overlay=overlay, standalone=True), cache)
 
 
 def _find_manifest(path: str, is_file: bool, options: Options) -> str | None:
+    if is_file and options.standalone:
+        return None
     named = path if os.path.basename(path) == MANIFEST else options.manifest_path
     if named is not None:
         if not os.path.isfile(named):
             raise InputError(f"cannot read {named}: there is no such manifest")
         return os.path.abspath(named)
-    if is_file and options.standalone:
-        return None
     start = os.path.abspath(path)
     for folder in ancestors(os.path.dirname(start) if is_file else start):
         if os.path.isfile(manifest := os.path.join(folder, MANIFEST)):
@@ -102,7 +102,7 @@ def _lone_file(
     features = [("feature", name) for name in options.feature_names]
     stem = os.path.splitext(os.path.basename(path))[0]
     spec = CrateSpec(
-        name=re.sub(r"\W", "_", stem),
+        name=re.sub(r"\W", "_", stem.strip("<>")),
         root=path,
         edition=options.edition or EDITIONS[-1],
         cfg=target.cfg.plus([*map(parse_option, options.cfg), *features]),
@@ -110,4 +110,4 @@ def _lone_file(
         files=files,
         sysroot=library.crates(target, cache),
     )
-    return Project([spec], library, target, cache, options, spec.source().path)
+    return Project([spec], library, target, cache, options, spec.source().path, library.caveats)

@@ -1,0 +1,6 @@
+"""`python -m rvalue`."""
+
+from rvalue.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,123 @@
+"""`rvalue.load`, and the `Crate` that it returns."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+
+from rvalue.api.analysis import Analysis
+from rvalue.source.errors import InputError
+from rvalue.workspace.crates import CrateSpec
+from rvalue.workspace.project import Options, Project, discover, discover_text
+
+StrPath = str | os.PathLike[str]
+
+
+class Crate:
+    """A Rust crate, analysed as far as each question needs. Make one with `rvalue.load`."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+
+    @property
+    def name(self) -> str:
+        return self._analysis.spec.name
+
+    @property
+    def edition(self) -> int:
+        return self._analysis.spec.edition
+
+    @property
+    def target(self) -> str:
+        return self._analysis.project.target.triple
+
+    @property
+    def features(self) -> list[str]:
+        """The Cargo features that are on."""
+        return self._analysis.spec.cfg.values("feature")
+
+    @property
+    def notes(self) -> list[str]:
+        """What limits the analysis: cargo is absent, say, or a build script failed."""
+        return list(self._analysis.project.notes)
+
+    def __repr__(self) -> str:
+        return f"<rvalue.Crate {self.name}, edition {self.edition}, for {self.target}>"
+
+
+def load(
+    path: StrPath = ".",
+    *,
+    package: str | None = None,
+    target: str | None = None,
+    edition: int | str | None = None,
+    rules: str | None = None,
+    features: Iterable[str] = (),
+    all_features: bool = False,
+    no_default_features: bool = False,
+    cfg: Iterable[str] = (),
+    build_scripts: bool = False,
+    library: StrPath | None = None,
+    jobs: int = 1,
+) -> Crate:
+    """The crate at `path`: a Rust file, a Cargo package, or a workspace and one `package` of it.
+
+    A package gives its library, or else its only binary; name a binary's file to get that one.
+    The options mean what the command line's do. Raises `InputError` if there is no such crate.
+    """
+    options = Options(
+        edition=_edition(edition),
+        target=target,
+        cfg=_words(cfg),
+        library=None if library is None else os.fspath(library),
+        packages=(package,) if package else (),
+        features=_words(features),
+        all_features=all_features,
+        no_default_features=no_default_features,
+        build_scripts=build_scripts,
+    )
+    project = discover(os.fspath(path), options)
+    return Crate(Analysis(project, main_crate(project), rules=rules, jobs=jobs))
+
+
+def load_text(
+    text: str,
+    *,
+    target: str | None = None,
+    edition: int | str | None = None,
+    rules: str | None = None,
+    cfg: Iterable[str] = (),
+    library: StrPath | None = None,
+) -> Crate:
+    """The crate whose root file holds `text`."""
+    options = Options(
+        edition=_edition(edition),
+        target=target,
+        cfg=_words(cfg),
+        library=None if library is None else os.fspath(library),
+    )
+    return Crate(Analysis(discover_text(text, options=options), rules=rules))
+
+
+def main_crate(project: Project) -> CrateSpec:
+    """The crate that is meant where a question is about just one."""
+    first, *others = project.roots
+    packages = sorted({spec.package.name for spec in project.roots if spec.package})
+    if len(packages) > 1:
+        raise InputError(f"the workspace has several packages; choose one of {', '.join(packages)}")
+    if others and first.kind == others[0].kind:
+        files = ", ".join(spec.file_name(spec.root) for spec in project.roots)
+        raise InputError(f"the package has several binaries; name the file of one: {files}")
+    return first
+
+
+def _edition(edition: int | str | None) -> int | None:
+    try:
+        return None if edition is None else int(edition)
+    except ValueError:
+        raise InputError(f"unknown edition {edition!r}; an edition is a year") from None
+
+
+def _words(words: Iterable[str]) -> tuple[str, ...]:
+    """A lone string is one word, not its letters."""
+    return (words,) if isinstance(words, str) else tuple(words)

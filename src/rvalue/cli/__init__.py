@@ -1,0 +1,34 @@
+"""The command line: a thin front end that parses options, asks `api` and prints a `report`."""
+
+from __future__ import annotations
+
+import sys
+from typing import NoReturn
+
+
+def main() -> NoReturn:
+    _main(sys.argv[1:], "rvalue")
+
+
+def cargo_main() -> NoReturn:
+    """`cargo rvalue check` runs `cargo-rvalue rvalue check`."""
+    arguments = sys.argv[1:]
+    _main(arguments[1:] if arguments[:1] == ["rvalue"] else arguments, "cargo rvalue")
+
+
+def _main(arguments: list[str], name: str) -> NoReturn:
+    import gc
+    import os
+
+    # Nearly all that an analysis allocates stays alive, so collecting often finds nothing.
+    gc.set_threshold(1_000_000, 50, 100)
+    try:
+        from rvalue.cli.app import run
+        from rvalue.cli.terminal import use_utf8
+
+        use_utf8()
+        status = run(arguments, name)
+    except KeyboardInterrupt:
+        os._exit(130)  # The interrupted thread may still hold the lock of a stream.
+    gc.freeze()  # Leave the analysis to the system, which frees it far sooner.
+    sys.exit(status)

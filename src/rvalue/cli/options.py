@@ -1,0 +1,123 @@
+"""The options that commands share. They fill in the `Request`, which a command gets first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+from msgspec.structs import replace
+
+from rvalue.cli.request import Request
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+EDITION = click.Choice(["2015", "2018", "2021", "2024"])
+RULES = click.Choice([*EDITION.choices, "rfc66", "2014", "2014-draft", "2014-ref-only"])
+
+pass_request = click.make_pass_decorator(Request, ensure=True)
+
+
+def _store(context: click.Context, parameter: click.Parameter, value: Any) -> None:
+    """Set the field of the `Request`, or of its `Options`, that has the parameter's name."""
+    request, name = context.ensure_object(Request), str(parameter.name)
+    if name == "edition" and value:
+        value = int(value)
+    if hasattr(request, name):
+        setattr(request, name, value)
+    else:
+        request.options = replace(request.options, **{name: value})
+
+
+def _option(*names: str, **settings: Any) -> Callable[[F], F]:
+    return click.option(*names, callback=_store, expose_value=False, **settings)
+
+
+def _together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _complete_target(_context: click.Context, _parameter: click.Parameter, start: str) -> list[str]:
+    from rvalue.workspace.targets import triples
+
+    return [triple for triple in triples() if triple.startswith(start)]
+
+
+def format_option(*formats: str) -> Callable[[F], F]:
+    """`--format`, passed as `output_format`. The first is the default."""
+    return click.option(
+        "--format",
+        "output_format",
+        type=click.Choice(formats),
+        default=formats[0],
+        help="The form of the output.",
+    )
+
+
+def path_argument(command: F) -> F:
+    # Discovery checks the path, and can say more of what is wrong with it.
+    kind = click.Path(readable=False, allow_dash=True)
+    return click.argument("path", type=kind, default=".")(command)
+
+
+def rules_option(command: F) -> F:
+    text = "Scope temporaries by this rule set, not by the code's own edition."
+    return _option("--rules", type=RULES, help=text)(command)
+
+
+def color_option(command: F) -> F:
+    kind = click.Choice(["auto", "always", "never"])
+    text = "By default, colour on a terminal unless NO_COLOR is set."
+    return _option("--color", type=kind, default="auto", help=text)(command)
+
+
+def library_option(command: F) -> F:
+    text = "The source of the standard library."
+    return _option("--library", type=click.Path(), metavar="DIR", help=text)(command)
+
+
+def jobs_option(command: F) -> F:
+    text = "Processes to use; by default one for each core, up to 8."
+    return _option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help=text)(command)
+
+
+def project_options(command: F) -> F:
+    """All that selects and configures crates, with `--library`, `--jobs` and `--color`."""
+    flag: dict[str, Any] = {"is_flag": True, "default": False}
+    decorate: Callable[[F], F] = _together(
+        _option("--edition", type=EDITION, help="By default the manifest's; 2024 for a lone file."),
+        _option(
+            "--target",
+            "targets",
+            multiple=True,
+            metavar="TRIPLE",
+            shell_complete=_complete_target,
+            help="The target to analyse for; it need not be installed.",
+        ),
+        _option("--cfg", multiple=True, metavar="NAME[=VALUE]", help="Set a cfg option."),
+        _option(
+            "-p",
+            "--package",
+            "packages",
+            multiple=True,
+            metavar="NAME",
+            help="Any package in the graph, as NAME or NAME@VERSION.",
+        ),
+        _option("--workspace", **flag, help="Every member of the workspace."),
+        _option("--all-targets", **flag, help="Also tests, examples and benchmarks."),
+        _option("-F", "--features", multiple=True, metavar="LIST", help="Features to turn on."),
+        _option("--all-features", **flag, help="Turn on every feature."),
+        _option("--no-default-features", **flag, help="Leave the default features off."),
+        _option("--manifest-path", type=click.Path(), help="The Cargo.toml to use."),
+        _option("--build-scripts", **flag, help="Have cargo run build scripts. This runs code."),
+        _option("--fresh", **flag, help="Ignore cached results for the analysed crates."),
+        library_option,
+        jobs_option,
+        color_option,
+    )
+    return decorate(command)

@@ -1,0 +1,105 @@
+"""What the common options ask for, and the analyses that a command opens with them."""
+
+from __future__ import annotations
+
+import os
+import sys
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import click
+from msgspec.structs import replace
+
+from rvalue.cli import terminal
+from rvalue.cli.progress import ProgressBar
+from rvalue.report.styles import Styles
+from rvalue.workspace.options import Options
+
+if TYPE_CHECKING:
+    from rvalue.api.analysis import Analysis
+    from rvalue.source.failures import Failure
+    from rvalue.workspace.crates import CrateSpec
+    from rvalue.workspace.project import Project
+
+
+class Request:
+    def __init__(self) -> None:
+        self.options = Options()
+        self.targets: tuple[str, ...] = ()  # Each `--target`; most commands take just one.
+        self.rules: str | None = None
+        self.jobs: int | None = None
+        self.color = "auto"
+        self.progress = ProgressBar("Indexing")
+        self._failures: list[list[Failure]] = []
+        self._notes: set[str] = set()
+
+    @property
+    def styles(self) -> Styles:
+        """For what goes to stdout."""
+        return terminal.styles_for(sys.stdout, self.color)
+
+    @property
+    def error_styles(self) -> Styles:
+        return terminal.styles_for(sys.stderr, self.color)
+
+    @property
+    def failures(self) -> list[Failure]:
+        return [failure for failures in self._failures for failure in failures]
+
+    def project(self, path: str, target: str | None = None) -> Project:
+        """The project at `path`, where `-` is standard input."""
+        from rvalue.workspace.project import discover, discover_text
+
+        if target is None and len(self.targets) > 1:
+            raise click.UsageError("this command takes only one `--target`")
+        options = replace(self.options, target=target or next(iter(self.targets), None))
+        if path == "-":
+            project = discover_text(self._standard_input, terminal.STDIN_NAME, options)
+        else:
+            project = discover(path, options)
+        for note in project.notes:
+            self.note(note)
+        return project
+
+    def analyses(self, path: str, target: str | None = None) -> list[Analysis]:
+        """One for each crate that `path` and the options select."""
+        project = self.project(path, target)
+        return [self.open(project, spec) for spec in project.roots]
+
+    def analysis(self, path: str, target: str | None = None) -> Analysis:
+        """For a question about just one crate: a package's library, or else its only binary."""
+        from rvalue.api.crate import main_crate
+
+        project = self.project(path, target)
+        return self.open(project, main_crate(project))
+
+    def open(self, project: Project, spec: CrateSpec) -> Analysis:
+        """Its failures are reported, and set the exit status, when the command ends."""
+        from rvalue.api.analysis import Analysis
+        from rvalue.api.parallel import default_jobs
+
+        jobs = self.jobs or default_jobs()
+        analysis = Analysis(project, spec, rules=self.rules, jobs=jobs, progress=self.progress)
+        self._failures.append(analysis.failures)
+        return analysis
+
+    def note(self, message: str) -> None:
+        """Say this on stderr, once."""
+        if message not in self._notes:
+            self._notes.add(message)
+            terminal.say("note", message, self.color)
+
+    @cached_property
+    def _standard_input(self) -> str:
+        return terminal.read_standard_input()
+
+
+def split_line(argument: str) -> tuple[str, int | None]:
+    """`PATH:LINE`, or `PATH:LINE:COLUMN` as compilers print it. A file of that very name wins."""
+    path, line = argument, None
+    for _ in range(2):
+        head, _, tail = path.rpartition(":")
+        if os.path.exists(path) or not (head and tail.isdecimal()):
+            break
+        path, line = head, int(tail)
+    return path, line

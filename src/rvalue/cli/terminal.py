@@ -1,0 +1,62 @@
+"""The standard streams: results go to stdout, and what rvalue itself has to say to stderr."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from typing import TextIO
+
+from rvalue.report.styles import Role, Styles
+from rvalue.report.text import printable
+from rvalue.source.errors import InputError, LimitError
+from rvalue.source.files import decode_source
+from rvalue.source.limits import MAX_FILE_BYTES
+
+STDIN_NAME = "<stdin>"
+
+
+def use_utf8() -> None:
+    """Whatever the locale says, and even if the caller has closed a stream."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+def styles_for(stream: TextIO, color: str = "auto") -> Styles:
+    if color != "auto":
+        return Styles(color == "always")
+    if os.environ.get("NO_COLOR"):
+        return Styles(False)
+    return Styles(os.environ.get("CLICOLOR_FORCE", "0") not in ("", "0") or is_terminal(stream))
+
+
+def is_terminal(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def write(text: str) -> None:
+    """Print a result, ending its last line if need be."""
+    if text:
+        sys.stdout.write(text)
+        if not text.endswith("\n"):
+            sys.stdout.write("\n")
+
+
+def say(level: Role, message: str, color: str = "auto") -> None:
+    """One line on stderr, as in `error: ...`."""
+    label = styles_for(sys.stderr, color).paint(level, level)
+    print(f"{label}: {printable(message)}", file=sys.stderr)
+
+
+def read_standard_input() -> str:
+    try:
+        data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b""
+    except OSError as error:
+        raise InputError(f"cannot read standard input: {error.strerror}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise LimitError(f"standard input is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    return decode_source(data, "standard input")

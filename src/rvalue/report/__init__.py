@@ -1,0 +1,1 @@
+"""Results as text, JSON, SARIF, HTML or source code. Returns strings, and analyses nothing."""

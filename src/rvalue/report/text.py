@@ -1,0 +1,49 @@
+"""The user's text on a terminal: harmless, and of a known width."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+_TAB = "    "
+# Controls, line separators, changes of direction, and the bytes of a name that is not UTF-8.
+_UNSAFE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
+)
+_CONTROL_PICTURES = 0x2400
+
+
+def printable(text: str) -> str:
+    """One line that cannot drive a terminal. A tab is four spaces, and a control is a picture."""
+    return text if text.isprintable() else _UNSAFE.sub(_stand_in, text)
+
+
+def printable_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
+
+
+def _stand_in(found: re.Match[str]) -> str:
+    code = ord(found[0])
+    if found[0] == "\t":
+        return _TAB
+    return chr(_CONTROL_PICTURES + code) if code < 0x20 else "\ufffd"
+
+
+def width(text: str) -> int:
+    """The columns that `printable(text)` takes. `width(line[:column - 1])` finds a column."""
+    text = printable(text)
+    return len(text) if text.isascii() else sum(map(_character_width, text))
+
+
+def _character_width(character: str) -> int:
+    if unicodedata.category(character) in ("Mn", "Me", "Cf"):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
+
+
+def pad(text: str, columns: int) -> str:
+    return printable(text) + " " * (columns - width(text))
+
+
+def plural(count: int, noun: str, nouns: str | None = None) -> str:
+    return f"{count} {noun if count == 1 else nouns or noun + 's'}"

@@ -1,0 +1,60 @@
+"""An exception that ended some work, as data that can be reported in one line."""
+
+from __future__ import annotations
+
+import os
+from types import FrameType
+
+from msgspec import Struct
+
+from rvalue.source.diagnostics import Unknown
+from rvalue.source.errors import RvalueError
+from rvalue.source.spans import Span
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__))
+_FRAMES_SHOWN = 60
+
+
+class Failure(Struct):
+    message: str
+    span: Span | None  # The Rust code that was being worked on, if that is known.
+    is_bug: bool  # Otherwise the input is at fault: it is unreadable, or past a limit.
+    traceback: str = ""
+
+    def as_unknown(self, around: Span) -> Unknown:
+        return Unknown(self.span or around, self.message)
+
+
+def describe_failure(error: Exception, around: Span | None = None) -> Failure:
+    """`around` is the item that was being worked on; the failure is placed inside it."""
+    import traceback
+
+    if isinstance(error, RvalueError):
+        return Failure(str(error), around, is_bug=False)
+    if isinstance(error, MemoryError):
+        return Failure("out of memory", around, is_bug=False)
+    frames = list(traceback.walk_tb(error.__traceback__))[-_FRAMES_SHOWN:]
+    span = _position([frame for frame, _ in frames], around)
+    trace = "".join(traceback.format_exception(error, limit=-_FRAMES_SHOWN))
+    if isinstance(error, RecursionError):
+        return Failure("the code is nested too deeply to analyse", span, False, trace)
+    summary = f"{type(error).__name__}: {error}".removesuffix(": ").partition("\n")[0][:200]
+    for frame, line in reversed(frames):
+        if (path := frame.f_code.co_filename).startswith(_PACKAGE):
+            summary += f" ({os.path.relpath(path, _PACKAGE)}:{line})"
+            break
+    return Failure(f"a bug in rvalue: {summary}", span, True, trace)
+
+
+def _position(frames: list[FrameType], around: Span | None) -> Span | None:
+    """The span that the innermost frame had in hand, so that no pass has to keep track of one."""
+    for frame in reversed(frames):
+        for value in frame.f_locals.values():
+            span = value.span if "span" in getattr(type(value), "__struct_fields__", ()) else value
+            if isinstance(span, Span):
+                span = span.call_site()
+                if around is None or (
+                    span.file is around.file and around.start <= span.start <= around.end
+                ):
+                    return span
+    return around

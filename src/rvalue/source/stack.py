@@ -1,0 +1,105 @@
+"""Room for deep recursion. Every pass recurses over trees that the input may nest at will."""
+
+from __future__ import annotations
+
+import functools
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_STACK_BYTES = 256 << 20  # Address space only: a page costs memory once it is reached.
+_MAX_FRAMES = 200_000
+_FIRST_FRAME_SLOTS = (1 << 17) + 1
+_THREAD_NAME = "rvalue-deep-stack"
+_UNWIND_SECONDS = 1.0
+
+
+class _RecursionLimit:
+    """The limit belongs to the whole interpreter, so it is raised only while we need it."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self._users = 0
+        self._before = 0
+
+    def __enter__(self) -> None:
+        with self.lock:
+            if self._users == 0:
+                self._before = sys.getrecursionlimit()
+                sys.setrecursionlimit(max(self._before, _MAX_FRAMES))
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self.lock:
+            self._users -= 1
+            if self._users == 0:
+                sys.setrecursionlimit(self._before)
+
+
+_limit = _RecursionLimit()
+
+
+def with_deep_stack(function: Callable[P, T]) -> Callable[P, T]:
+    """Run `function` on a thread with a large stack, unless the caller is on one already."""
+
+    @functools.wraps(function)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
+        if threading.current_thread().name == _THREAD_NAME:
+            return function(*args, **kwargs)
+        return _run_on_thread(functools.partial(function, *args, **kwargs))
+
+    return wrapper
+
+
+def _run_on_thread(work: Callable[[], T]) -> T:
+    results: list[T] = []
+    errors: list[BaseException] = []
+    finished = threading.Event()
+
+    def run() -> None:
+        try:
+            with _limit:
+                results.append(_in_large_frame(work))
+        except BaseException as error:
+            errors.append(error)
+        finished.set()
+
+    thread = threading.Thread(target=run, name=_THREAD_NAME, daemon=True)
+    try:
+        with _limit.lock:
+            usual_size = threading.stack_size(_STACK_BYTES)
+            try:
+                thread.start()
+            except RuntimeError:
+                raise MemoryError from None
+            finally:
+                threading.stack_size(usual_size)
+        finished.wait()
+    except KeyboardInterrupt:
+        _interrupt(thread)
+        finished.wait(_UNWIND_SECONDS)
+        raise
+    if errors:
+        raise errors.pop()
+    return results[0]
+
+
+def _in_large_frame(work: Callable[[], T]) -> T:
+    return work()
+
+
+# CPython keeps frames in 16 KiB chunks, and maps and unmaps one each time a recursion crosses a
+# chunk's end. A frame of just over 1 MiB gets a 2 MiB chunk, and leaves the rest to its callees.
+_in_large_frame.__code__ = _in_large_frame.__code__.replace(co_stacksize=_FIRST_FRAME_SLOTS)
+
+
+def _interrupt(thread: threading.Thread) -> None:
+    """Ctrl-C reaches only the main thread. Pass it on, so that the work stops and cleans up."""
+    import ctypes
+
+    raise_in: Any = ctypes.pythonapi.PyThreadState_SetAsyncExc
+    raise_in(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(KeyboardInterrupt))

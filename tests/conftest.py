@@ -1,0 +1,51 @@
+import os
+
+import pytest
+
+from rvalue.source.stack import with_deep_stack
+
+pytest.register_assert_rewrite("support")
+
+import support  # noqa: E402
+
+
+def pytest_configure(config):
+    """All tests share one cache, so the library is indexed once and not again on the next run."""
+    os.environ.setdefault("RVALUE_CACHE_DIR", str(config.rootpath / ".pytest_cache" / "rvalue"))
+    for name in ("NO_COLOR", "CLICOLOR_FORCE", "RUSTFLAGS", "CARGO_BUILD_TARGET"):
+        os.environ.pop(name, None)
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("toolchain"):
+        support.need_toolchain()
+    if item.get_closest_marker("library"):
+        support.need_library()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_pyfunc_call(pyfuncitem):
+    """Tests call the layers directly, so they need the stack that the entry points provide."""
+    test = pyfuncitem.obj
+    pyfuncitem.obj = with_deep_stack(test)
+    try:
+        return (yield)
+    finally:
+        pyfuncitem.obj = test
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _refuse_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _refuse_skip((yield))
+
+
+def _refuse_skip(report):
+    if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("RVALUE_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"RVALUE_NO_SKIPS is set, but: {report.longrepr[-1]}"
+    return report
