@@ -34,6 +34,7 @@ class Capture(Struct):
     place_type: Ty
     ty: Ty
     span: Span  # The use that decided the mode.
+    local_type: Ty
 
 
 class ClosureDef(Struct, eq=False):
