@@ -1,0 +1,299 @@
+"""Gives each lifetime in a body a region, and finds which regions must outlive which."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Literal, NamedTuple
+
+from rvalue.checks.borrows import templates
+from rvalue.checks.borrows.item import Item, Rule
+from rvalue.checks.borrows.prover import Prover
+from rvalue.checks.borrows.slots import STATIC_REGION, Regions, lifetimes_in, slot_count
+from rvalue.checks.borrows.variance import CONTRAVARIANT, COVARIANT
+from rvalue.mir import body as mir
+from rvalue.mir.body import DEREF, FIELD, RESULT, Body, Operand, Place, Projection
+from rvalue.mir.describe import captured
+from rvalue.source.spans import Span
+from rvalue.types import terms
+from rvalue.types.closures import ClosureDef
+from rvalue.types.terms import ADT, CLOSURE, COROUTINE, POINTER, REF, TUPLE, Ty, erase
+
+Category = Literal[
+    "return",
+    "opaque type",
+    "constant",
+    "annotation",
+    "cast",
+    "argument",
+    "assignment",
+    "capture",
+    "generic argument",
+    "boring",
+    "internal",
+]
+
+
+class Cause(NamedTuple):
+    """Why a constraint holds, should it be blamed for an error."""
+
+    category: Category
+    span: Span
+    is_from_closure: bool = False
+
+
+class Requirement(NamedTuple):
+    """A constraint that a closure's body leaves to the body that creates it."""
+
+    longer: int
+    shorter: int
+    cause: Cause
+
+
+class Value(NamedTuple):
+    ty: Ty
+    regions: Regions
+
+
+def value_of(term: Ty) -> Value:
+    return Value(erase(term), tuple([lifetime.head for lifetime in lifetimes_in(term)]))
+
+
+_CAST_RULES: dict[str, Rule] = {
+    "unsize": templates.unsize,
+    "function to pointer": templates.function_pointer,
+    "closure to pointer": templates.function_pointer,
+    "unsafe function": templates.subtype,
+    "mut to const": templates.same_pointee,
+    "pointer": templates.same_pointee,
+}
+
+
+class Constraints:
+    """`outlived[r]` lists the regions that `r` must outlive. They hold at every point alike."""
+
+    def __init__(self, item: Item, body: Body, of_closures: dict[ClosureDef, list[Requirement]]):
+        self.item = item
+        self.body = body
+        self.outlived: dict[int, list[tuple[int, Cause]]] = {}
+        self.of_local = [item.fresh_regions(slot_count(local.ty)) for local in body.locals]
+        self.of_loan: dict[mir.Ref, int] = {}
+        self._of_closures = of_closures
+        self._of_place: dict[Place, Regions] = {}
+        self._internal = Cause("internal", body.span)
+        for number, local in enumerate(body.locals):
+            if local.written is not None and self.of_local[number]:
+                cause = Cause("annotation", local.written_span or local.span)
+                self.apply(templates.annotation, [self.local(number)], cause, (local.written, True))
+        for block in body.blocks:
+            for statement in block.statements:
+                if type(statement) is mir.Assign:
+                    self._assign(statement)
+                elif type(statement) is mir.Ascribe:
+                    cause, detail = Cause("annotation", statement.span), statement.written
+                    subject = [self.place(statement.place)]
+                    self.apply(templates.annotation, subject, cause, (detail, statement.exact))
+            if type(block.terminator) is mir.Call:
+                self._call(block.terminator)
+
+    def add(self, longer: int, shorter: int, cause: Cause) -> None:
+        if longer != shorter and longer != STATIC_REGION:
+            self.outlived.setdefault(longer, []).append((shorter, cause))
+
+    def apply(
+        self,
+        rule: Rule,
+        values: Sequence[Value],
+        cause: Cause,
+        detail: Hashable = None,
+        cause_for_last: Cause | None = None,
+    ) -> None:
+        template = self.item.template(rule, tuple([value.ty for value in values]), detail)
+        if not template:
+            return
+        row = [region for value in values for region in value.regions]
+        last = range(-len(row), len(values[-1].regions) - len(row))
+        for a, b in template:
+            why = cause_for_last if cause_for_last and (a in last or b in last) else cause
+            self.add(row[~a] if a < 0 else a, row[~b] if b < 0 else b, why)
+
+    def flow(self, value: Value, into: Value, cause: Cause) -> None:
+        """Make the value's type a subtype of that of the place that it goes into."""
+        if value.ty is not into.ty:
+            self.apply(templates.subtype, (value, into), cause)
+        elif value.regions:
+            variances = self.item.variances.of_slots(value.ty)
+            for a, b, variance in zip(value.regions, into.regions, variances, strict=False):
+                if variance & COVARIANT:
+                    self.add(a, b, cause)
+                if variance & CONTRAVARIANT:
+                    self.add(b, a, cause)
+
+    # Places and operands
+
+    def local(self, local: int) -> Value:
+        return Value(self.body.locals[local].ty, self.of_local[local])
+
+    def place(self, place: Place) -> Value:
+        if not place.projections:
+            return Value(place.ty, self.of_local[place.local])
+        if not slot_count(place.ty):
+            return Value(place.ty, ())
+        regions = self._of_place.get(place)
+        if regions is None:
+            value = self.local(place.local)
+            for step in place.projections:
+                value = self._project(value, step)
+            regions = self._of_place[place] = value.regions
+        return Value(place.ty, regions)
+
+    def _fresh(self, ty: Ty) -> Value:
+        return Value(ty, self.item.fresh_regions(slot_count(ty)))
+
+    def _project(self, base: Value, step: Projection) -> Value:
+        ty, count = base.ty, slot_count(step.ty)
+        if not count:
+            return Value(step.ty, ())
+        regions = base.regions
+        if step.kind != FIELD:
+            regions = regions[1:] if ty.kind == REF else regions[:count]
+        elif ty.kind == TUPLE:
+            start = sum(map(slot_count, ty.args[: step.index]))
+            regions = regions[start : start + count]
+        elif ty.kind in (CLOSURE, COROUTINE):
+            regions = value_of(self.item.closure(ty.head).captures[step.index]).regions
+        elif ty.kind == ADT:
+            return self._field(base, step)
+        return Value(step.ty, regions) if len(regions) == count else self._fresh(step.ty)
+
+    def _field(self, base: Value, step: Projection) -> Value:
+        variant = step.variant or base.ty.head
+        memo, key = self.item.shared.memo, (base.ty, variant, step.index, step.ty)
+        if key not in memo:
+            prover = Prover(self.item)
+            declared = self.item.types.fields(variant)[step.index]
+            ty = terms.substitute(declared, prover.numbered(base.ty).args)
+            is_plain = erase(ty) is step.ty and not declared.flags & terms.HAS_ERASED
+            memo[key] = list(map(prover.region, lifetimes_in(ty))) if is_plain else None
+        if (slots := memo[key]) is not None:
+            return Value(step.ty, tuple([base.regions[~n] if n < 0 else n for n in slots]))
+        value = self._fresh(step.ty)
+        self.apply(templates.field, (base, value), self._internal, (variant, step.index))
+        return value
+
+    def _operand(self, operand: Operand) -> Value:
+        if type(operand) is mir.Move or type(operand) is mir.Copy:
+            return self.place(operand.place)
+        value = self._fresh(operand.ty)
+        if type(operand) is mir.Const:
+            if operand.written is not None:
+                cause = Cause("generic argument", operand.span)
+                self.apply(templates.written_arguments, [value], cause, operand.written)
+        elif value.regions:
+            cause = Cause("boring", operand.span)
+            if type(operand) is mir.NamedConst:
+                detail = (operand.definition, operand.written or operand.args)
+                self.apply(templates.named_constant, [value], cause, detail)
+            elif type(operand) is mir.StaticRef:
+                self.apply(templates.static_reference, [value], cause, operand.definition)
+        return value
+
+    # Statements
+
+    def _cause_of_writing(self, place: Place, span: Span) -> Cause:
+        if place.projections:
+            return Cause("assignment", span)
+        if place.local == RESULT:
+            is_constant = self.body.kind in ("const", "static", "const block")
+            return Cause("constant" if is_constant else "return", span)
+        variable = self.body.locals[place.local].variable
+        is_named = variable is not None and not variable.span.is_desugaring
+        return Cause("assignment" if is_named else "boring", span)
+
+    def _assign(self, statement: mir.Assign) -> None:
+        rvalue, span = statement.value, statement.span
+        if not statement.place.ty.flags & (terms.HAS_REGION | terms.HAS_CLOSURE) and (
+            type(rvalue) is not mir.Aggregate
+        ):
+            return
+        if isinstance(rvalue, Operand):
+            value = self._operand(rvalue)
+        elif type(rvalue) is mir.Ref:
+            value = self._borrow(rvalue, span)
+        elif type(rvalue) is mir.RawRef:
+            pointee = self.place(rvalue.place)
+            value = Value(terms.pointer(pointee.ty, rvalue.mutable), pointee.regions)
+        elif type(rvalue) is mir.Aggregate:
+            value = self._aggregate(rvalue, span)
+        elif type(rvalue) is mir.Repeat:
+            value = self._fresh(rvalue.ty)
+            element = Value(rvalue.ty.args[0], value.regions)
+            self.flow(self._operand(rvalue.operand), element, Cause("boring", span))
+        elif type(rvalue) is mir.Cast and rvalue.kind in _CAST_RULES:
+            value = self._fresh(rvalue.ty)
+            operand = self._operand(rvalue.operand)
+            if rvalue.kind != "pointer" or operand.ty is value.ty:
+                self.apply(_CAST_RULES[rvalue.kind], (operand, value), Cause("cast", span))
+        else:
+            return
+        if value.regions:
+            cause = self._cause_of_writing(statement.place, span)
+            self.flow(value, self.place(statement.place), cause)
+
+    def _borrow(self, borrow: mir.Ref, span: Span) -> Value:
+        """`&'r *p` needs `p`'s own lifetime to outlive `'r`, back to the last shared reference."""
+        region = self.of_loan[borrow] = self.item.fresh_regions(1)[0]
+        place = borrow.place
+        value = self.local(place.local)
+        through: list[int] = []
+        for step in place.projections:
+            if step.kind == DEREF:
+                if value.ty.kind == POINTER or (value.ty.kind == REF and not value.ty.head):
+                    through.clear()
+                if value.ty.kind == REF:
+                    through += value.regions[:1]
+            value = self._project(value, step)
+        if through:
+            capture = captured(self.body, place)
+            is_capture = capture is not None and capture[1] == len(place.projections)
+            cause = Cause("capture" if is_capture else "boring", span)
+            for longer in through:
+                self.add(longer, region, cause)
+        is_mutable = borrow.kind not in ("shared", "fake")
+        return Value(terms.ref(value.ty, is_mutable), (region, *value.regions))
+
+    def _aggregate(self, aggregate: mir.Aggregate, span: Span) -> Value:
+        ty, cause = aggregate.ty, Cause("boring", span)
+        if not ty.flags & (terms.HAS_REGION | terms.HAS_CLOSURE | terms.HAS_PARAM):
+            return Value(ty, ())
+        operands = list(map(self._operand, aggregate.operands))
+        value = self._fresh(ty)
+        if ty.kind in (CLOSURE, COROUTINE):
+            for operand, capture in zip(operands, self.item.closure(ty.head).captures, strict=True):
+                self.flow(operand, value_of(capture), cause)
+            for longer, shorter, why in self._of_closures.get(ty.head, ()):
+                self.add(longer, shorter, why)
+        elif ty.kind == ADT:
+            detail = (aggregate.variant or ty.head, aggregate.active)
+            self.apply(templates.construct, (*operands, value), cause, detail)
+            if aggregate.written is not None:
+                usage = Cause("generic argument", span)
+                self.apply(templates.written_arguments, [value], usage, aggregate.written)
+        elif ty.kind == TUPLE:
+            start = 0
+            for operand, element in zip(operands, ty.args, strict=True):
+                end = start + slot_count(element)
+                self.flow(operand, Value(element, value.regions[start:end]), cause)
+                start = end
+        else:
+            for operand in operands:
+                self.flow(operand, Value(ty.args[0], value.regions), cause)
+        return value
+
+    def _call(self, call: mir.Call) -> None:
+        values = [self._operand(operand) for operand in (call.callee, *call.arguments)]
+        values.append(self.place(call.destination))
+        is_written = call.source in ("function", "method", "overloaded")
+        cause = Cause("argument" if is_written else "boring", call.span)
+        writing = self._cause_of_writing(call.destination, call.span)
+        for_result = None if writing.category == "boring" else writing
+        self.apply(templates.call, values, cause, None, for_result)

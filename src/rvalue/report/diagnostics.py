@@ -1,0 +1,130 @@
+"""Diagnostics in rustc's two forms: text, and one line of JSON each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+
+from rvalue.api.messages import Location, Message, SourceLine
+from rvalue.report.snippets import Snippet, visible
+
+_COLORS = {
+    "error": "1;91",
+    "warning": "1;33",
+    "note": "1;92",
+    "help": "1;96",
+    "secondary": "1;94",
+    "heading": "1",
+}
+
+
+def as_text(message: Message, color: bool = False) -> str:
+    """The text ends with a blank line, so that messages can be written one after another."""
+    return "\n".join(_Text(message, color).lines()) + "\n\n"
+
+
+def as_json(message: Message) -> str:
+    fields = {"$message_type": "diagnostic", **_fields(message), "rendered": as_text(message)}
+    return msgspec.json.encode(fields).decode()
+
+
+def _fields(message: Message) -> dict[str, Any]:
+    return {
+        "message": message.message,
+        "code": {"code": message.code, "explanation": None} if message.code else None,
+        "level": message.level,
+        "spans": message.spans,
+        "children": [_fields(child) for child in message.children],
+        "rendered": None,
+    }
+
+
+def _with_macro_calls(spans: Sequence[Location]) -> list[Location]:
+    """The spans, and the call of any macro in whose body the primary one lies."""
+    calls = []
+    for span in spans:
+        call = span
+        while call.expansion is not None:
+            call = call.expansion.span
+        if span.is_primary and call is not span:
+            calls.append(replace(call, label="in this macro invocation"))
+    return [*spans, *calls]
+
+
+def _suggested(spans: Sequence[Location]) -> list[Location]:
+    """Edits that each stay within a line, shown as that line would be after them."""
+    if any(s.line_end > s.line_start or "\n" in (s.suggested_replacement or "") for s in spans):
+        return [replace(span, label=span.suggested_replacement) for span in spans]
+    texts: dict[int, str] = {}
+    shifted = []
+    for span in sorted(spans, key=lambda span: (span.line_start, span.column_start)):
+        original, new = span.text[0].text, span.suggested_replacement or ""
+        text = texts.get(span.line_start, original)
+        shift = len(text) - len(original)
+        start = span.column_start + shift
+        texts[span.line_start] = text[: start - 1] + new + text[span.column_end + shift - 1 :]
+        shifted.append(replace(span, column_start=start, column_end=start + len(new)))
+    return [
+        replace(span, text=(SourceLine(texts[span.line_start], 0, 0),), expansion=None)
+        for span in shifted
+    ]
+
+
+class _Text:
+    def __init__(self, message: Message, color: bool) -> None:
+        self._message = message
+        self._color = color
+        spans = [s for part in (message, *message.children) for s in _with_macro_calls(part.spans)]
+        self._gutter = len(str(max((span.line_end for span in spans), default=0)))
+        self._bar = self._paint("secondary", " " * self._gutter + " |")
+
+    def lines(self) -> Iterator[str]:
+        message = self._message
+        is_lint = message.code is not None and not message.code.startswith("E")
+        title = (
+            f"{message.level}[{message.code}]" if message.code and not is_lint else message.level
+        )
+        yield self._paint(message.level, title) + self._paint(
+            "heading", f": {visible(message.message)}"
+        )
+        yield from self._snippets(_with_macro_calls(message.spans), message.level)
+        after_source = bool(message.spans)
+        for child in message.children:
+            if after_source:
+                yield self._bar
+            yield from self._child(child)
+            after_source = bool(child.spans)
+
+    def _child(self, child: Message) -> Iterator[str]:
+        lines = [visible(line) for line in child.message.split("\n")]
+        if not child.spans:
+            sign = self._paint("secondary", " " * self._gutter + " =")
+            indent = "\n" + " " * (self._gutter + len(child.level) + 5)
+            yield f"{sign} {self._paint('heading', child.level)}: {indent.join(lines)}"
+            return
+        yield f"{self._paint(child.level, child.level)}: {' '.join(lines)}"
+        if child.spans[0].suggested_replacement is None:
+            yield from self._snippets(child.spans, child.level)
+        else:
+            yield from self._snippets(_suggested(child.spans), child.level)
+
+    def _snippets(self, spans: Sequence[Location], level: str) -> Iterator[str]:
+        def paint(style: str, text: str) -> str:
+            return self._paint(level if style == "primary" else style, text)
+
+        files: dict[str, list[Location]] = {}
+        for span in dict.fromkeys(spans):
+            files.setdefault(span.file_name, []).append(span)
+        for number, (name, group) in enumerate(files.items()):
+            if number:
+                yield self._bar
+            arrow = self._paint("secondary", " " * self._gutter + (":::" if number else "-->"))
+            yield f"{arrow} {visible(name)}:{group[0].line_start}:{group[0].column_start}"
+            yield self._bar
+            yield from Snippet(group, self._gutter, paint).lines()
+
+    def _paint(self, style: str, text: str) -> str:
+        return f"\x1b[{_COLORS[style]}m{text}\x1b[0m" if self._color and style else text
