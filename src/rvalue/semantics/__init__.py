@@ -1,0 +1,14 @@
+"""Rust's rules for expressions and temporaries, one concept a file.
+
+    places      place and value expressions, their contexts, moves, copies and implicit borrows
+    mutability  which places can be changed, and why the others cannot
+    scopes      the walk that gives each expression a scope, and says which scopes end temporaries
+    extension   which temporaries a `let` or a constant keeps alive
+    signatures  RFC 66: which arguments a call's result may borrow from
+    promotion   which temporaries become constants; `qualities` judges their values
+    rule_sets   the editions and the proposals, as switches that the files above consult
+    rules       each rule's identifier and a sentence that states it
+
+`queries.Semantics` is the way in. This package reads typed bodies, and knows nothing of control
+flow graphs or of how results are shown.
+"""

@@ -1,0 +1,95 @@
+"""The questions that higher layers ask about a body, each answered once."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from rvalue.infer.bodies import Inference
+from rvalue.infer.typed import Expr, LetStatement, TypedBody
+from rvalue.names.definitions import Def
+from rvalue.semantics import rules
+from rvalue.semantics.obstacles import Obstacle, why_not_extended
+from rvalue.semantics.places import Uses
+from rvalue.semantics.promotion import Promotion
+from rvalue.semantics.qualities import Qualities
+from rvalue.semantics.rule_sets import DEFAULT, RuleSet
+from rvalue.semantics.rules import Rule
+from rvalue.semantics.scopes import build_scope_tree
+from rvalue.semantics.tree import Extension, Scope, ScopeTree
+from rvalue.types.environment import Environment
+
+
+class Semantics:
+    """Every body of a program under one rule set."""
+
+    def __init__(self, inference: Inference, rules: RuleSet = DEFAULT) -> None:
+        self.inference = inference
+        self.types = inference.types
+        self.rules = rules
+        self.qualities = Qualities(inference)
+        self._bodies: dict[Def, BodySemantics] = {}
+
+    def body(self, definition: Def) -> BodySemantics:
+        found = self._bodies.get(definition)
+        if found is None:
+            typed = self.inference.typed_body(definition)
+            found = self._bodies[definition] = BodySemantics(self, typed)
+        return found
+
+
+class BodySemantics:
+    """One body. A temporary is named by the value expression that it holds."""
+
+    def __init__(self, semantics: Semantics, typed: TypedBody) -> None:
+        self.semantics = semantics
+        self.typed = typed
+
+    @cached_property
+    def environment(self) -> Environment:
+        return self.semantics.types.env(self.typed.definition)
+
+    @cached_property
+    def scopes(self) -> ScopeTree:
+        return build_scope_tree(self.typed, self.semantics.rules, self.semantics.types)
+
+    @cached_property
+    def uses(self) -> Uses:
+        return Uses(self.typed, self.environment)
+
+    @cached_property
+    def promotion(self) -> Promotion:
+        return Promotion(self.typed, self.uses, self.semantics.qualities)
+
+    def is_promoted(self, temporary: Expr) -> bool:
+        """Whether it is borrowed, and becomes a constant that is never dropped."""
+        return self.promotion.applies(temporary)
+
+    def extension(self, temporary: Expr) -> Extension | None:
+        user = self.uses.of[temporary].user
+        if type(user) is LetStatement and user.is_super:
+            return self.scopes.super_lets.get(user)
+        return self.scopes.extensions.get(temporary)
+
+    def lifetime(self, temporary: Expr) -> tuple[Scope | None, Rule]:
+        """The scope that drops it, if any does, and the rule that decides so."""
+        extension = self.extension(temporary)
+        if extension is not None and extension.scope is None:
+            return None, extension.rule
+        if self.is_promoted(temporary):
+            return None, rules.PROMOTION
+        if extension is not None:
+            return extension.scope, extension.rule
+        scope = self.scopes.of[temporary].destruction
+        assert scope.rule is not None
+        return scope, scope.rule
+
+    def rule(self, temporary: Expr) -> Rule:
+        return self.lifetime(temporary)[1]
+
+    def why_not_extended(self, temporary: Expr) -> Obstacle | None:
+        """None if it is extended, or stands in no initializer."""
+        return why_not_extended(temporary, self.scopes, self.semantics.rules)
+
+    def why_not_promoted(self, temporary: Expr) -> Obstacle | None:
+        """None if it is promoted, or is never borrowed."""
+        return self.promotion.obstacle(temporary)

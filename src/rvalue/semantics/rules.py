@@ -1,0 +1,144 @@
+"""The rules that can decide a temporary's fate, each with the sentence that reports use for it."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from msgspec import Struct
+
+
+class Rule(Struct, frozen=True):
+    """`identifier` is the Rust Reference's where it has one. Several rules may share it."""
+
+    name: str
+    identifier: str
+    statement: str
+
+
+_ENCLOSING: Final = "destructors.scope.temporary.enclosing"
+_EDITION_2024: Final = "destructors.scope.temporary.edition2024"
+_EXTENSION: Final = "destructors.scope.lifetime-extension"
+
+# Scopes that end temporaries. `scopes` has an example of each.
+
+FUNCTION: Final = Rule(
+    "function body",
+    _ENCLOSING,
+    "The temporaries of a function's last expression are dropped when its body ends, after the "
+    "body's variables.",
+)
+CLOSURE: Final = Rule(
+    "closure body",
+    _ENCLOSING,
+    "The body of a closure or an async block drops its remaining temporaries when it ends, after "
+    "its variables.",
+)
+INITIALIZER: Final = Rule(
+    "constant initializer",
+    _ENCLOSING,
+    "The initializer of a constant or a static drops its temporaries once it has its value.",
+)
+STATEMENT: Final = Rule("statement", _ENCLOSING, "A statement drops its temporaries when it ends.")
+CONDITION: Final = Rule(
+    "condition",
+    _ENCLOSING,
+    "A condition without `let` drops its temporaries as soon as it is known, before any branch "
+    "runs.",
+)
+LAZY_OPERAND: Final = Rule(
+    "lazy operand",
+    _ENCLOSING,
+    "Each operand of `&&` and `||` drops its temporaries as soon as it is known.",
+)
+BRANCH: Final = Rule(
+    "branch",
+    _ENCLOSING,
+    "Each branch of an `if` drops its remaining temporaries when it ends, after its variables.",
+)
+LET_ELSE: Final = Rule(
+    "else of let",
+    _ENCLOSING,
+    "The `else` block of a `let` drops its remaining temporaries when control leaves it.",
+)
+LOOP_BODY: Final = Rule(
+    "loop body",
+    _ENCLOSING,
+    "A loop's body drops its remaining temporaries at the end of each pass, after its variables.",
+)
+WHILE_LET: Final = Rule(
+    "while let",
+    _ENCLOSING,
+    "A `while let` keeps the temporaries of its condition until the body ends.",
+)
+FOR_LOOP: Final = Rule(
+    "for loop",
+    "expr.loop.for.desugar",
+    "A `for` loop keeps the temporaries of the expression after `in` until its last pass is over.",
+)
+MATCH_ARM: Final = Rule(
+    "match arm", _ENCLOSING, "A match arm drops its remaining temporaries when it ends."
+)
+MATCH_GUARD: Final = Rule(
+    "guarded arm",
+    _ENCLOSING,
+    "An arm drops the temporaries of its body and of an `if let` guard when it ends, before the "
+    "variables of its pattern.",
+)
+IF_LET: Final = Rule(
+    "if let",
+    _EDITION_2024,
+    "From edition 2024, an `if let` keeps the temporaries of its condition through its first "
+    "block, and drops them before any `else`.",
+)
+TAIL: Final = Rule(
+    "tail expression",
+    _EDITION_2024,
+    "From edition 2024, a block's last expression drops its temporaries as soon as it has its "
+    "value, before the block's variables.",
+)
+
+# Extension. `extension` has an example of each.
+
+EXTENDING_BORROW: Final = Rule(
+    "extending borrow",
+    f"{_EXTENSION}.exprs.borrows",
+    "A `let` whose initializer borrows a temporary in an extending position keeps it as long as "
+    "its own variables.",
+)
+EXTENDING_PATTERN: Final = Rule(
+    "extending pattern",
+    f"{_EXTENSION}.patterns.let",
+    "A `let` whose pattern has a `ref` binding keeps the initializer's temporary as long as its "
+    "own variables.",
+)
+SUPER_MACRO: Final = Rule(
+    "super macro",
+    f"{_EXTENSION}.exprs.super-macros",
+    "When `format_args!` or `pin!` stands in an extending position of a `let`, the temporaries "
+    "that it makes last as long as that `let`'s variables.",
+)
+STATIC: Final = Rule(
+    "static extension",
+    f"{_EXTENSION}.static",
+    "A temporary that a constant or a static borrows in an extending position lasts as long as "
+    "the program, and is never dropped.",
+)
+EXTENDING_CALL: Final = Rule(
+    "extending call",
+    "rfc66.call",
+    "Under RFC 66, a `let` keeps a temporary that is lent to a call in an extending position, if "
+    "the callee's declared return type carries the lifetime of that loan.",
+)
+EXTENDED_INITIALIZER: Final = Rule(
+    "extended initializer",
+    "2014-draft.initializer",
+    "Under the draft of 2014, a `let` keeps the temporary at the root of its initializer as long "
+    "as its own variables, whatever the pattern.",
+)
+
+PROMOTION: Final = Rule(
+    "promotion",
+    "destructors.scope.const-promotion",
+    "A borrowed value that is known when compiling, and has no destructor and no interior "
+    "mutability, is promoted to a constant that lasts as long as the program.",
+)
