@@ -1,0 +1,97 @@
+"""The expressions of one body, each with the implicit steps that the language adds to it."""
+
+from __future__ import annotations
+
+from rvalue.api.explain.positions import Positions
+from rvalue.api.explain.results import Expression, ImplicitStep
+from rvalue.infer import typed
+from rvalue.infer.typed import Expr
+from rvalue.names.definitions import Local
+from rvalue.semantics.mutability import why_immutable
+from rvalue.semantics.queries import BodySemantics
+from rvalue.semantics.tree import Scope
+from rvalue.types import terms
+from rvalue.types.display import show
+
+
+def expressions_of(body: BodySemantics, positions: Positions) -> list[Expression]:
+    """In the order of the source, outer ones first."""
+    return [
+        _describe(expr, body, positions)
+        for expr in body.uses.of
+        if not typed.is_adjustment(expr) and not _is_method_name(expr, body)
+        if positions.is_visible(expr)
+    ]
+
+
+def _is_method_name(expr: Expr, body: BodySemantics) -> bool:
+    user = body.uses.of[expr].user
+    if type(user) is not typed.Call or user.syntax == "function":
+        return False
+    return user.callee is expr or (user.syntax == "overloaded" and user.arguments[-1] is expr)
+
+
+def _describe(expr: Expr, body: BodySemantics, positions: Positions) -> Expression:
+    use = body.uses.of[expr]
+    is_place = typed.is_place(expr)
+    adjustments: list[Expr] = []
+    user = use.user
+    while isinstance(user, typed.Borrow | typed.Deref | typed.Coerce) and _is_implicit(user):
+        adjustments.append(user)
+        user = body.uses.of[user].user
+
+    found = Expression(
+        positions.shown(expr.span),
+        show(expr.ty),
+        "place" if is_place else "value",
+        use.context,
+        use.use,
+        tuple(map(_step, adjustments)),
+    )
+    if len(adjustments) >= 2 and expr.ty.kind == terms.REF and (again := _reborrow(adjustments)):
+        if again.ty is expr.ty and not again.mutable:
+            # `&*r` for a shared `r` cannot be told from a copy, so it is shown as one.
+            found.context, found.use = "value", "copy" if is_place else None
+            found.implicit = found.implicit[2:]
+        else:
+            found.use = "borrow_mut" if again.mutable else "borrow"
+    if is_place and not expr.ty.flags & terms.HAS_UNKNOWN:
+        frozen = _frozen(body.scopes.of[expr], body)
+        obstacle = why_immutable(expr, body.semantics.types, body.environment, frozen)
+        found.mutable = obstacle is None
+        found.not_mutable = obstacle.reason if obstacle else None
+    return found
+
+
+def _is_implicit(expr: typed.Borrow | typed.Deref | typed.Coerce) -> bool:
+    return isinstance(expr, typed.Coerce) or expr.implicit != ""
+
+
+def _reborrow(adjustments: list[Expr]) -> typed.Borrow | None:
+    first, second = adjustments[:2]
+    return second if type(first) is typed.Deref and type(second) is typed.Borrow else None
+
+
+def _step(adjustment: Expr) -> ImplicitStep:
+    ty = show(adjustment.ty)
+    if type(adjustment) is typed.Borrow:
+        if adjustment.raw:
+            return ImplicitStep("raw_borrow", adjustment.implicit, ty)
+        return ImplicitStep(
+            "borrow_mut" if adjustment.mutable else "borrow", adjustment.implicit, ty
+        )
+    if type(adjustment) is typed.Deref:
+        method = adjustment.method
+        return ImplicitStep("deref", adjustment.implicit, ty, method and method.head.parent.name)
+    assert type(adjustment) is typed.Coerce
+    return ImplicitStep("coerce", adjustment.kind, ty)
+
+
+def _frozen(scope: Scope, body: BodySemantics) -> set[Local]:
+    """The variables that are captured by an `Fn` closure around `scope`."""
+    return {
+        capture.local
+        for closure in body.scopes.closures_around(scope)
+        if closure.definition.kind == "Fn" and closure.ty.kind == terms.CLOSURE
+        for capture in closure.definition.captures or ()
+    }

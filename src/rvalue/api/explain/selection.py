@@ -1,0 +1,89 @@
+"""Which bodies a question is about. Those that it is not about are not even expanded."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterator
+
+from rvalue.api.analysis import Analysis
+from rvalue.names.definitions import Def, DefKind
+from rvalue.source.spans import Span
+
+_CONTAINERS = (DefKind.MODULE, DefKind.IMPL, DefKind.TRAIT)
+
+
+def select_bodies(
+    analysis: Analysis, item: str | None = None, line: int | None = None
+) -> list[Def]:
+    """The bodies in the file that was asked about, if any, with this path and at this line."""
+    file = analysis.project.file
+    if file is None and line is not None:
+        file = analysis.spec.root
+    is_there = _in_file(file, line) if file is not None else lambda _: True
+
+    def is_named(definition: Def) -> bool:
+        return item is None or _has_path(definition, item)
+
+    def matching(enter: Callable[[Def], bool]) -> list[Def]:
+        found = analysis.bodies(lambda each: each.kind in _CONTAINERS or enter(each))
+        return [each for each in found if each.kind is not DefKind.ANON_CONST and is_named(each)]
+
+    found = matching(lambda each: is_there(each) and is_named(each))
+    if not found and item is not None:
+        found = matching(is_there)  # It may be inside a function.
+    if line is not None:
+        outer = {ancestor for each in found for ancestor in _ancestors(each)}
+        return [each for each in found if each not in outer]
+    return found
+
+
+def similar_paths(analysis: Analysis, item: str) -> list[str]:
+    from difflib import get_close_matches
+
+    paths: dict[str, str] = {}
+    for definition in analysis.bodies():
+        paths.setdefault(definition.name, definition.path)
+    return [paths[name] for name in get_close_matches(item.rpartition("::")[2], paths)]
+
+
+def _ancestors(definition: Def) -> Iterator[Def]:
+    while definition.parent is not None:
+        definition = definition.parent
+        yield definition
+
+
+def _in_file(path: str, line: int | None) -> Callable[[Def], bool]:
+    wanted = os.path.realpath(path)
+    is_wanted: dict[str, bool] = {}
+
+    def covers(span: Span) -> bool:
+        file = span.file
+        if file.path not in is_wanted:
+            is_wanted[file.path] = os.path.realpath(file.path) == wanted
+        return is_wanted[file.path] and (
+            line is None or file.position(span.start)[0] <= line <= file.position(span.end)[0]
+        )
+
+    def is_there(definition: Def) -> bool:
+        span = definition.span
+        return covers(span) or any(covers(each.call_site) for each in span.expansions())
+
+    return is_there
+
+
+def _has_path(definition: Def, item: str) -> bool:
+    """Whether `item` names it, or something around it. A method goes by its type or its trait."""
+    path = definition.path
+    spellings = {path, _without_arguments(path)}
+    if found := re.search(r"<(?:impl )?(.*) (?:as|for) (.*)>::", path):
+        before, after = path[: found.start()], path[found.end() :]
+        spellings |= {_without_arguments(f"{before}{name}::{after}") for name in found.groups()}
+    return any(f"::{item}::" in f"::{spelling}::" for spelling in spellings)
+
+
+def _without_arguments(path: str) -> str:
+    count = 1
+    while count:
+        path, count = re.subn(r"(?<=\w)<[^<>]*>", "", path)
+    return path
