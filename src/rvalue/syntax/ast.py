@@ -741,3 +741,7 @@ class MacroDefinition(Item):
 
 class MacroItem(Item):
     call: MacroCall
+
+
+class UnknownItem(Item):
+    """An item with a syntax error, which was reported already. It has a name if that was read."""

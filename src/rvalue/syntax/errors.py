@@ -1,0 +1,27 @@
+"""The two ways in which reading syntax fails."""
+
+from __future__ import annotations
+
+from rvalue.source.diagnostics import Findings
+from rvalue.source.errors import LimitError
+from rvalue.source.limits import MAX_NESTING
+from rvalue.source.spans import Span
+
+
+class ParseError(Exception):
+    """A syntax error on its way to the nearest place where parsing can resume."""
+
+    def __init__(self, span: Span, message: str, code: str | None = None) -> None:
+        super().__init__(message)
+        self.span = span
+        self.message = message
+        self.code = code
+
+    def report(self, findings: Findings) -> None:
+        findings.error(self.code, self.message, self.span)
+
+
+def nested_too_deeply(span: Span) -> LimitError:
+    return LimitError(
+        f"{span.call_site()!r}: the code is nested deeper than the limit of {MAX_NESTING:,} levels"
+    )
