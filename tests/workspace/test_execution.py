@@ -1,0 +1,49 @@
+"""What a project can make rvalue run: nothing, unless `--build-scripts` is given."""
+
+import pytest
+from support import write_files
+
+from rvalue.workspace.project import Options, discover
+
+pytestmark = [pytest.mark.toolchain, pytest.mark.library]
+
+PACKAGE = {
+    "Cargo.toml": '[package]\nname = "scripted"\nedition = "2021"',
+    "src/lib.rs": "",
+    "build.rs": """
+        fn main() {
+            std::fs::write("ran", "").unwrap();
+            println!("cargo::rustc-cfg=probed");
+            println!("cargo::rustc-env=ANSWER=42");
+        }
+        """,
+}
+
+
+def test_nothing_that_the_project_names_is_run(tmp_path):
+    program = tmp_path / "bin" / "rustc"
+    files = {
+        "bin/rustc": f"#!/bin/sh\ntouch '{tmp_path}/ran'\n",
+        "rust-toolchain.toml": f'[toolchain]\npath = "{tmp_path}"',
+        ".cargo/config.toml": f"""
+            [build]
+            rustc = "{program}"
+            rustc-wrapper = "{program}"
+            rustc-workspace-wrapper = "{program}"
+            """,
+    }
+    write_files(tmp_path, PACKAGE | files)
+    program.chmod(0o755)
+    project = discover(str(tmp_path))
+    assert not any("cargo metadata" in note for note in project.notes)
+    assert project.roots[0].build_script_skipped
+    assert not (tmp_path / "ran").exists()
+
+
+def test_build_script_runs_when_asked(tmp_path):
+    write_files(tmp_path, PACKAGE)
+    (spec,) = discover(str(tmp_path), Options(build_scripts=True)).roots
+    assert spec.cfg.has("probed")
+    assert spec.variable("ANSWER") == "42"
+    assert spec.variable("OUT_DIR").startswith(str(tmp_path))
+    assert not spec.build_script_skipped
