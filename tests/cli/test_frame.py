@@ -5,7 +5,6 @@ import subprocess
 import sys
 
 import pytest
-from support import cli, cli_process
 
 from rvalue import __version__
 from rvalue.cli.commands import doctor
@@ -13,6 +12,7 @@ from rvalue.cli.request import split_line
 from rvalue.report.json import to_json
 from rvalue.report.text import printable, width
 from rvalue.source.errors import LimitError
+from support import cli, cli_process
 
 
 def test_version_and_help():

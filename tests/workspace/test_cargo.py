@@ -1,10 +1,10 @@
 """Packages, workspaces and features. Each test runs with cargo and without."""
 
 import pytest
-from support import write_files
 
 from rvalue.source.errors import InputError
 from rvalue.workspace.project import Options, discover
+from support import write_files
 
 pytestmark = pytest.mark.usefixtures("either_reader")
 

@@ -1,9 +1,9 @@
 """What a project can make rvalue run: nothing, unless `--build-scripts` is given."""
 
 import pytest
-from support import write_files
 
 from rvalue.workspace.project import Options, discover
+from support import write_files
 
 pytestmark = [pytest.mark.toolchain, pytest.mark.library]
 

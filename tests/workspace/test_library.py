@@ -1,5 +1,4 @@
 import pytest
-from support import need_library, write_files
 
 from rvalue.source.errors import InputError
 from rvalue.workspace import library
@@ -7,6 +6,7 @@ from rvalue.workspace.cache import Cache
 from rvalue.workspace.library import find_library
 from rvalue.workspace.targets import find_target
 from rvalue.workspace.toolchain import Toolchain, find_toolchain
+from support import need_library, write_files
 
 TARGET = find_target("x86_64-unknown-linux-gnu")
 PAGE = (

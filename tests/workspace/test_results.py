@@ -3,7 +3,6 @@
 import os
 
 import pytest
-from support import write_files
 
 import rvalue
 from rvalue.api.analysis import Analysis
@@ -11,6 +10,7 @@ from rvalue.api.parallel import run_forked
 from rvalue.source.spans import Span
 from rvalue.workspace.cache import Cache
 from rvalue.workspace.project import Options, discover
+from support import write_files
 
 pytestmark = pytest.mark.library
 

@@ -1,11 +1,11 @@
 import pytest
-from support import rustc
 
 from rvalue.source.errors import InputError
 from rvalue.workspace.cargo.platforms import matches
 from rvalue.workspace.cargo.versions import satisfies
 from rvalue.workspace.cfg import parse_option
 from rvalue.workspace.targets import find_target, triples
+from support import rustc
 
 
 def test_every_row_decodes():
