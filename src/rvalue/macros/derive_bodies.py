@@ -15,7 +15,26 @@ from rvalue.source.spans import Span
 from rvalue.syntax import ast
 
 _SCALARS: Final = frozenset(
-    "bool char f16 f32 f64 f128 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize".split()
+    [
+        "bool",
+        "char",
+        "f16",
+        "f32",
+        "f64",
+        "f128",
+        "i8",
+        "i16",
+        "i32",
+        "i64",
+        "i128",
+        "isize",
+        "u8",
+        "u16",
+        "u32",
+        "u64",
+        "u128",
+        "usize",
+    ]
 )
 _EQUAL: Final = "$crate::cmp::Ordering::Equal"
 _SELF_TAG: Final = "$crate::intrinsics::discriminant_value(self)"

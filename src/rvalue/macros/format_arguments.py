@@ -15,9 +15,11 @@ from rvalue.macros.format_strings import (
     Reference,
     parse_format_string,
 )
+from rvalue.macros.fragments import read
 from rvalue.macros.host import MacroError
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
+from rvalue.syntax.parser import Parser
 from rvalue.syntax.tokens import FRAGMENT, IDENT, LITERAL, RAW_IDENT, Group, Token
 
 _ESCAPE: Final = re.compile(r"\\(?:x..|u\{[^}]*\}|(\n[ \t\n\r]*)|.)")
@@ -57,27 +59,25 @@ def read_format_arguments(call: BuiltinCall) -> FormatArguments:
     trees = call.trees
     if not trees:
         raise MacroError(call.site, f"`{call.name}!` needs at least a format string")
-    parser = call.parser()
     literal = _literal_token(trees[0])
     if literal is trees[0]:
         # Taken alone, so that `"{}" .x` is a missing comma and not a field access.
-        string = call.parser([literal]).expression()
-        parser.position = 1
+        string = read(Parser.expression, [literal], 0, call.site)[0]
+        call.position = 1
     else:
-        string = parser.expression()
+        string = call.expression()
     if not isinstance(string, ast.LiteralExpr):
         literal = None
     text = call.string(string, "the format argument must be a string literal")
 
     binder = _Binder(literal, string.span)
-    while call.comma(parser):
-        name = trees[parser.position]
-        following = trees[parser.position + 1 : parser.position + 2]
-        if name.kind in (IDENT, RAW_IDENT) and following and following[0].word == "=":
-            parser.position += 2
-            binder.add(parser.expression(), name)
+    while call.comma():
+        name = call.trees[call.position]
+        if name.kind in (IDENT, RAW_IDENT) and call.peek(1) == "=":
+            call.position += 2
+            binder.add(call.expression(), name)
         else:
-            binder.add(parser.expression(), None)
+            binder.add(call.expression(), None)
 
     try:
         parsed = parse_format_string(text)

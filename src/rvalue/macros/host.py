@@ -61,6 +61,9 @@ class Host(Protocol):
     def module_path(self) -> str:
         """The calling module, as in "my_crate::a::b"."""
 
+    def file_name(self, path: str) -> str:
+        """A source file's path as `file!()` gives it."""
+
     def read_source(self, path: str) -> SourceFile:
         """A file whose text has been read. Raises `InputError`."""
 

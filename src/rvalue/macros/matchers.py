@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Final
 
 from msgspec import Struct
@@ -11,7 +14,23 @@ from rvalue.source.spans import Context
 from rvalue.syntax.tokens import DOLLAR_CRATE, GROUP, IDENT, PUNCT, RAW_IDENT, Group, Token
 
 FRAGMENT_KINDS: Final = frozenset(
-    "block expr expr_2021 ident item lifetime literal meta pat pat_param path stmt tt ty vis".split()
+    [
+        "block",
+        "expr",
+        "expr_2021",
+        "ident",
+        "item",
+        "lifetime",
+        "literal",
+        "meta",
+        "pat",
+        "pat_param",
+        "path",
+        "stmt",
+        "tt",
+        "ty",
+        "vis",
+    ]
 )
 _REPEAT_OPERATORS: Final = ("*", "+", "?")
 
@@ -39,10 +58,45 @@ class Repetition(Struct, eq=False):
     first: int
     end: int
     takes_the_rest: bool  # `$($name:tt)*`
+    may_be_plain: bool  # A round can match without any fragment.
 
 
 Element = Token | Variable | Delimited | Repetition
 Variables = dict[tuple[str, Context | None], Variable]
+
+
+class Matcher:
+    def __init__(self, trees: list[Token]) -> None:
+        self.variables: Variables = {}
+        self.elements = _compile(trees, self.variables, 0)
+        first = self.elements[0] if self.elements else None
+        self.first_word = first.word if isinstance(first, Token) else ""
+
+    @cached_property
+    def repeated_words(self) -> set[str]:
+        """A token that a repetition gives back is of use only if it is one of these."""
+        return {word for word, count in Counter(_words(self.elements)).items() if count > 1}
+
+
+def _words(elements: list[Element]) -> Iterator[str]:
+    for element in elements:
+        if isinstance(element, Token):
+            yield element.word
+        elif isinstance(element, Delimited):
+            yield element.delimiter
+            yield from _words(element.elements)
+        elif isinstance(element, Repetition):
+            if element.separator:
+                yield element.separator.word
+            yield from _words(element.elements)
+
+
+def _may_be_plain(elements: list[Element]) -> bool:
+    return not any(
+        isinstance(element, Variable)
+        or (isinstance(element, Delimited) and not _may_be_plain(element.elements))
+        for element in elements
+    )
 
 
 def variable_key(name: Token) -> tuple[str, Context | None]:
@@ -67,7 +121,7 @@ def read_repeat_operator(
     return following[0], following[1].word, position + 2
 
 
-def compile_matcher(trees: list[Token], variables: Variables, depth: int = 0) -> list[Element]:
+def _compile(trees: list[Token], variables: Variables, depth: int) -> list[Element]:
     """The elements of a matcher. Its metavariables are added to `variables`."""
     elements: list[Element] = []
     position = 0
@@ -76,7 +130,7 @@ def compile_matcher(trees: list[Token], variables: Variables, depth: int = 0) ->
         position += 1
         following = trees[position] if position < len(trees) else None
         if isinstance(token, Group) and token.kind == GROUP:
-            elements.append(Delimited(token.word, compile_matcher(token.trees, variables, depth)))
+            elements.append(Delimited(token.word, _compile(token.trees, variables, depth)))
         elif token.word == "#" and token.text.startswith("/"):
             # A doc comment in a matcher matches nothing.
             position += 2 if following is not None and following.word == "!" else 1
@@ -84,12 +138,13 @@ def compile_matcher(trees: list[Token], variables: Variables, depth: int = 0) ->
             elements.append(token)
         elif isinstance(following, Group) and following.word == "(":
             first = len(variables)
-            inner = compile_matcher(following.trees, variables, depth + 1)
+            inner = _compile(following.trees, variables, depth + 1)
             separator, operator, position = read_repeat_operator(trees, position + 1, following)
             only = inner[0] if len(inner) == 1 and separator is None and operator != "?" else None
             takes_the_rest = isinstance(only, Variable) and only.kind == "tt"
+            end, is_plain = len(variables), _may_be_plain(inner)
             elements.append(
-                Repetition(inner, separator, operator, first, len(variables), takes_the_rest)
+                Repetition(inner, separator, operator, first, end, takes_the_rest, is_plain)
             )
         elif following.word == "crate" and following.kind == IDENT:
             elements.append(dollar_crate(token, following))

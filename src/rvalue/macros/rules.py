@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rvalue.macros.host import MacroError, MacroFailure
-from rvalue.macros.matchers import Variables, compile_matcher
+from rvalue.macros.matchers import Matcher
 from rvalue.macros.matching import Matching
 from rvalue.macros.templates import Template
 from rvalue.macros.transcription import transcribe
@@ -12,11 +12,10 @@ from rvalue.syntax.tokens import GROUP, Group, Token
 
 
 class _Rule:
-    __slots__ = ("body", "matcher", "template", "variables")
+    __slots__ = ("body", "matcher", "template")
 
     def __init__(self, matcher: Group, body: Group) -> None:
-        self.variables: Variables = {}
-        self.matcher = compile_matcher(matcher.trees, self.variables)
+        self.matcher = Matcher(matcher.trees)
         self.body = body
         self.template: Template | None = None
 
@@ -38,10 +37,10 @@ class MacroRules:
                 self._rules = self._compile()
             matching = Matching(arguments)
             for rule in self._rules:
-                bindings = matching.match(rule.matcher, len(rule.variables))
+                bindings = matching.match(rule.matcher)
                 if bindings is not None:
                     if rule.template is None:
-                        rule.template = Template(rule.body.trees, rule.variables)
+                        rule.template = Template(rule.body.trees, rule.matcher.variables)
                     return transcribe(rule.template, bindings, arguments, expansion)
         except RecursionError:
             reason = f"`{expansion.name}!` or its arguments are nested too deeply"
