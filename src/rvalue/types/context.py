@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol, cast
 
@@ -68,6 +68,10 @@ class Types:
         self._opaques: dict[OpaqueDef, OpaqueBounds] = {}
         self._environments: dict[tuple[Ty, ...], Environment] = {}
         self._constants: dict[Def, int | None] = {}
+        self._goals: dict[Def, Sequence[Ty]] = {}
+        self.headers: dict[tuple[Def, object], tuple[Sequence[Def], Sequence[tuple[Def, Ty]]]] = {}
+        self.always_sized: dict[Def, bool] = {}
+        self.elaborations: dict[Def, Sequence[Ty]] = {}
 
     def lang(self, name: str) -> Def:
         found = self.program.lang(name)
@@ -141,6 +145,15 @@ class Types:
             parent = generic_parent(definition)
             found = (*(self.predicates(parent) if parent else ()), *self.own_predicates(definition))
             self._predicates[definition] = found
+        return found
+
+    def goals(self, definition: Def) -> Sequence[Ty]:
+        """The predicates that the solver has to prove at each use: those not about lifetimes."""
+        found = self._goals.get(definition)
+        if found is None:
+            every = self.predicates(definition)
+            found = [terms.erase(each) for each in every if each.kind != terms.OUTLIVES]
+            self._goals[definition] = found
         return found
 
     def env(self, definition: Def) -> Environment:
@@ -331,7 +344,9 @@ class Types:
     def pattern_limits(self, pattern: ast.Pattern, base: Ty) -> tuple[int, int] | None:
         from rvalue.types.pattern_types import range_limits
 
-        evaluate: Callable[[Def], Ty] = lambda each: self.evaluate(make(terms.CONST_EXPR, each))  # noqa: E731
+        def evaluate(constant: Def) -> Ty:
+            return self.evaluate(make(terms.CONST_EXPR, constant))
+
         return range_limits(pattern, base, self.program.target.pointer_width, evaluate)
 
 

@@ -1,0 +1,142 @@
+"""Finding the impls that may apply to a type, and fitting an impl's header to a goal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from rvalue.names.definitions import Def
+from rvalue.names.impls import ImplKey
+from rvalue.types import terms
+from rvalue.types.terms import (
+    CONST_EXPR,
+    CONST_PARAM,
+    HAS_ALIAS,
+    HAS_PARAM,
+    PARAM,
+    PROJECTION,
+    REGION_PARAM,
+    UNKNOWN,
+    VAR,
+    Args,
+    Ty,
+    Var,
+    erased,
+    shallow,
+)
+from rvalue.types.unification import heads_agree
+
+if TYPE_CHECKING:
+    from rvalue.types.context import Types
+    from rvalue.types.solver import Solver
+
+_KEYS_BY_KIND: dict[int, Any] = {
+    terms.BOOL: "bool",
+    terms.CHAR: "char",
+    terms.STR: "str",
+    terms.NEVER: "!",
+    terms.SLICE: "slice",
+    terms.ARRAY: "array",
+    terms.TUPLE: "tuple",
+    terms.FN_PTR: "fn",
+}
+_FITS_ANYTHING = frozenset((PARAM, CONST_PARAM, PROJECTION, CONST_EXPR, UNKNOWN))
+
+
+def impl_keys(ty: Ty) -> Sequence[ImplKey]:
+    """The keys under which impls for this type are filed, apart from blanket impls."""
+    kind = ty.kind
+    if kind == terms.ADT or kind == terms.INT or kind == terms.FLOAT or kind == terms.FOREIGN:
+        return (ty.head,)
+    if kind == terms.REF:
+        return ("&mut",) if ty.head else ("&",)
+    if kind == terms.POINTER:
+        return ("*mut",) if ty.head else ("*const",)
+    if kind == terms.DYN:
+        return (ty.head.principal,) if ty.head.principal else ty.head.auto_traits
+    if kind == VAR:
+        return terms.INTEGER_NAMES if ty.head == terms.INTEGER else terms.FLOAT_NAMES
+    key = _KEYS_BY_KIND.get(kind)
+    return (key,) if key else ()
+
+
+def impl_headers(types: Types, trait: Def, key: ImplKey) -> Sequence[tuple[Def, Ty]]:
+    """The impls of a trait under one key, each with its trait reference."""
+    impls = types.program.trait_impls(trait, key)
+    if not impls:
+        return ()
+    known = types.headers.get((trait, key))
+    if known is None or known[0] is not impls:  # Expanding a body can add impls.
+        headers = [
+            (impl, header)
+            for impl in impls
+            if (header := types.impl_trait(impl)) and not impl.attribute("rustc_reservation_impl")
+        ]
+        known = types.headers[trait, key] = (impls, headers)
+    return known[1]
+
+
+def could_match(pattern: Ty, ty: Ty) -> bool:
+    """A quick test of a declared type against a resolved one. It binds nothing."""
+    if pattern is ty:
+        return True
+    kind = pattern.kind
+    if kind in _FITS_ANYTHING or kind >= REGION_PARAM:
+        return True
+    if kind != ty.kind:
+        if ty.kind == VAR:
+            sort = ty.head
+            return sort == terms.GENERAL or kind == (terms.INT if sort == 1 else terms.FLOAT)
+        return ty.kind == UNKNOWN or ty.kind == CONST_EXPR
+    if pattern.head != ty.head and not heads_agree(pattern, ty):
+        return False
+    return len(pattern.args) == len(ty.args) and all(map(could_match, pattern.args, ty.args))
+
+
+def match_header(solver: Solver, impl: Def, pattern: Ty, ty: Ty, out: list[Ty]) -> Args | None:
+    """The impl's arguments that make `pattern` equal `ty`. On failure the caller rolls back."""
+    params = solver.types.generics(impl).identity
+    found: list[Ty | None] = [None] * len(params)
+    deferred: list[tuple[Ty, Ty]] = []
+    if not _match(solver, pattern, ty, found, deferred):
+        return None
+    args = tuple(
+        [
+            arg or (erased if param.kind == REGION_PARAM else Var())
+            for arg, param in zip(found, params)  # noqa: B905
+        ]
+    )
+    for part, actual in deferred:
+        if not solver.unify(solver.instantiate(part, args, out), actual):
+            return None
+    return args
+
+
+def _match(
+    solver: Solver, pattern: Ty, ty: Ty, found: list[Ty | None], deferred: list[tuple[Ty, Ty]]
+) -> bool:
+    kind = pattern.kind
+    if kind == PARAM or kind == CONST_PARAM:
+        earlier = found[pattern.head[0]]
+        if earlier is None:
+            found[pattern.head[0]] = ty
+            return True
+        return solver.unify(earlier, ty)
+    if kind >= REGION_PARAM:
+        if kind == REGION_PARAM:
+            found[pattern.head[0]] = ty
+        return True
+    if not pattern.flags & (HAS_PARAM | HAS_ALIAS | terms.HAS_FREE_REGION):
+        return solver.unify(pattern, ty)
+    ty = shallow(ty)
+    if ty.kind == VAR or ty.kind == UNKNOWN or kind == PROJECTION or kind == CONST_EXPR:
+        deferred.append((pattern, ty))
+        return True
+    if kind != ty.kind or len(pattern.args) != len(ty.args):
+        return False
+    if pattern.head != ty.head and not heads_agree(pattern, ty):
+        return False
+    for part, actual in zip(pattern.args, ty.args):  # noqa: B905, SIM110
+        if not _match(solver, part, actual, found, deferred):
+            return False
+    return True
