@@ -1,0 +1,229 @@
+"""The layout of each monomorphic type, and the discriminants of each enum."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal, cast
+
+from msgspec.structs import replace
+
+from rvalue.names.definitions import Def, DefKind
+from rvalue.syntax import ast
+from rvalue.types import terms
+from rvalue.types.display import show
+from rvalue.types.layout.data import DirectTag, Layout, LayoutError, Niche, Rules, TooBigError
+from rvalue.types.layout.enums import TagRules, enum
+from rvalue.types.layout.records import record, union
+from rvalue.types.terms import Ty
+
+if TYPE_CHECKING:
+    from rvalue.types.context import Types
+
+Metadata = Literal["length", "vtable"] | None
+
+# Their contents can change behind a shared reference, so no tag may hide in them.
+_HIDES_NICHES = ("unsafe_cell", "unsafe_pinned")
+_MAX_DEPTH = 256
+
+
+class LayoutCycleError(LayoutError):
+    """The layout is needed in order to compute itself."""
+
+
+class Layouts:
+    """Types must be normalized, with opaque types revealed and lifetimes erased."""
+
+    def __init__(self, types: Types) -> None:
+        self.types = types
+        self.target = types.program.target
+        self._layouts: dict[Ty, Layout] = {}
+        self._discriminants: dict[Def, Sequence[int]] = {}
+        self._open: set[Ty] = set()
+
+    def of(self, ty: Ty) -> Layout:
+        """Raises `LayoutError`. A coroutine's is the machine's own: its captures and a pointer."""
+        layout = self._layouts.get(ty)
+        if layout is None:
+            if ty in self._open or len(self._open) > _MAX_DEPTH:
+                raise LayoutCycleError(f"the layout of `{show(ty)}` depends on itself")
+            self._open.add(ty)
+            try:
+                layout = self._compute(ty)
+            finally:
+                self._open.remove(ty)
+            if layout.size >= self.target.max_object_size:
+                message = f"values of the type `{show(ty)}` are too big for the target architecture"
+                raise TooBigError(message)
+            self._layouts[ty] = layout
+        return layout
+
+    def field_types(self, ty: Ty, variant: Def | None = None) -> Sequence[Ty]:
+        if ty.kind == terms.TUPLE:
+            return ty.args
+        fields = [terms.erase_all(each) for each in self.types.revealed.field_types(ty, variant)]
+        if ty.kind == terms.COROUTINE:
+            fields.append(terms.pointer(terms.unit))
+        return fields
+
+    def tail(self, ty: Ty) -> Ty:
+        if ty.kind == terms.ADT or ty.kind == terms.TUPLE:
+            return terms.erase_all(self.types.revealed.struct_tail(ty))
+        return ty
+
+    def metadata(self, pointee: Ty) -> Metadata:
+        """What a pointer to it holds besides the address."""
+        tail = self.tail(pointee)
+        if tail.kind in (terms.UNKNOWN, terms.PARAM, terms.PROJECTION):
+            if pointee.kind == terms.ADT and not self._may_be_unsized(pointee.head):
+                return None
+            raise LayoutError(f"it is not known whether `{show(pointee)}` is sized")
+        if tail.kind == terms.DYN:
+            return "vtable"
+        return "length" if tail.kind in (terms.SLICE, terms.STR) else None
+
+    def integer_size(self, name: str) -> int:
+        return self.target.pointer_size if name.endswith("size") else int(name[1:]) // 8
+
+    def length(self, array: Ty) -> int:
+        length = array.args[1]
+        if length.kind != terms.CONST:
+            raise LayoutError(f"the length of `{show(array)}` is not known")
+        return cast(int, length.head)
+
+    def discriminants(self, adt: Def) -> Sequence[int]:
+        """One for each variant. One that overflows wraps; the checks report it."""
+        found = self._discriminants.get(adt)
+        if found is None:
+            name = self.types.discriminant_type(adt).head
+            span = 1 << 8 * self.integer_size(name)
+            lowest = -span // 2 if name[0] == "i" else 0
+            values: list[int] = []
+            for variant in self.types.variants(adt):
+                value = self._written_discriminant(variant)
+                if value is None:
+                    value = values[-1] + 1 if values else 0
+                values.append((value - lowest) % span + lowest)
+            found = self._discriminants[adt] = values
+        return found
+
+    def valid_range(self, ty: Ty) -> Niche | None:
+        """The limit that this type itself, and not one of its fields, puts on its first scalar."""
+        if ty.kind == terms.PATTERN:
+            low, high = ty.head or (1, -1)
+        elif ty.kind == terms.ADT and ty.head.crate.is_library:
+            low = _attribute_number(ty.head, "rustc_layout_scalar_valid_range_start")
+            high = _attribute_number(ty.head, "rustc_layout_scalar_valid_range_end")
+            if low is None and high is None:
+                return None
+        else:
+            return None
+        inner = ty.args[0] if ty.kind == terms.PATTERN else self.field_types(ty)[0]
+        size = self.target.pointer_size if inner.kind == terms.POINTER else self.of(inner).size
+        mask = (1 << 8 * size) - 1
+        return Niche(0, size, (low or 0) & mask, mask if high is None else high & mask)
+
+    def _written_discriminant(self, variant: Def) -> int | None:
+        written = cast(ast.StructItem, variant.node).discriminant
+        if written is None:
+            return None
+        evaluator = self.types.evaluator
+        value = evaluator.integer(written.definition, ()) if evaluator else None
+        if value is None:
+            raise LayoutError(f"the discriminant of `{variant.name}` has no value")
+        return value
+
+    def _compute(self, ty: Ty) -> Layout:
+        kind, target = ty.kind, self.target
+        if kind == terms.INT:
+            size = self.integer_size(ty.head)
+            return Layout(size, target.integer_align(size))
+        if kind == terms.ADT:
+            return self._restricted(ty, self._adt(ty))
+        if kind == terms.REF or kind == terms.POINTER:
+            return self._pointer(self.metadata(ty.pointee), is_nullable=kind == terms.POINTER)
+        if kind == terms.FN_PTR:
+            return self._pointer(None, is_nullable=False)
+        if kind == terms.BOOL:
+            return Layout(1, 1, niche=Niche(0, 1, 0, 1))
+        if kind == terms.CHAR:
+            return Layout(4, target.integer_align(4), niche=Niche(0, 4, 0, 0x10FFFF))
+        if kind == terms.FLOAT:
+            size = int(ty.head[1:]) // 8
+            return Layout(size, target.float_align(size))
+        if kind == terms.ARRAY:
+            element, count = self.of(ty.args[0]), self.length(ty)
+            if count == 0:
+                return Layout(0, element.align)
+            size = element.size * count
+            return Layout(size, element.align, (), element.niche, element.is_uninhabited)
+        if kind == terms.SLICE:
+            return Layout(0, self.of(ty.args[0]).align, is_sized=False)
+        if kind in (terms.STR, terms.DYN, terms.FOREIGN):
+            return Layout(0, 1, is_sized=False)
+        if kind == terms.NEVER or kind == terms.FN_DEF:
+            return Layout(0, 1, is_uninhabited=kind == terms.NEVER)
+        if kind == terms.PATTERN:
+            return self._restricted(ty, self.of(ty.args[0]))
+        if kind in (terms.TUPLE, terms.CLOSURE, terms.COROUTINE):
+            pins_last = kind == terms.TUPLE and bool(ty.args)
+            return record(self._fields(ty), Rules(target.aggregate_align), pins_last)
+        raise LayoutError(f"the type `{show(ty)}` is not fully known")
+
+    def _fields(self, ty: Ty, variant: Def | None = None) -> list[Layout]:
+        fields = self.field_types(ty, variant)
+        if any(field.kind == terms.UNKNOWN for field in fields):
+            raise LayoutError(f"`{show(ty)}` has a field whose type is not known")
+        return [self.of(field) for field in fields]
+
+    def _pointer(self, metadata: Metadata, is_nullable: bool) -> Layout:
+        size, align = self.target.pointer_size, self.target.pointer_align
+        not_null = Niche(0, size, 1, (1 << 8 * size) - 1)
+        niche = None if is_nullable else not_null
+        if metadata is None:
+            return Layout(size, align, niche=niche)
+        if metadata == "vtable" and niche is None:
+            niche = not_null.moved(size)
+        return Layout(2 * size, align, (0, size), niche)
+
+    def _restricted(self, ty: Ty, layout: Layout) -> Layout:
+        limit = self.valid_range(ty)
+        if limit is not None and limit.available and limit.available >= layout.available:
+            return replace(layout, niche=limit)
+        return layout
+
+    def _adt(self, ty: Ty) -> Layout:
+        adt: Def = ty.head
+        if adt.is_under_attribute_macro:
+            raise LayoutError(f"an attribute macro may have changed `{adt.name}`")
+        written = self.types.repr(adt)
+        least = max(written.align or 1, 1 if written.packed else self.target.aggregate_align)
+        keeps_order = written.is_c or written.is_simd or written.integer is not None
+        rules = Rules(least, keeps_order, written.packed or None)
+        if adt.kind is DefKind.ENUM:
+            name = written.integer
+            fixed = DirectTag(self.integer_size(name), name[0] == "i") if name else None
+            variants = [self._fields(ty, variant) for variant in self.types.variants(adt)]
+            tags = TagRules(written.is_c, fixed)
+            return enum(variants, self.discriminants(adt), rules, tags, self.target)
+        fields = self._fields(ty)
+        if adt.kind is DefKind.UNION:
+            return union(fields, rules)
+        if written.is_simd:
+            align = 1 << (fields[0].size - 1).bit_length()
+            return record(fields, Rules(least if written.packed else align, True))
+        layout = record(fields, rules, len(fields) > 1 and self._may_be_unsized(adt))
+        return replace(layout, niche=None) if adt.lang in _HIDES_NICHES else layout
+
+    def _may_be_unsized(self, adt: Def) -> bool:
+        """Whether some choice of its parameters makes the struct's last field unsized."""
+        fields = self.types.fields(adt) if adt.kind is DefKind.STRUCT else ()
+        if not fields or fields[-1].kind == terms.UNKNOWN:
+            return bool(fields) and not adt.crate.is_library
+        if fields[-1].kind in (terms.INT, terms.REF, terms.POINTER, terms.ARRAY):
+            return False
+        return not self.types.env(adt).is_sized(fields[-1])
+
+
+def _attribute_number(adt: Def, name: str) -> int | None:
+    attribute = adt.attribute(name)
+    return None if attribute is None else int(attribute.tokens[0].trees[0].text.replace("_", ""), 0)
