@@ -4,9 +4,19 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rvalue.api.crate import Crate, load, load_text
+    from rvalue.api.messages import Location, Message
     from rvalue.source.errors import InputError, LimitError, RvalueError
 
-__all__ = ["Crate", "InputError", "LimitError", "RvalueError", "load", "load_text"]
+__all__ = [
+    "Crate",
+    "InputError",
+    "LimitError",
+    "Location",
+    "Message",
+    "RvalueError",
+    "load",
+    "load_text",
+]
 __version__ = "0.1.0"
 
 # Each export is imported on first use, so that the command line pays only for what it needs.
@@ -14,6 +24,8 @@ _HOMES = {
     "Crate": "rvalue.api.crate",
     "load": "rvalue.api.crate",
     "load_text": "rvalue.api.crate",
+    "Location": "rvalue.api.messages",
+    "Message": "rvalue.api.messages",
     "InputError": "rvalue.source.errors",
     "LimitError": "rvalue.source.errors",
     "RvalueError": "rvalue.source.errors",

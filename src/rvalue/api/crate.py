@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from rvalue.api.analysis import Analysis
 from rvalue.source.errors import InputError
 from rvalue.workspace.crates import CrateSpec
 from rvalue.workspace.project import Options, Project, discover, discover_text
+
+if TYPE_CHECKING:
+    from rvalue.api.messages import Message
 
 StrPath = str | os.PathLike[str]
 
@@ -40,6 +44,24 @@ class Crate:
     def notes(self) -> list[str]:
         """What limits the analysis: cargo is absent, say, or a build script failed."""
         return list(self._analysis.project.notes)
+
+    def check(
+        self, *, allow: Iterable[str] = (), warn: Iterable[str] = (), deny: Iterable[str] = ()
+    ) -> list[Message]:
+        """What `rvalue check` reports, in the order of the source. The arguments name lints."""
+        from rvalue.api.check import check_crate
+
+        return check_crate(self._analysis, _words(allow), _words(warn), _words(deny))
+
+    def explain(self, item: str | None = None, *, line: int | None = None) -> list[Explanation]:
+        """The temporaries, expressions and scopes of each function, constant and static.
+
+        `item` selects by path, as in `"queue::drain"`, and `line` by a line of the loaded file.
+        Raises `InputError` if they select nothing.
+        """
+        from rvalue.api.explain.bodies import Question, explain
+
+        return explain([self._analysis], Question(item, line)).explanations
 
     def __repr__(self) -> str:
         return f"<rvalue.Crate {self.name}, edition {self.edition}, for {self.target}>"

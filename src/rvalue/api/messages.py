@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from msgspec import Struct
 
-from rvalue.names.definitions import Def
+from rvalue.checks.origins import is_foreign
 from rvalue.source.diagnostics import Diagnostic, Label, Level, Note, Unknown
 from rvalue.source.files import display_path
-from rvalue.source.spans import Expansion, Span
+from rvalue.source.spans import Span
 
 _MAX_EXPANSION_DEPTH = 16
 
@@ -42,6 +42,14 @@ class Location(Struct, frozen=True):
     label: str | None = None
     suggested_replacement: str | None = None
     expansion: MacroOrigin | None = None
+
+    @property
+    def call_site(self) -> Location:
+        """The outermost macro call that produced this code, or the location itself."""
+        location = self
+        while location.expansion is not None:
+            location = location.expansion.span
+        return location
 
 
 class Message(Struct, frozen=True):
@@ -88,14 +96,9 @@ def _child(note: Note) -> Message:
     return Message(note.level, None, note.message, tuple(spans))
 
 
-def _is_foreign(expansion: Expansion) -> bool:
-    macro = expansion.macro
-    return expansion.kind != "macro" or (isinstance(macro, Def) and not macro.crate.is_local)
-
-
 def _in_users_code(span: Span) -> Span:
     """The body of another crate's macro cannot be changed, so the call stands for it."""
-    while span.context is not None and _is_foreign(span.context.expansion):
+    while span.context is not None and is_foreign(span):
         call = span.context.expansion.call_site
         if span.file is call.file and call.start <= span.start and span.end <= call.end:
             span = Span(span.file, span.start, span.end, call.context)

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import msgspec
-
 from rvalue.api.messages import Location, Message
+from rvalue.report.json import to_json
+from rvalue.report.text import printable_lines
 
 _GITHUB_LEVELS = {"error": "error", "warning": "warning"}
 _GITHUB_TEXT = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
@@ -24,9 +24,11 @@ def as_github(message: Message) -> str:
         if span.line_start == span.line_end:  # GitHub takes columns only within one line.
             properties |= {"col": span.column_start, "endColumn": span.column_end}
     properties["title"] = _rule(message)
-    listed = ",".join(f"{k}={str(v).translate(_GITHUB_PROPERTY)}" for k, v in properties.items())
+    listed = ",".join(
+        f"{k}={printable_lines(str(v)).translate(_GITHUB_PROPERTY)}" for k, v in properties.items()
+    )
     labels = [f"line {span.line_start}: {span.label}" for span in message.spans if span.label]
-    text = "\n".join([message.message, *labels, *_remarks(message)])
+    text = printable_lines("\n".join([message.message, *labels, *_remarks(message)]))
     return (
         f"::{_GITHUB_LEVELS.get(message.level, 'notice')} {listed}::{text.translate(_GITHUB_TEXT)}"
     )
@@ -45,7 +47,7 @@ def as_sarif(messages: Sequence[Message], version: str) -> str:
         "version": "2.1.0",
         "runs": [run],
     }
-    return msgspec.json.format(msgspec.json.encode(log), indent=2).decode()
+    return to_json(log)
 
 
 def _rule(message: Message) -> str:

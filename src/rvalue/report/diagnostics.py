@@ -5,30 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import msgspec
 from msgspec.structs import replace
 
 from rvalue.api.messages import Location, Message, SourceLine
-from rvalue.report.snippets import Snippet, visible
-
-_COLORS = {
-    "error": "1;91",
-    "warning": "1;33",
-    "note": "1;92",
-    "help": "1;96",
-    "secondary": "1;94",
-    "heading": "1",
-}
+from rvalue.report.json import to_json
+from rvalue.report.snippets import Snippet
+from rvalue.report.styles import PLAIN, Role, Styles
+from rvalue.report.text import printable
 
 
-def as_text(message: Message, color: bool = False) -> str:
+def as_text(message: Message, styles: Styles = PLAIN) -> str:
     """The text ends with a blank line, so that messages can be written one after another."""
-    return "\n".join(_Text(message, color).lines()) + "\n\n"
+    return "\n".join(_Text(message, styles).lines()) + "\n\n"
 
 
 def as_json(message: Message) -> str:
     fields = {"$message_type": "diagnostic", **_fields(message), "rendered": as_text(message)}
-    return msgspec.json.encode(fields).decode()
+    return to_json(fields)
 
 
 def _fields(message: Message) -> dict[str, Any]:
@@ -44,14 +37,8 @@ def _fields(message: Message) -> dict[str, Any]:
 
 def _with_macro_calls(spans: Sequence[Location]) -> list[Location]:
     """The spans, and the call of any macro in whose body the primary one lies."""
-    calls = []
-    for span in spans:
-        call = span
-        while call.expansion is not None:
-            call = call.expansion.span
-        if span.is_primary and call is not span:
-            calls.append(replace(call, label="in this macro invocation"))
-    return [*spans, *calls]
+    calls = [span.call_site for span in spans if span.is_primary and span.expansion]
+    return [*spans, *(replace(call, label="in this macro invocation") for call in calls)]
 
 
 def _suggested(spans: Sequence[Location]) -> list[Location]:
@@ -74,12 +61,12 @@ def _suggested(spans: Sequence[Location]) -> list[Location]:
 
 
 class _Text:
-    def __init__(self, message: Message, color: bool) -> None:
+    def __init__(self, message: Message, styles: Styles) -> None:
         self._message = message
-        self._color = color
+        self._paint = styles.paint
         spans = [s for part in (message, *message.children) for s in _with_macro_calls(part.spans)]
         self._gutter = len(str(max((span.line_end for span in spans), default=0)))
-        self._bar = self._paint("secondary", " " * self._gutter + " |")
+        self._bar = self._paint("gutter", " " * self._gutter + " |")
 
     def lines(self) -> Iterator[str]:
         message = self._message
@@ -88,7 +75,7 @@ class _Text:
             f"{message.level}[{message.code}]" if message.code and not is_lint else message.level
         )
         yield self._paint(message.level, title) + self._paint(
-            "heading", f": {visible(message.message)}"
+            "strong", f": {printable(message.message)}"
         )
         yield from self._snippets(_with_macro_calls(message.spans), message.level)
         after_source = bool(message.spans)
@@ -99,11 +86,11 @@ class _Text:
             after_source = bool(child.spans)
 
     def _child(self, child: Message) -> Iterator[str]:
-        lines = [visible(line) for line in child.message.split("\n")]
+        lines = [printable(line) for line in child.message.split("\n")]
         if not child.spans:
-            sign = self._paint("secondary", " " * self._gutter + " =")
+            sign = self._paint("gutter", " " * self._gutter + " =")
             indent = "\n" + " " * (self._gutter + len(child.level) + 5)
-            yield f"{sign} {self._paint('heading', child.level)}: {indent.join(lines)}"
+            yield f"{sign} {self._paint('strong', child.level)}: {indent.join(lines)}"
             return
         yield f"{self._paint(child.level, child.level)}: {' '.join(lines)}"
         if child.spans[0].suggested_replacement is None:
@@ -111,9 +98,9 @@ class _Text:
         else:
             yield from self._snippets(_suggested(child.spans), child.level)
 
-    def _snippets(self, spans: Sequence[Location], level: str) -> Iterator[str]:
+    def _snippets(self, spans: Sequence[Location], level: Role) -> Iterator[str]:
         def paint(style: str, text: str) -> str:
-            return self._paint(level if style == "primary" else style, text)
+            return self._paint(level if style == "primary" else "gutter", text) if style else text
 
         files: dict[str, list[Location]] = {}
         for span in dict.fromkeys(spans):
@@ -121,10 +108,7 @@ class _Text:
         for number, (name, group) in enumerate(files.items()):
             if number:
                 yield self._bar
-            arrow = self._paint("secondary", " " * self._gutter + (":::" if number else "-->"))
-            yield f"{arrow} {visible(name)}:{group[0].line_start}:{group[0].column_start}"
+            arrow = self._paint("gutter", " " * self._gutter + (":::" if number else "-->"))
+            yield f"{arrow} {printable(name)}:{group[0].line_start}:{group[0].column_start}"
             yield self._bar
             yield from Snippet(group, self._gutter, paint).lines()
-
-    def _paint(self, style: str, text: str) -> str:
-        return f"\x1b[{_COLORS[style]}m{text}\x1b[0m" if self._color and style else text

@@ -2,37 +2,16 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from rvalue.api.messages import Location
+from rvalue.report.text import printable, width
 
 Paint = Callable[[str, str], str]  # Takes a style ("primary", "secondary" or "") and a text.
 
 _MAX_LINE_WIDTH = 160
 _LINES_KEPT_AFTER_START = 3
-_DIRECTION_MARKS = (*range(0x202A, 0x202F), *range(0x2066, 0x206A))
-_VISIBLE = {
-    **{code: chr(0x2400 + code) for code in range(0x20)},
-    **dict.fromkeys((*range(0x7F, 0xA0), *_DIRECTION_MARKS), "\ufffd"),
-    ord("\t"): "    ",
-}
-
-
-def visible(text: str) -> str:
-    """The text with nothing left in it that a terminal would act on."""
-    return text.translate(_VISIBLE)
-
-
-def _width(text: str) -> int:
-    text = visible(text)
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
-        for letter in text
-    )
 
 
 class _Mark(NamedTuple):
@@ -101,7 +80,7 @@ class Snippet:
         return output
 
     def _shown(self) -> list[int]:
-        shown = set()
+        shown: set[int] = set()
         for span in self._spans:
             last_kept = min(span.line_start + _LINES_KEPT_AFTER_START, span.line_end)
             shown.update(range(span.line_start, last_kept + 1), (span.line_end,))
@@ -123,12 +102,12 @@ class Snippet:
         flat = [span for span in self._spans if span.line_start == number == span.line_end]
         shown, column_of = self._window(text, flat)
         source = self._row()
-        source.put(self._margin, visible(shown), "")
+        source.put(self._margin, printable(shown), "")
         marks = []
         for span in flat:
             start = column_of(span.column_start)
             end = max(column_of(span.column_end), start + 1)
-            marks.append(_Mark(start, end, visible(span.label or ""), _style(span)))
+            marks.append(_Mark(start, end, printable(span.label or ""), _style(span)))
         starting = [(rail, s) for rail, s in enumerate(self._tall) if s.line_start == number]
         for rail, span in starting:
             if not text[: span.column_start - 1].strip():
@@ -143,7 +122,7 @@ class Snippet:
             if span.line_end == number:
                 column = column_of(max(span.column_end - 1, 1))
                 rows.append(self._elbow(rail, span, column))
-                rows[-1].put(column + 2, visible(span.label or ""), _style(span))
+                rows[-1].put(column + 2, printable(span.label or ""), _style(span))
                 del self._open[rail]
         return [self._line(source, number), *map(self._line, rows)]
 
@@ -156,7 +135,7 @@ class Snippet:
             right = left + _MAX_LINE_WIDTH
             ending = "..." if right < len(text) else ""
             text = ("..." + text[left + 3 : right] if left else text[:right]) + ending
-        return text, lambda column: self._margin + _width(text[: max(0, column - 1 - left)])
+        return text, lambda column: self._margin + width(text[: max(0, column - 1 - left)])
 
     def _elbow(self, rail: int, span: Location, column: int) -> _Row:
         row, style = self._row(), _style(span)

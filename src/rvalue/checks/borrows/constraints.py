@@ -82,7 +82,7 @@ class Constraints:
         self._internal = Cause("internal", body.span)
         for number, local in enumerate(body.locals):
             if local.written is not None and self.of_local[number]:
-                cause = Cause("annotation", local.written_span or local.span)
+                cause = Cause("annotation", local.span)
                 self.apply(templates.annotation, [self.local(number)], cause, (local.written, True))
         for block in body.blocks:
             for statement in block.statements:

@@ -7,19 +7,30 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rvalue.checks.borrows.prover import Prover, Template
-from rvalue.checks.borrows.slots import Regions, fill, lifetimes_in, region_term, slot_count
+from rvalue.checks.borrows.slots import (
+    STATIC_REGION,
+    Regions,
+    fill,
+    lifetimes_in,
+    region_term,
+    slot_count,
+)
 from rvalue.checks.borrows.variance import Variances
 from rvalue.names.definitions import Def, DefKind
 from rvalue.types.closures import ClosureDef
+from rvalue.types.generics import generic_parent
 from rvalue.types.terms import (
     CLOSURE,
     COROUTINE,
     EQUALS,
+    HAS_ALIAS,
     HAS_CLOSURE,
     HAS_PARAM,
     IMPLEMENTS,
     OUTLIVES,
     PROJECTION,
+    REGION_VAR,
+    STATIC,
     Ty,
     erase_all,
     open_signature,
@@ -81,6 +92,38 @@ class Item:
             clause.kind == OUTLIVES or clause.flags & HAS_PARAM
             for clause in types.predicates(definition)
         )
+        self.assumptions = self._assumptions()
+
+    def _assumptions(self) -> dict[int, set[int]]:
+        """What its where clauses say, and what its signature and its impl's header imply."""
+        prover, types = Prover(self, is_assuming=True), self.types
+        for clause in self.clauses:
+            if clause.kind == OUTLIVES:
+                prover.prove(clause)
+        implying = list(self.signature.args) if self.signature else []
+        parent = generic_parent(self.definition)
+        if parent is not None and parent.kind is DefKind.IMPL:
+            header = types.impl_trait(parent)
+            implying += header.args if header else [types.type_of(parent)]
+        if self.definition.kind is DefKind.ASSOC_CONST:
+            implying.append(types.type_of(self.definition))
+        for ty in implying:
+            prover.well_formed(ty)
+            if ty.flags & HAS_ALIAS:
+                prover.well_formed(prover.normalized(ty))
+        known: dict[int, set[int]] = {}
+        for longer, shorter in prover.summary(0):
+            known.setdefault(longer, set()).add(shorter)
+        return known
+
+    def region_of(self, lifetime: Ty) -> int:
+        """Of a lifetime that is neither erased nor bound."""
+        if lifetime.kind == REGION_VAR:
+            return int(lifetime.head)
+        return STATIC_REGION if lifetime.kind == STATIC else int(lifetime.head[0]) + 1
+
+    def is_type_parameter(self, region: int) -> bool:
+        return 0 < region <= len(self.params) and self.params[region - 1].kind != "lifetime"
 
     def fresh_regions(self, count: int) -> Regions:
         self.region_count += count

@@ -34,9 +34,6 @@ from rvalue.types.terms import (
     OUTLIVES,
     PARAM,
     PROJECTION,
-    REGION_PARAM,
-    REGION_VAR,
-    STATIC,
     Args,
     Ty,
     erase,
@@ -65,6 +62,9 @@ class Prover:
         self.types = item.types
         self.is_assuming = is_assuming
         self.hidden_types: list[tuple[Ty, Ty]] | None = None  # Opaque types met, if it defines any.
+        self.revealed: list[
+            tuple[Ty, Ty]
+        ] = []  # Those of them that were matched with their bounds.
         self._outlived: dict[int, set[int]] = {}
         self._count = 0
 
@@ -101,11 +101,8 @@ class Prover:
             self._outlived.setdefault(longer, set()).add(shorter)
 
     def region(self, lifetime: Ty) -> int:
-        if lifetime.kind == REGION_VAR:
-            return int(lifetime.head)
-        if lifetime.kind in (REGION_PARAM, PARAM):
-            return int(lifetime.head[0]) + 1
-        return STATIC_REGION if lifetime.kind == STATIC else int(self.fresh().head)
+        is_open = lifetime.kind == ERASED or lifetime.kind == BOUND
+        return self.item.region_of(self.fresh() if is_open else lifetime)
 
     def apply(self, rule: Rule, *subjects: Ty) -> None:
         """Use a rule through its template, so that each step of a proof is taken only once."""

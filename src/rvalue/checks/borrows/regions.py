@@ -12,8 +12,13 @@ from rvalue.checks.borrows.liveness import Liveness, Points, union
 Path = list[Cause]
 
 
-def reachable(constraints: Constraints, start: int) -> Iterator[tuple[int, Callable[[], Path]]]:
-    """The regions that `start` outlives, nearest first, each with the way to it."""
+def reachable(
+    constraints: Constraints, start: int, ends: Container[int] = ()
+) -> Iterator[tuple[int, Callable[[], Path]]]:
+    """The regions that `start` outlives, nearest first, each with the way to it.
+
+    No way leads on from one of the `ends`.
+    """
     steps: dict[int, tuple[int, Cause] | None] = {start: None}
 
     def path_to(region: int) -> Path:
@@ -27,7 +32,9 @@ def reachable(constraints: Constraints, start: int) -> Iterator[tuple[int, Calla
     while queue:
         region = queue.popleft()
         yield region, lambda last=region: path_to(last)  # type: ignore[misc]
-        for shorter, cause in reversed(constraints.outlived.get(region, ())):
+        if region in ends and region != start:
+            continue
+        for shorter, cause in constraints.outlived.get(region, ()):
             if shorter not in steps:
                 steps[shorter] = (region, cause)
                 queue.append(shorter)

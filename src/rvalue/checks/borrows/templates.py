@@ -7,7 +7,6 @@ result's types with a region in each slot. `Item.template` runs it once for each
 from __future__ import annotations
 
 from rvalue.checks.borrows.prover import Prover, object_bounds
-from rvalue.checks.borrows.slots import lifetimes_in
 from rvalue.checks.borrows.variance import COVARIANT, INVARIANT
 from rvalue.names.definitions import Def
 from rvalue.types import terms
@@ -73,8 +72,8 @@ def field(prover: Prover, detail: tuple[Def, int], adt: Ty, ty: Ty) -> None:
 def construct(prover: Prover, detail: tuple[Def, int | None], *fields_and_adt: Ty) -> None:
     variant, active = detail
     *values, adt = fields_and_adt
-    declared = prover.types.fields(variant)
-    for value, ty in zip(values, declared[active or 0 :], strict=False):
+    fields = prover.types.fields(variant)
+    for value, ty in zip(values, fields[active or 0 :], strict=False):
         prover.relate(value, prover.normalized(substitute(ty, adt.args)))
     prover.prove_clauses(adt.head, adt.args)
     for subject, lifetime in prover.item.variances.requirements(adt):
@@ -119,23 +118,14 @@ def _unsize_tail(prover: Prover, source: Ty, target: Ty, variance: int) -> None:
         prover.relate(source, target, variance)
 
 
-def result(prover: Prover, declared: Ty, ty: Ty) -> None:
-    """The body's value has the declared type, and gives each `impl Trait` in it a hidden type."""
-    prover.hidden_types = []
-    prover.relate(ty, prover.written(declared), INVARIANT)
-    prover.hidden_types = None
-
-
-def hidden_types(prover: Prover, declared: Ty, ty: Ty) -> None:
-    """A hidden type meets its bounds, and can hold only lifetimes that outlast the body."""
-    item = prover.item
-    prover.hidden_types = pending = []
-    prover.relate(ty, prover.written(declared), INVARIANT)
+def declared(prover: Prover, written: Ty, ty: Ty) -> None:
+    """A parameter or the result has its declared type; a hidden type meets its opaque's bounds."""
+    pending: list[tuple[Ty, Ty]] = []
+    prover.hidden_types = pending
+    prover.equate(ty, prover.written(written))
     while pending:
         opaque, hidden = pending.pop()
-        regions = [*map(prover.region, lifetimes_in(hidden)), *item.closure_regions(hidden)]
-        for region in regions:
-            prover.constrain(region, item.body_region)
+        prover.revealed.append((opaque, hidden))
         for bound in prover.types.bounds(opaque):
             prover.prove(_replaced(bound, opaque, hidden))
 

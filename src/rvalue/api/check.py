@@ -1,0 +1,102 @@
+"""Checking a whole crate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from rvalue.api.analysis import Analysis
+from rvalue.api.messages import Message, message_of
+from rvalue.checks.levels import Levels, LintLevel
+from rvalue.source.diagnostics import Findings
+from rvalue.source.errors import InputError
+from rvalue.source.failures import Failure
+from rvalue.source.spans import Span
+
+if TYPE_CHECKING:
+    from rvalue.checks.driver import Pass
+    from rvalue.names.definitions import Def
+
+_MANIFEST_TABLE = "`[package.metadata.rvalue]`"
+
+
+def check_crate(
+    analysis: Analysis,
+    allow: Iterable[str] = (),
+    warn: Iterable[str] = (),
+    deny: Iterable[str] = (),
+) -> list[Message]:
+    """Errors, warnings and unknowns, in the order of the source."""
+    levels = lint_levels(analysis, allow, warn, deny)
+    return analysis.cached(("check", levels.key), lambda: _check_all(analysis, levels))
+
+
+def check_definition(analysis: Analysis, definition: Def, levels: Levels) -> Findings:
+    """One definition, without those inside it."""
+    from rvalue.checks import driver
+
+    findings = driver.check_definition(analysis.mir, definition, _evaluating_passes(analysis))
+    levelled = (levels.apply(diagnostic, definition) for diagnostic in findings.diagnostics)
+    return Findings([each for each in levelled if each is not None], findings.unknowns)
+
+
+def _evaluating_passes(analysis: Analysis) -> Sequence[Pass]:
+    """The checks that need the machine, which `checks` cannot import."""
+    return ()
+
+
+def lint_levels(
+    analysis: Analysis,
+    allow: Iterable[str] = (),
+    warn: Iterable[str] = (),
+    deny: Iterable[str] = (),
+) -> Levels:
+    """The manifest's choices, and over them these. Where they differ, the strictest wins."""
+    requested: dict[LintLevel, Iterable[str]] = {"allow": allow, "warn": warn, "deny": deny}
+    levels = Levels()
+    for level in requested:
+        names = analysis.settings.get(level, [])
+        if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+            raise InputError(f"`{level}` in {_MANIFEST_TABLE} must be a list of lint names")
+        levels.choose(level, names, _MANIFEST_TABLE)
+    for level, listed in requested.items():
+        levels.choose(level, listed, f"`--{level}`")
+    return levels
+
+
+def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
+    from rvalue.names.definitions import DefKind
+
+    def is_asked_about(span: Span) -> bool:
+        """A crate's root stands for all of it, and any other file for itself."""
+        file = analysis.project.file
+        return file in (None, analysis.spec.root) or span.call_site().file.path == file
+
+    def enter(definition: Def) -> bool:
+        return definition.kind is DefKind.MODULE or is_asked_about(definition.span)
+
+    definitions = [each for each in analysis.definitions(enter) if each.kind is not DefKind.MODULE]
+    findings = Findings()
+    results = analysis.map_bodies(
+        lambda each: check_definition(analysis, each, levels), definitions
+    )
+    for definition, result in results:
+        if isinstance(result, Failure):
+            findings.unknowns.append(result.as_unknown(definition.span))
+        else:
+            findings.extend(result)
+    of_crate = analysis.program.local.findings
+    findings.diagnostics += [each for each in of_crate.diagnostics if is_asked_about(each.span)]
+    findings.unknowns += [each for each in of_crate.unknowns if is_asked_about(each.span)]
+    return messages_of(findings)
+
+
+def messages_of(findings: Findings) -> list[Message]:
+    """In the order of the source, and each once, though a macro may have repeated its code."""
+    messages = [*map(message_of, findings.diagnostics), *map(message_of, findings.unknowns)]
+    return sorted(dict.fromkeys(messages), key=_position)
+
+
+def _position(message: Message) -> tuple[str, int, int]:
+    call = message.location.call_site if message.location else None
+    return (call.file_name, call.line_start, call.column_start) if call else ("", 0, 0)

@@ -1,0 +1,70 @@
+"""The borrow check of an item: its closures first, since each leaves constraints to its creator."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from weakref import WeakKeyDictionary
+
+from rvalue.checks.borrows.accesses import Accesses, borrowed_locals
+from rvalue.checks.borrows.conflicts import ConflictFinder
+from rvalue.checks.borrows.constraints import Constraints, Requirement
+from rvalue.checks.borrows.item import Item, Shared
+from rvalue.checks.borrows.liveness import Liveness
+from rvalue.checks.borrows.regions import RegionValues
+from rvalue.checks.borrows.universals import Universals
+from rvalue.mir.queries import Mir
+from rvalue.names.definitions import Def
+from rvalue.source.diagnostics import Diagnostic, Findings
+from rvalue.types.closures import ClosureDef
+from rvalue.types.terms import HAS_UNKNOWN
+
+
+def check_borrows(mir: Mir, definition: Def) -> Findings:
+    family = [body for body in mir.built(definition).family() if body.kind != "promoted"]
+    findings = Findings()
+    if any(body.has_unknowns for body in family):
+        return findings
+    item = Item(_shared_by(mir), definition)
+    of_closures: dict[ClosureDef, list[Requirement]] = {}
+    for body in family:
+        universals = Universals(Constraints(item, body, of_closures))
+        unmet, requirements = universals.solve()
+        if body.closure is not None:
+            of_closures[body.closure] = requirements
+        uncaptured = [] if unmet else list(universals.uncaptured())
+        if (unmet or uncaptured) and not _has_unknown_bounds(item):
+            from rvalue.checks.borrows.reporting import report_lifetimes
+
+            findings.diagnostics += report_lifetimes(universals, unmet, uncaptured)
+        findings.diagnostics += _check_loans(mir, universals)
+    return findings
+
+
+def _check_loans(mir: Mir, universals: Universals) -> Iterable[Diagnostic]:
+    constraints, body = universals.constraints, universals.body
+    borrowed = borrowed_locals(body)
+    if not borrowed:
+        return ()
+    liveness = Liveness(constraints, Accesses(body, borrowed), lambda: mir.move_paths(body))
+    values = RegionValues(liveness, universals.regions)
+    conflicts = ConflictFinder(values).conflicts()
+    if not conflicts:
+        return ()
+    from rvalue.checks.borrows.reporting import report_conflicts
+
+    return report_conflicts(universals, values, conflicts, mir.semantics.body(body.owner))
+
+
+def _has_unknown_bounds(item: Item) -> bool:
+    """An unresolved trait or type might imply the very bound that seems to be missing."""
+    declared = [*item.clauses, *([item.signature] if item.signature else [])]
+    return any(term.flags & HAS_UNKNOWN for term in declared)
+
+
+def _shared_by(mir: Mir) -> Shared:
+    if mir not in _shared:
+        _shared[mir] = Shared(mir.types)
+    return _shared[mir]
+
+
+_shared: WeakKeyDictionary[Mir, Shared] = WeakKeyDictionary()

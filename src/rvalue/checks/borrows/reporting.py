@@ -1,0 +1,68 @@
+"""Turns faults into diagnostics, one for each mistake. A body without faults never loads this."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING
+
+from rvalue.checks.borrows.blame import Blame
+from rvalue.checks.borrows.conflict_errors import conflict_error
+from rvalue.checks.borrows.conflicts import Conflict
+from rvalue.checks.borrows.lifetime_errors import lifetime_error, uncaptured_error
+from rvalue.checks.borrows.regions import RegionValues
+from rvalue.checks.borrows.scope_errors import ScopeErrors
+from rvalue.checks.borrows.universals import Uncaptured, Universals, Unmet
+from rvalue.checks.borrows.wording import Wording
+from rvalue.source.diagnostics import Diagnostic
+
+if TYPE_CHECKING:
+    from rvalue.semantics.queries import BodySemantics
+
+_ENDS = ("drop", "storage dead")
+
+
+def report_lifetimes(
+    universals: Universals, unmet: list[Unmet], uncaptured: list[Uncaptured]
+) -> Iterator[Diagnostic]:
+    for each in unmet:
+        yield lifetime_error(Wording(universals), each)
+    for fault in uncaptured:
+        yield uncaptured_error(Wording(universals), fault)
+
+
+def report_conflicts(
+    universals: Universals,
+    values: RegionValues,
+    conflicts: list[Conflict],
+    semantics: BodySemantics,
+) -> Iterator[Diagnostic]:
+    wording = Wording(universals)
+    blame = Blame(values, universals.regions, universals.body_region)
+    scope_errors = ScopeErrors(wording, semantics)
+    for access, loan in _distinct(conflicts):
+        reason = blame.reason(loan, access.point)
+        wording.forget_numbers()
+        if access.kind in _ENDS:
+            yield scope_errors.error(access, loan, reason)
+        else:
+            yield conflict_error(wording, access, loan, reason)
+
+
+def _distinct(conflicts: list[Conflict]) -> Iterator[Conflict]:
+    """One piece of code is several accesses: a value is dropped on each path, then freed."""
+    seen: set[Hashable] = set()
+    for conflict in conflicts:
+        access, loan = conflict
+        key: Hashable = (access.place, access.span.file, access.span.start, access.span.end)
+        if access.kind in _ENDS:
+            span = loan.statement.span
+            key = ("end", access.place.local, span.file, span.start, span.end, span.context)
+        elif access.kind in ("assign", "replace"):
+            key = ("write", access.place, access.span.file, access.span.start)
+        elif access.kind == "activation" and ("reserved", access.place) in seen:
+            continue
+        elif access.kind == "reservation":
+            seen.add(("reserved", access.place))
+        if key not in seen:
+            seen.add(key)
+            yield conflict

@@ -1,0 +1,95 @@
+"""The notes that say which rule ended a value's life, and why no other rule prolonged it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from rvalue.mir.body import LocalDecl
+from rvalue.semantics import rules
+from rvalue.semantics.obstacles import Obstacle
+from rvalue.semantics.rules import Rule
+from rvalue.source.diagnostics import Label, Note
+from rvalue.source.spans import Span
+
+if TYPE_CHECKING:
+    from rvalue.semantics.queries import BodySemantics
+
+_BINDINGS = "destructors.scope.bindings"
+_OF_LET = Rule(
+    "let variable",
+    f"{_BINDINGS}.let",
+    "A variable that a `let` declares is dropped when the block around that `let` ends.",
+)
+_OF_PATTERN = Rule(
+    "pattern variable",
+    f"{_BINDINGS}.match-arm",
+    "A variable of a pattern is dropped when its arm or its branch ends.",
+)
+_OF_PARAMETER = Rule(
+    "parameter", "destructors.scope.params", "A parameter is dropped when its function ends."
+)
+_ORDER = Rule(
+    "order",
+    "destructors.scope.intro",
+    "The variables of one scope are dropped in the opposite order to their declarations.",
+)
+# Under these, a block's last temporaries outlive its variables; `rules.TAIL` changed that.
+_AFTER_VARIABLES = (
+    rules.FUNCTION,
+    rules.CLOSURE,
+    rules.BRANCH,
+    rules.LOOP_BODY,
+    rules.STATEMENT,
+    rules.MATCH_ARM,
+)
+
+
+def _stated(rule: Rule, subject: str = "") -> Note:
+    sentence = rule.statement[0].lower() + rule.statement[1:].removesuffix(".")
+    return Note("note", f"{subject}{sentence} [{rule.identifier}]")
+
+
+def _because(verb: str, obstacle: Obstacle, temporary: Span) -> Note:
+    is_elsewhere = (obstacle.span.start, obstacle.span.end) != (temporary.start, temporary.end)
+    labels = (Label(obstacle.span),) if is_elsewhere else ()
+    return Note("note", f"the temporary is not {verb}: {obstacle.reason}", labels)
+
+
+def notes_on_temporary(
+    semantics: BodySemantics, local: LocalDecl, wants_static: bool, is_returned: bool = False
+) -> list[Note]:
+    """Only promotion could make it `'static`; for anything shorter, extension comes first."""
+    temporary = local.expression
+    if temporary is None:
+        return []
+    notes = [] if is_returned else [_stated(semantics.rule(temporary))]
+    extension = None if is_returned else semantics.why_not_extended(temporary)
+    if extension is not None:
+        notes.append(_because("extended", extension, local.span))
+    promotion = semantics.why_not_promoted(temporary)
+    if promotion is not None and (not promotion.plain or (wants_static and not is_returned)):
+        notes.append(_because("promoted to a constant", promotion, local.span))
+    return notes
+
+
+def notes_on_variable(semantics: BodySemantics, local: LocalDecl, wants_static: bool) -> list[Note]:
+    scope = semantics.scopes.variables.get(local.variable) if local.variable else None
+    if scope is None:
+        return []
+    rule = {"remainder": _OF_LET, "arguments": _OF_PARAMETER}.get(scope.kind, _OF_PATTERN)
+    notes = [_stated(rule)]
+    if wants_static:
+        notes.append(Note("note", "only a temporary can be promoted to a constant, not a variable"))
+    return notes
+
+
+def notes_on_holder(semantics: BodySemantics, holder: LocalDecl, borrowed: LocalDecl) -> list[Note]:
+    """Why the value whose destructor needs the loan is dropped so late."""
+    if holder.expression is not None:
+        rule = semantics.rule(holder.expression)
+        notes = [_stated(rule, "the temporary that holds the borrow is dropped later: ")]
+        if holder.span.edition < 2024 and rule in _AFTER_VARIABLES and borrowed.variable:
+            notes.append(_stated(rules.TAIL))
+        return notes
+    ends = [each.scope_end.end for each in (holder, borrowed) if each.scope_end and each.variable]
+    return [_stated(_ORDER)] if len(ends) == 2 and ends[0] == ends[1] else []

@@ -1,0 +1,212 @@
+"""The regions that a body cannot choose: `'static`, its signature's, and a closure's creator's.
+
+    fn first<'a, 'b>(a: &'a str, b: &'b str) -> &'a str { b }
+
+demands `'b: 'a`, which nothing declares. A closure may demand anything of its creator's regions:
+each such demand becomes a constraint where the closure is made.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from rvalue.checks.borrows import templates
+from rvalue.checks.borrows.blame import best_cause
+from rvalue.checks.borrows.constraints import Cause, Constraints, Requirement, value_of
+from rvalue.checks.borrows.prover import Prover
+from rvalue.checks.borrows.regions import Path, reachable
+from rvalue.checks.borrows.slots import STATIC_REGION, fill, lifetimes_in, region_term
+from rvalue.mir.body import RESULT, Assign, Call
+from rvalue.names.definitions import DefKind
+from rvalue.source.spans import Span
+from rvalue.types import terms
+from rvalue.types.closures import ClosureDef
+from rvalue.types.terms import REF, Ty, open_signature
+
+
+class Unmet(NamedTuple):
+    """The body demands that `longer` outlive `shorter`, and nothing says that it does."""
+
+    longer: int
+    shorter: int
+    path: Path
+
+
+class Uncaptured(NamedTuple):
+    """The type hidden behind `opaque` holds a lifetime that `opaque` does not capture."""
+
+    region: int
+    opaque: Ty
+    span: Span
+
+
+class Universals:
+    """Making one ties the body's parameters and result to its signature."""
+
+    def __init__(self, constraints: Constraints) -> None:
+        self.constraints = constraints
+        self.item = item = constraints.item
+        self.body = body = constraints.body
+        self.regions = set(range(item.universal_count))
+        self.own: set[int] = set()  # Those that each call of a closure chooses afresh.
+        self.body_region = item.body_region
+        self.environment: int | None = None  # Of the reference through which a closure is called.
+        self.inputs: list[Ty] = []
+        self._hidden: list[tuple[Ty, list[int]]] = []
+        self._known = {longer: set(each) for longer, each in item.assumptions.items()}
+        self._implied: dict[int, set[int]] = {}
+        if body.closure is not None:
+            self._bind_closure(body.closure)
+        elif item.signature is not None and body.kind == "function":
+            self._bind(item.signature.inputs, 1, item.signature.output)
+        elif body.kind in ("const", "static") and body.owner.kind is not DefKind.ANON_CONST:
+            self._bind((), 1, item.types.type_of(body.owner))
+        else:
+            for region in constraints.of_local[RESULT]:
+                constraints.add(region, self.body_region, Cause("internal", body.span))
+
+    # The signature
+
+    def _bind(self, inputs: Iterable[Ty], first_local: int, output: Ty | None) -> None:
+        self.inputs = list(inputs)
+        locals_ = range(first_local, self.body.parameter_count + 1)
+        for local, ty in zip(locals_, self.inputs, strict=False):
+            self._equate(local, ty)
+        if output is not None:
+            self._equate(RESULT, output)
+
+    def _equate(self, local: int, declared: Ty) -> None:
+        constraints, cause = self.constraints, Cause("internal", self.body.span)
+        ty, regions = constraints.local(local)
+        if terms.erase(declared) is ty and not declared.flags & terms.HAS_ERASED:
+            given = [self.item.region_of(lifetime) for lifetime in lifetimes_in(declared)]
+            for one, other in zip(regions, given, strict=True):
+                constraints.add(one, other, cause)
+                constraints.add(other, one, cause)
+        elif ty.flags & (terms.HAS_REGION | terms.HAS_CLOSURE | terms.HAS_PARAM):
+            prover = Prover(self.item)
+            templates.declared(prover, declared, prover.numbered(ty))
+            if prover.revealed:
+                cause = Cause("boring", self._returning_span())
+            for a, b in prover.summary(len(regions)):
+                constraints.add(regions[~a] if a < 0 else a, regions[~b] if b < 0 else b, cause)
+            for opaque, hidden in prover.revealed:
+                slots = [prover.region(lifetime) for lifetime in lifetimes_in(hidden)]
+                held = [regions[~n] if n < 0 else n for n in slots if n >= -len(regions)]
+                self._hide(opaque, held + self.item.closure_regions(hidden), cause.span)
+
+    def _hide(self, opaque: Ty, regions: list[int], span: Span) -> None:
+        """Each becomes a lifetime that the opaque type captures, so it outlasts the body."""
+        self._hidden.append((opaque, regions))
+        for region in regions:
+            self.constraints.add(region, self.body_region, Cause("opaque type", span))
+
+    def _returning_span(self) -> Span:
+        for block in self.body.blocks:
+            for node in (*block.statements, block.terminator):
+                if type(node) is Assign and node.place.local == RESULT:
+                    return node.span
+                if type(node) is Call and node.destination.local == RESULT:
+                    return node.span
+        return self.body.span
+
+    def _bind_closure(self, closure: ClosureDef) -> None:
+        item, this = self.item, self.constraints.local(1)
+        declared = item.closure(closure)
+        if closure.is_async:
+            # Its future borrows from each call, which no type here can say.
+            held = [each for capture in declared.captures for each in value_of(capture).regions]
+        else:
+            held = item.closure_regions(this.ty)
+        self.regions.update(held)
+        self.body_region = self._own_region()
+        signature = open_signature(declared.signature, lambda _: region_term(self._own_region()))
+        prover = Prover(item, is_assuming=True)
+        for ty in signature.args:
+            prover.well_formed(ty)
+        if this.ty.kind == REF:
+            self.environment = this.regions[0]
+            self.own.add(self.environment)
+            self.regions.add(self.environment)
+            prover.outlives(this.ty.pointee, region_term(self.environment))
+        for longer, shorter in prover.summary(0):
+            # What holds among the creator's regions is for the creator to prove.
+            if longer in self.own or shorter in self.own:
+                self._known.setdefault(longer, set()).add(shorter)
+        self._bind(signature.inputs, 2, None if closure.is_async else signature.output)
+
+    def _own_region(self) -> int:
+        region = self.item.fresh_regions(1)[0]
+        self.own.add(region)
+        self.regions.add(region)
+        return region
+
+    # What is known
+
+    def is_known(self, longer: int, shorter: int) -> bool:
+        if shorter == self.body_region or (
+            shorter == self.item.body_region and longer < self.item.universal_count
+        ):
+            return True
+        implied = self._implied_by(longer)
+        return shorter in implied or STATIC_REGION in implied
+
+    def _implied_by(self, region: int) -> set[int]:
+        found = self._implied.get(region)
+        if found is None:
+            found = self._implied[region] = {region}
+            pending = [region]
+            while pending:
+                further = self._known.get(pending.pop(), set()) - found
+                found |= further
+                pending += further
+        return found
+
+    # What is demanded
+
+    def solve(self) -> tuple[list[Unmet], list[Requirement]]:
+        """The demands that fail, and those that a closure leaves to its creator."""
+        unmet: list[Unmet] = []
+        requirements: list[Requirement] = []
+        for longer in sorted(self.regions & self.constraints.outlived.keys()):
+            for shorter, path in reachable(self.constraints, longer, ends=self.regions):
+                if shorter not in self.regions or self.is_known(longer, shorter):
+                    continue
+                outer = self._in_creators_terms(longer, shorter) if self.body.closure else None
+                if outer is None:
+                    unmet.append(Unmet(longer, shorter, path()))
+                    break
+                cause = best_cause(path())._replace(is_from_closure=True)
+                requirements += [Requirement(*pair, cause) for pair in outer]
+        return unmet, requirements
+
+    def _in_creators_terms(self, longer: int, shorter: int) -> list[tuple[int, int]] | None:
+        """Constraints among the creator's regions that are enough to meet a demand."""
+        outer = self.regions - self.own
+        below = [longer] if longer in outer else sorted(self._implied_by(longer) & outer)
+        if shorter in outer:
+            above = [shorter]
+        else:
+            above = [each for each in sorted(outer) if shorter in self._implied_by(each)]
+        if not below:
+            return None
+        if len(below) > 1 or len(above) > 1:
+            return []  # Any one pair would do, and to choose might refuse a valid program.
+        return [(below[0], above[0] if above else STATIC_REGION)]
+
+    def uncaptured(self) -> Iterator[Uncaptured]:
+        for opaque, held in self._hidden:
+            captured = [self.item.region_of(each) for each in lifetimes_in(_named(opaque))]
+            for region in range(1, self.item.body_region) if held else ():
+                if self.item.is_type_parameter(region) or any(
+                    self.is_known(region, choice) for choice in (STATIC_REGION, *captured)
+                ):
+                    continue
+                outlived = reachable(self.constraints, region, ends=self.regions)
+                if any(other in held for other, _ in outlived):
+                    yield Uncaptured(region, opaque, self._returning_span())
+
+
+def _named(ty: Ty) -> Ty:
+    return fill(ty, lambda each: terms.static if each.kind == terms.ERASED else each)

@@ -1,0 +1,63 @@
+"""Runs the checks on one definition in rustc's order, in which an error stops what comes later."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Final
+
+from rvalue.checks.borrows.bodies import check_borrows
+from rvalue.checks.consts import check_consts
+from rvalue.checks.moves import check_moves
+from rvalue.checks.mutability import check_mutability
+from rvalue.checks.places import check_places
+from rvalue.mir.queries import Mir
+from rvalue.names.definitions import Def
+from rvalue.source.diagnostics import Findings
+
+Pass = Callable[[Mir, Def], Findings]
+
+# A stage runs only on a body in which nothing so far was wrong or unknown.
+PASSES: Final[Sequence[Sequence[Pass]]] = (
+    (check_places,),
+    (check_consts,),
+    (check_moves, check_mutability, check_borrows),
+)
+
+# These run on a body without errors, even if it has unknowns. `levels` decides how loud each is.
+LINT_PASSES: Final[Sequence[Pass]] = ()
+
+
+def check_definition(mir: Mir, definition: Def, last: Iterable[Pass] = ()) -> Findings:
+    """All that is wrong with a definition, or unknown about it.
+
+    The passes in `last` get every definition, with or without a body, that has passed the rest.
+    """
+    findings = Findings()
+    if definition.has_body:
+        findings.extend(mir.inference.typed_body(definition).findings)
+    findings.extend(mir.types.declaration_findings(definition))
+    for stage in (*PASSES, last) if definition.has_body else (last,):
+        if _has_errors(findings) or findings.unknowns:
+            break
+        for check in stage:
+            findings.extend(check(mir, definition))
+    if definition.has_body and not _has_errors(findings):
+        for lint in LINT_PASSES:
+            findings.extend(lint(mir, definition))
+    return _doubted(findings) if definition.is_under_attribute_macro else findings
+
+
+def _has_errors(findings: Findings) -> bool:
+    return any(diagnostic.level == "error" for diagnostic in findings.diagnostics)
+
+
+def _doubted(findings: Findings) -> Findings:
+    """The macro may rewrite the code into something that is right."""
+    doubted = Findings(unknowns=findings.unknowns)
+    for diagnostic in findings.diagnostics:
+        if diagnostic.level == "error":
+            reason = f"an attribute macro may rewrite this code; as written, {diagnostic.message}"
+            doubted.unknown(diagnostic.span, reason)
+        else:
+            doubted.diagnostics.append(diagnostic)
+    return doubted
