@@ -25,6 +25,9 @@ def check_borrows(mir: Mir, definition: Def) -> Findings:
     if any(body.has_unknowns for body in family):
         return findings
     item = Item(_shared_by(mir), definition)
+    for body in family:
+        if body.closure is not None:
+            item.note_bounded_aliases(body.closure)
     of_closures: dict[ClosureDef, list[Requirement]] = {}
     for body in family:
         universals = Universals(Constraints(item, body, of_closures))

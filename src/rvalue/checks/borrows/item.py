@@ -25,6 +25,7 @@ from rvalue.types.terms import (
     EQUALS,
     HAS_ALIAS,
     HAS_CLOSURE,
+    HAS_OPAQUE,
     HAS_PARAM,
     IMPLEMENTS,
     OUTLIVES,
@@ -139,6 +140,13 @@ class Item:
             found = ClosureRegions(fill(definition.signature, self.fresh_term), captures)
             self._closures[definition] = found
         return found
+
+    def note_bounded_aliases(self, closure: ClosureDef) -> None:
+        """`|item: &I::Item|` implies how long `I::Item` lives, though nothing of `I` itself."""
+        if closure.signature.flags & (HAS_ALIAS | HAS_OPAQUE):
+            prover = Prover(self, is_assuming=True)
+            for ty in open_signature(closure.signature).args:
+                prover.well_formed(ty)
 
     def closure_regions(self, ty: Ty) -> list[int]:
         """The regions of every closure in the type, and of those that they mention."""
