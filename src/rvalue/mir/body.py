@@ -124,7 +124,7 @@ class InlineConst(Operand):
 
 
 class Promoted(Operand):
-    """A `'static` reference to the value that `body` returns."""
+    """A `'static` reference to the value that `body` returns; `&mut` only for an empty array."""
 
     body: Body
 
@@ -143,7 +143,7 @@ BorrowKind = Literal["shared", "mutable", "two-phase", "unique", "fake"]
 class Ref(Rvalue):
     kind: BorrowKind
     place: Place
-    implicit: str = ""  # As in the typed tree, or "capture", "pattern" or "guard".
+    implicit: str = ""  # As in the typed tree, or "capture", "pattern", "guard", "await".
 
 
 class RawRef(Rvalue):
@@ -231,6 +231,9 @@ class Opaque(Rvalue):
     """An unknown expression, or inline assembly. It cannot be run."""
 
     reason: str
+
+
+ASSEMBLY: Final = "inline assembly"
 
 
 # Statements
@@ -343,7 +346,7 @@ class Call(Terminator):
 class Checked(Terminator):
     """Integer `+ - * / % << >>`, or negation if `right` is None, which panics on overflow.
 
-    With overflow checks off it wraps instead, except for `/` and `%`.
+    With overflow checks off, and in a promoted body, it wraps instead, except for `/` and `%`.
     """
 
     destination: Place
@@ -426,7 +429,10 @@ class LocalDecl(Struct, eq=False):
     variable: Local | None = None
     static: Def | None = None
     written: Ty | None = None  # In `let x: T` or `|x: T|`.
+    written_span: Span | None = None
+    matched: Span | None = None  # The expression that a variable's pattern takes apart.
     is_deferred: bool = False  # Declared by a `let` without an initializer.
+    is_assigned: bool = False  # As a whole, by some `=` or `+=`.
     is_forever: bool = False  # Extended to the whole program, by a const or a static.
     rule: str = ""  # What decided a temporary's scope.
     scope_end: Span | None = None  # Of a variable or a temporary.
