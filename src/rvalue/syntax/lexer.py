@@ -9,7 +9,7 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
-from sys import intern
+from sys import intern, maxsize
 from typing import Final
 
 from rvalue.source.diagnostics import Findings
@@ -65,6 +65,11 @@ def lex(file: SourceFile, findings: Findings) -> list[Token]:
     return trees
 
 
+def lex_range(file: SourceFile, start: int, end: int) -> list[Token]:
+    """The trees in a stretch of a file that is known to lex; none if they are not balanced."""
+    return _Lexer(file, Findings(), nests=True).run(start, end) or []
+
+
 class _Lexer:
     """Unless it `nests`, it leaves delimiters as punctuation, for `regroup` to pair."""
 
@@ -76,15 +81,15 @@ class _Lexer:
         self._trees: list[Token] = []
         self._enclosing: list[tuple[list[Token], Group]] = []
 
-    def run(self) -> list[Token] | None:
+    def run(self, first: int = 0, limit: int = maxsize) -> list[Token] | None:
         """None if the delimiters do not pair up."""
         text, file, enclosing, nests = self._text, self._file, self._enclosing, self._nests
         scan = _pattern(_TOKEN_SOURCE).finditer
         shebang = _pattern(_SHEBANG).match(text) if text.startswith("#!") else None
-        position = shebang.end() if shebang else 0
+        position = first or (shebang.end() if shebang else 0)
         trees = self._trees
         while True:
-            for match in scan(text, position):
+            for match in scan(text, position, limit):
                 which = match.lastindex
                 start, end = match.span(which)
                 word = match[which]
