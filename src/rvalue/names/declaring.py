@@ -1,0 +1,204 @@
+"""Making a definition of each item that needs no expansion, and entering its name."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Final, TypeVar
+
+from rvalue.names import attributes
+from rvalue.names.definitions import (
+    CONSTRUCTOR,
+    DERIVED,
+    DOUBTFUL,
+    FOREIGN,
+    HAS_BODY,
+    NO_PRELUDE,
+    UNSTABLE,
+    Def,
+    DefKind,
+    confinement,
+    reaches,
+)
+from rvalue.names.expansion import Expander
+from rvalue.names.hygiene import opaque_context
+from rvalue.names.scopes import MACROS, TYPES, VALUES, Declaration, MacroLink, Scope
+from rvalue.source.diagnostics import Findings
+from rvalue.syntax import ast
+
+Attributed = TypeVar(
+    "Attributed",
+    ast.FieldDecl,
+    ast.Param,
+    ast.GenericParam,
+    ast.Variant,
+    ast.Arm,
+    ast.FieldValue,
+    ast.FieldPattern,
+)
+
+INHERITED: Final = DOUBTFUL | DERIVED | NO_PRELUDE
+_ASSOCIATED: Final = (DefKind.IMPL, DefKind.TRAIT)
+
+
+def enabled(place: Expander, nodes: Sequence[Attributed]) -> list[Attributed]:
+    """Those that no `cfg` removes, each with its `cfg_attr` expanded."""
+    kept = []
+    for node in nodes:
+        if node.attributes:
+            configured = place.crate.spec.cfg.configure(list(node.attributes), place.findings)
+            if configured is None:
+                continue
+            node.attributes = configured
+        kept.append(node)
+    return kept
+
+
+class Declarer(Expander):
+    """`owner` is the module, block, impl or trait that is being filled."""
+
+    def __init__(self, owner: Def, findings: Findings) -> None:
+        super().__init__(owner, findings)
+        self.flags = 0  # For the items met from here on.
+        self._params = {}
+
+    def define(self, kind: DefKind, item: ast.Item, parent: Def | None = None) -> Def:
+        parent = parent or self.owner
+        flags = self.flags | parent.flags & (INHERITED | UNSTABLE)
+        definition = Def(kind, item.name, self.crate, parent, flags)
+        definition._written = item
+        definition._macro_scope = self.macros
+        if parent.kind in (DefKind.TRAIT, DefKind.ENUM):
+            definition.visibility = parent.visibility
+        elif not (isinstance(impl := parent.written, ast.Impl) and impl.trait):
+            definition.visibility = confinement(item.visibility, self.module)
+        if item.attributes:
+            self.read_attributes(definition, item.attributes)
+        generics: ast.Generics | None = getattr(item, "generics", None)
+        if generics and any(param.attributes for param in generics.params):
+            generics.params = enabled(self, generics.params)
+        parent.children.append(definition)
+        return definition
+
+    def read_attributes(self, definition: Def, written: Sequence[ast.Attribute]) -> None:
+        for attribute in written:
+            name = attribute.name
+            if name == "stable":
+                definition.flags &= ~UNSTABLE
+            elif name == "unstable":
+                definition.flags |= UNSTABLE
+            elif name == "no_implicit_prelude":
+                definition.flags |= NO_PRELUDE
+            elif name == "lang" and (value := attributes.string_value(attribute)):
+                definition.lang = value
+                self.crate.lang_items[value] = definition
+            elif name == "rustc_diagnostic_item" and (value := attributes.string_value(attribute)):
+                definition.diagnostic_item = value
+                self.crate.diagnostic_items[value] = definition
+
+    def enter(self, definition: Def, namespace: int, holder: Def | None = None) -> Declaration:
+        span = definition.written.name_span
+        mark = opaque_context(span.context) if span.context else None
+        entry = Declaration(definition, namespace, definition.visibility, mark)
+        name, scope = definition.name, (holder or self.owner).scope
+        if name != "_":
+            if self.crate.is_local and any(_clash(entry, old) for old in scope.named(name) or ()):
+                self.findings.error("E0428", f"the name `{name}` is defined multiple times", span)
+            scope.add(name, entry)
+        return entry
+
+    def _value(self, item: ast.Item, free: DefKind, associated: DefKind, has_body: bool) -> Def:
+        is_associated = self.owner.kind in _ASSOCIATED
+        definition = self.define(associated if is_associated else free, item)
+        if has_body:
+            definition.flags |= HAS_BODY
+        if not is_associated:
+            self.enter(definition, VALUES)
+        return definition
+
+    def function(self, item: ast.Function) -> Def:
+        if any(param.attributes for param in item.params):
+            item.params = enabled(self, item.params)
+        return self._value(item, DefKind.FUNCTION, DefKind.ASSOC_FUNCTION, item.body is not None)
+
+    def constant(self, item: ast.Const) -> Def:
+        return self._value(item, DefKind.CONST, DefKind.ASSOC_CONST, item.value is not None)
+
+    def static(self, item: ast.Static) -> Def:
+        return self._value(item, DefKind.STATIC, DefKind.STATIC, item.value is not None)
+
+    def alias(self, item: ast.TypeAlias) -> Def:
+        if self.owner.kind in _ASSOCIATED:
+            return self.define(DefKind.ASSOC_TYPE, item)
+        kind = DefKind.FOREIGN_TYPE if self.flags & FOREIGN else DefKind.TYPE_ALIAS
+        definition = self.define(kind, item)
+        self.enter(definition, TYPES)
+        return definition
+
+    def struct(self, item: ast.StructItem) -> Def:
+        definition = self.define(DefKind.UNION if item.is_union else DefKind.STRUCT, item)
+        self._fields(definition, item)
+        self.enter(definition, TYPES)
+        if item.shape != "named":
+            # A constructor is as private as the most private field.
+            entry = self.enter(definition, VALUES)
+            limits = [confinement(field.visibility, self.module) for field in item.fields]
+            if attributes.find(item.attributes, "non_exhaustive"):
+                limits.append(self.crate.root)
+            for limit in limits:
+                if limit is not None and reaches(entry.visibility, limit):
+                    entry.visibility = limit
+        return definition
+
+    def enum(self, item: ast.Enum) -> Def:
+        definition = self.define(DefKind.ENUM, item)
+        self.enter(definition, TYPES)
+        definition._scope = Scope()
+        definition.scope.is_complete = True
+        item.variants = enabled(self, item.variants)
+        for written in item.variants:
+            variant = self.define(DefKind.VARIANT, written, definition)
+            self._fields(variant, written)
+            self.enter(variant, TYPES, definition)
+            if written.shape != "named":
+                self.enter(variant, VALUES, definition)
+        return definition
+
+    def _fields(self, definition: Def, item: ast.StructItem | ast.Variant) -> None:
+        item.fields = enabled(self, item.fields)
+        if item.shape == "tuple":
+            definition.flags |= CONSTRUCTOR
+            for number, field in enumerate(item.fields):
+                field.name = str(number)
+
+    def macro(self, item: ast.MacroDefinition) -> Def:
+        definition = self.define(DefKind.MACRO, item)
+        if not item.is_macro_rules:
+            self.enter(definition, MACROS)
+            return definition
+        self.macros = MacroLink(definition, self.macros)
+        root = definition.visibility = self.crate.root
+        if attributes.find(item.attributes, "macro_export"):
+            definition.visibility = None
+            if not root.scope.is_complete:
+                self.enter(definition, MACROS, root)
+        return definition
+
+    def procedural_macro(self, item: ast.Function) -> None:
+        """What other crates see of a function in a crate of procedural macros."""
+        for attribute in item.attributes:
+            if attribute.name.startswith("proc_macro"):
+                item.name = (attributes.listed_names(attribute) or [item.name])[0]
+                item.body = None
+                self.enter(self.define(DefKind.MACRO, item), MACROS)
+
+
+def _clash(new: Declaration, other: object) -> bool:
+    if type(other) is not Declaration or other.namespace != new.namespace:
+        return False
+    pair = (new.definition, other.definition)
+    if any(each.flags & DOUBTFUL for each in pair) or other.mark is not new.mark:
+        return False
+    # Two structs clash as types already.
+    return not all(
+        new.namespace == VALUES and each.kind in (DefKind.STRUCT, DefKind.VARIANT) for each in pair
+    )
