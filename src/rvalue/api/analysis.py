@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from rvalue.api import parallel
+from rvalue.semantics.rule_sets import rule_set
 from rvalue.source.failures import Failure, describe_failure
 from rvalue.workspace.cache import code_version, digest
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from rvalue.infer.bodies import Inference
     from rvalue.names.definitions import Def
     from rvalue.names.program import Program
+    from rvalue.semantics.queries import Semantics
     from rvalue.types.context import Types
     from rvalue.workspace.crates import CrateSpec
     from rvalue.workspace.project import Project
@@ -38,6 +40,7 @@ class Analysis:
         self.project = project
         self.spec = spec or project.roots[0]
         self.rules = rules
+        self.rule_set = rule_set(rules)
         self.jobs = jobs
         self.failures: list[Failure] = []  # Each ended the work on one definition.
         self._progress = progress
@@ -74,6 +77,12 @@ class Analysis:
         from rvalue.infer.bodies import Inference
 
         return self._base.inference if self._base else Inference(self.types)
+
+    @cached_property
+    def semantics(self) -> Semantics:
+        from rvalue.semantics.queries import Semantics
+
+        return Semantics(self.inference, self.rule_set)
 
     def definitions(self, enter: Callable[[Def], bool] | None = None) -> Iterator[Def]:
         """The crate's definitions in source order, with those inside bodies.

@@ -5,14 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING
 
 from rvalue.api.analysis import Analysis
 from rvalue.source.errors import InputError
+from rvalue.source.stack import with_deep_stack
 from rvalue.workspace.crates import CrateSpec
 from rvalue.workspace.project import Options, Project, discover, discover_text
 
 if TYPE_CHECKING:
     from rvalue.api.messages import Message
+
+if TYPE_CHECKING:
+    from rvalue.api.explain.results import Explanation
 
 StrPath = str | os.PathLike[str]
 
@@ -53,6 +58,7 @@ class Crate:
 
         return check_crate(self._analysis, _words(allow), _words(warn), _words(deny))
 
+    @with_deep_stack
     def explain(self, item: str | None = None, *, line: int | None = None) -> list[Explanation]:
         """The temporaries, expressions and scopes of each function, constant and static.
 

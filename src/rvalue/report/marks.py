@@ -25,6 +25,10 @@ class Mark(Struct, eq=False):
     details: Sequence[str] = ()  # Sentences, with code in backquotes.
 
     @property
+    def is_named(self) -> bool:
+        return self.number is not None
+
+    @property
     def first_line(self) -> int:
         return self.span.file.position(self.span.start)[0]
 
@@ -61,13 +65,13 @@ def assign_lanes(marks: Sequence[Mark], *, single_lines: bool = False) -> dict[M
     return lanes
 
 
-def lines_to_show(marks: Sequence[Mark], context: int) -> list[int]:
+def lines_to_show(marks: Sequence[Mark], context: int, also: Sequence[int] = ()) -> list[int]:
     """The lines with marks on them, and any gap between those of at most `context` lines."""
     marked = {
         line for mark in marks for line in (mark.first_line, mark.line, mark.end_line) if line
     }
     shown: list[int] = []
-    for line in sorted(marked):
+    for line in sorted({*marked, *also}):
         is_near = shown and line - shown[-1] - 1 <= context
         shown += range(shown[-1] + 1, line + 1) if is_near else [line]
     return shown

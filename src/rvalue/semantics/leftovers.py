@@ -43,8 +43,9 @@ def is_emptied(temporary: Expr, use: Use, types: Types, environment: Environment
             return False
         if is_unguarded and type(pattern) is typed.BindingPattern and not pattern.subpattern:
             return True
-        if is_unguarded and type(pattern) is typed.FieldsPattern and pattern.variant:
-            if all(map(_is_irrefutable, pattern.patterns)):
+        if type(pattern) is typed.FieldsPattern and pattern.variant:
+            takes_every_value = is_unguarded and all(map(_is_irrefutable, pattern.patterns))
+            if takes_every_value:
                 unmatched.discard(pattern.variant)
     else:
         if type(user) is typed.Match:

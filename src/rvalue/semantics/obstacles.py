@@ -16,7 +16,7 @@ from rvalue.source.spans import Span
 
 
 class Obstacle(Struct):
-    """Why a rule does not apply. `reason` is a clause; it is `plain` if it would surprise nobody."""
+    """Why a rule does not apply. `reason` is a clause; a `plain` one surprises nobody."""
 
     span: Span
     reason: str

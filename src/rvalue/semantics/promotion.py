@@ -286,10 +286,10 @@ class Promotion:
             return -magnitude if isinstance(magnitude, int) else None
         if type(expr) is typed.Constant:
             return expr.value if isinstance(expr.value, int) else None
-        if type(expr) is typed.NamedConstant and self._types.evaluator is not None:
-            if not any(arg.flags & terms.HAS_PARAM for arg in expr.args):
-                return self._types.evaluator.integer(expr.definition, expr.args)
-        return None
+        if type(expr) is not typed.NamedConstant or self._types.evaluator is None:
+            return None
+        is_generic = any(arg.flags & terms.HAS_PARAM for arg in expr.args)
+        return None if is_generic else self._types.evaluator.integer(expr.definition, expr.args)
 
     def _length(self, array: Ty) -> int | None:
         length = array.args[1]

@@ -10,15 +10,17 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from rvalue.infer import typed
-from rvalue.infer.bodies import Inference
 from rvalue.infer.typed import Expr, TypedBody
 from rvalue.names.definitions import Def, DefKind, Local
 from rvalue.semantics.results import Results
 from rvalue.types import terms
 from rvalue.types.terms import Ty
+
+if TYPE_CHECKING:
+    from rvalue.infer.bodies import Inference
 
 Quality = Literal["destructor", "interior mutability"]
 
@@ -122,7 +124,8 @@ class _Judge:
             elif type(expr) is typed.Assign and (local := _owner(expr.left)) in stored:
                 stored[local].append(expr.right)
             elif type(expr) is typed.Borrow and (local := _owner(expr.operand)) in stored:
-                if expr.mutable or expr.raw or not self._environment.is_freeze(expr.operand.ty):
+                may_write = expr.mutable or expr.raw
+                if may_write or not self._environment.is_freeze(expr.operand.ty):
                     del stored[local]
         return stored
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-from rvalue.infer.bodies import Inference
 from rvalue.infer.typed import Expr, LetStatement, TypedBody
 from rvalue.names.definitions import Def
 from rvalue.semantics import rules
@@ -17,6 +17,9 @@ from rvalue.semantics.rules import Rule
 from rvalue.semantics.scopes import build_scope_tree
 from rvalue.semantics.tree import Extension, Scope, ScopeTree
 from rvalue.types.environment import Environment
+
+if TYPE_CHECKING:
+    from rvalue.infer.bodies import Inference
 
 
 class Semantics:
@@ -43,6 +46,8 @@ class BodySemantics:
     def __init__(self, semantics: Semantics, typed: TypedBody) -> None:
         self.semantics = semantics
         self.typed = typed
+        # A rule set stands for moving one crate: its dependencies stay as they were written.
+        self.rules = semantics.rules if typed.definition.crate.is_local else DEFAULT
 
     @cached_property
     def environment(self) -> Environment:
@@ -50,7 +55,7 @@ class BodySemantics:
 
     @cached_property
     def scopes(self) -> ScopeTree:
-        return build_scope_tree(self.typed, self.semantics.rules, self.semantics.types)
+        return build_scope_tree(self.typed, self.rules, self.semantics.types)
 
     @cached_property
     def uses(self) -> Uses:
@@ -88,7 +93,7 @@ class BodySemantics:
 
     def why_not_extended(self, temporary: Expr) -> Obstacle | None:
         """None if it is extended, or stands in no initializer."""
-        return why_not_extended(temporary, self.scopes, self.semantics.rules)
+        return why_not_extended(temporary, self.scopes, self.rules)
 
     def why_not_promoted(self, temporary: Expr) -> Obstacle | None:
         """None if it is promoted, or is never borrowed."""

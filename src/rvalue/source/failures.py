@@ -50,7 +50,7 @@ def _position(frames: list[FrameType], around: Span | None) -> Span | None:
     """The span that the innermost frame had in hand, so that no pass has to keep track of one."""
     for frame in reversed(frames):
         for value in frame.f_locals.values():
-            span = value.span if "span" in getattr(type(value), "__struct_fields__", ()) else value
+            span = getattr(value, "span", value) if isinstance(value, Struct) else value
             if isinstance(span, Span):
                 span = span.call_site()
                 if around is None or (

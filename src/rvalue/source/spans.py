@@ -30,6 +30,14 @@ class Span(Struct, eq=False, gc=False):
         return self.context.expansion.edition if self.context else self.file.edition
 
     @property
+    def line(self) -> int:
+        return self.file.position(self.start)[0]
+
+    @property
+    def column(self) -> int:
+        return self.file.position(self.start)[1]
+
+    @property
     def text(self) -> str:
         return self.file.text[self.start : self.end]
 

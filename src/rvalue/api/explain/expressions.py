@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from rvalue.api.explain.positions import Positions
-from rvalue.api.explain.results import Expression, ImplicitStep
+from rvalue.api.explain.results import Capture, Expression, ImplicitStep
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.names.definitions import Local
 from rvalue.semantics.mutability import why_immutable
 from rvalue.semantics.queries import BodySemantics
 from rvalue.semantics.tree import Scope
-from rvalue.types import terms
+from rvalue.types import closures, terms
 from rvalue.types.display import show
 
 
@@ -60,7 +60,25 @@ def _describe(expr: Expr, body: BodySemantics, positions: Positions) -> Expressi
         obstacle = why_immutable(expr, body.semantics.types, body.environment, frozen)
         found.mutable = obstacle is None
         found.not_mutable = obstacle.reason if obstacle else None
+    if type(expr) is typed.Closure:
+        found.captures = tuple(_capture(each, body) for each in expr.definition.captures or ())
     return found
+
+
+def _capture(capture: closures.Capture, body: BodySemantics) -> Capture:
+    place, ty = capture.local.name, capture.local_type
+    derefs = 0  # Those before a field are left out, as one would in the source.
+    for step in capture.steps:
+        if step.index == closures.DEREF:
+            derefs += 1
+        else:
+            names = body.semantics.types.field_names(ty.head) if ty.kind == terms.ADT else None
+            place, derefs = f"{place}.{names[step.index] if names else step.index}", 0
+        ty = step.ty
+    place = "*" * derefs + place
+    if capture.mode != "value":
+        return Capture(place, "borrow" if capture.mode == "shared" else "borrow_mut")
+    return Capture(place, "copy" if body.environment.is_copy(capture.place_type) else "move")
 
 
 def _is_implicit(expr: typed.Borrow | typed.Deref | typed.Coerce) -> bool:
@@ -81,8 +99,8 @@ def _step(adjustment: Expr) -> ImplicitStep:
             "borrow_mut" if adjustment.mutable else "borrow", adjustment.implicit, ty
         )
     if type(adjustment) is typed.Deref:
-        method = adjustment.method
-        return ImplicitStep("deref", adjustment.implicit, ty, method and method.head.parent.name)
+        trait = adjustment.method.head.parent.name if adjustment.method else None
+        return ImplicitStep("deref", adjustment.implicit, ty, trait)
     assert type(adjustment) is typed.Coerce
     return ImplicitStep("coerce", adjustment.kind, ty)
 

@@ -41,14 +41,10 @@ class Positions:
         user = self._uses.of[expr].user
         while isinstance(user, Expr) and typed.is_adjustment(user):
             user = self._uses.of[user].user
-        return (
-            user is None
-            or self.shown(user.span) is not self.shown(span)
-            and (
-                self.is_written(user.span)
-                or not _is_within(self.shown(user.span), self.shown(span))
-            )
-        )
+        if user is None:
+            return True
+        outer, call = self.shown(user.span), self.shown(span)
+        return outer is not call and (self.is_written(user.span) or not _is_within(outer, call))
 
 
 def _is_within(inner: Span, outer: Span) -> bool:

@@ -7,7 +7,7 @@ from typing import Literal
 from msgspec import Struct
 
 from rvalue.semantics.rules import Rule
-from rvalue.source.diagnostics import Diagnostic, Unknown
+from rvalue.source.diagnostics import Diagnostic, Findings, Unknown
 from rvalue.source.spans import Span
 
 Fate = Literal["scoped", "extended", "promoted", "static"]
@@ -24,6 +24,7 @@ class Temporary(Struct):
     rule: Rule
     cause: str  # Completes "it is a temporary because".
     drop_order: int = 0  # Among a body's temporaries that share a `dropped_at`, lowest first.
+    is_followed: bool = False  # It is a pointer, and is kept only to be dereferenced.
     is_emptied: bool = False  # A pattern moves out all of it that has a destructor.
     remarks: tuple[str, ...] = ()  # What it outlives on the way to its scope's end.
     not_extended: str | None = None
@@ -32,7 +33,12 @@ class Temporary(Struct):
     @property
     def matters(self) -> bool:
         """Whether its life can be observed, or is longer than it looks."""
-        return self.fate != "scoped" or (self.needs_drop is not False and not self.is_emptied)
+        return self.has_destructor or (self.fate != "scoped" and not self.is_followed)
+
+    @property
+    def has_destructor(self) -> bool:
+        """Whether the end of its scope may run code."""
+        return self.needs_drop is not False and not self.is_emptied
 
 
 class ImplicitStep(Struct):
@@ -44,6 +50,13 @@ class ImplicitStep(Struct):
     through: str | None = None  # The trait behind an overloaded "deref".
 
 
+class Capture(Struct):
+    """A variable, or a part of one, that a closure or an async block holds."""
+
+    place: str
+    use: Literal["move", "copy", "borrow", "borrow_mut"]
+
+
 class Expression(Struct):
     span: Span
     type: str
@@ -53,6 +66,7 @@ class Expression(Struct):
     implicit: tuple[ImplicitStep, ...]
     mutable: bool | None = None  # None for a value, and where an unknown hides the answer.
     not_mutable: str | None = None
+    captures: tuple[Capture, ...] = ()
 
 
 class Scope(Struct):
@@ -79,3 +93,11 @@ class Explanation(Struct):
     scopes: list[Scope] = []
     unknown: list[Unknown] = []
     errors: list[Diagnostic] = []
+    under: dict[str, Explanation] = {}  # By rule set, if the question compares them.
+
+
+class Answer(Struct):
+    subject: str  # The file or the crates that were asked about.
+    rules: str  # The name of the rule set that the explanations follow.
+    explanations: list[Explanation]
+    outside: Findings  # Errors and unknowns that belong to no body.

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from rvalue.api.analysis import Analysis
 from rvalue.names.definitions import Def, DefKind
+from rvalue.source.diagnostics import Findings
+from rvalue.source.errors import InputError
 from rvalue.source.spans import Span
 
 _CONTAINERS = (DefKind.MODULE, DefKind.IMPL, DefKind.TRAIT)
@@ -38,13 +40,32 @@ def select_bodies(
     return found
 
 
-def similar_paths(analysis: Analysis, item: str) -> list[str]:
+def findings_outside(analysis: Analysis, *, with_unknowns: bool) -> Findings:
+    """What is wrong or unknown among the items of the file, or crate, that was asked about."""
+    file = analysis.project.file
+    is_whole = file is None or os.path.realpath(file) == os.path.realpath(analysis.spec.root)
+
+    def is_there(span: Span) -> bool:
+        return is_whole or span.call_site().file.path == file
+
+    found = analysis.program.local.findings
+    return Findings(
+        [each for each in found.diagnostics if each.level == "error" and is_there(each.span)],
+        [each for each in found.unknowns if with_unknowns and is_there(each.span)],
+    )
+
+
+def nothing_selected(crates: Sequence[Analysis], item: str | None, line: int | None) -> InputError:
     from difflib import get_close_matches
 
-    paths: dict[str, str] = {}
-    for definition in analysis.bodies():
-        paths.setdefault(definition.name, definition.path)
-    return [paths[name] for name in get_close_matches(item.rpartition("::")[2], paths)]
+    named = f" named `{item}`" if item is not None else ""
+    there = f" at line {line}" if line is not None else ""
+    message = f"there is no function, constant or static{named}{there}"
+    if item is not None:
+        paths = {each.name: each.path for crate in crates for each in select_bodies(crate)}
+        if similar := get_close_matches(item.rpartition("::")[2], paths):
+            message += f"; did you mean {' or '.join(f'`{paths[name]}`' for name in similar)}?"
+    return InputError(message)
 
 
 def _ancestors(definition: Def) -> Iterator[Def]:

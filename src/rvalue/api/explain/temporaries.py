@@ -72,6 +72,7 @@ def _describe(
         rule,
         cause_of_temporary(expr, body.uses),
     )
+    temporary.is_followed = type(use.user) is typed.Deref and not expr.ty.is_box
     if temporary.needs_drop:
         temporary.is_emptied = is_emptied(expr, use, body.semantics.types, body.environment)
     if scope is not None:

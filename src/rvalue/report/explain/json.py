@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
-from rvalue.api.explain.results import Explanation, Expression, Scope, Temporary
+from rvalue.api.explain.results import Answer, Explanation, Expression, Scope, Temporary
 from rvalue.report.json import json_report
 from rvalue.report.spans import span_json
 from rvalue.source.diagnostics import Findings, Unknown
 
 
-def explanations_json(explanations: Sequence[Explanation], outside: Findings, scopes: bool) -> str:
-    """`outside` has what was found outside any body."""
-    functions = [_function(each, scopes) for each in explanations]
-    return json_report(functions=functions, unknown=_unknowns(outside))
+def explanations_json(answer: Answer, scopes: bool) -> str:
+    functions = [_function(each, scopes) for each in answer.explanations]
+    return json_report(rules=answer.rules, functions=functions, unknown=_unknowns(answer.outside))
 
 
 def _function(explanation: Explanation, scopes: bool) -> dict[str, object]:
@@ -49,6 +46,7 @@ def _expression(expression: Expression) -> dict[str, object]:
         "implicit": expression.implicit,
         "mutable": expression.mutable,
         "not_mutable": expression.not_mutable,
+        "captures": expression.captures,
     }
 
 

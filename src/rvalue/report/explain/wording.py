@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Final
 
 from rvalue.api.explain.results import Explanation, Expression, ImplicitStep, Temporary
 from rvalue.report.marks import Mark
+from rvalue.report.spans import location
+from rvalue.report.text import plural
 from rvalue.semantics import rules
+
+NO_BODIES: Final = "There is no function, constant or static here."
 
 _USES: Final = {
     "move": "moved",
@@ -30,8 +35,26 @@ def rules_in_force(explanation: Explanation) -> str:
     return f"{edition}, under the rules of {explanation.rules}"
 
 
-def shown_temporaries(explanation: Explanation, everything: bool) -> list[Temporary]:
-    return [each for each in explanation.temporaries if everything or each.matters]
+def place(explanation: Explanation) -> str:
+    return location(explanation.span).rpartition(":")[0]
+
+
+def nothing_to_show(count: int, *, others: bool) -> str:
+    subject = f"the {plural(count, 'other body', 'other bodies')}" if others else "this code"
+    return (
+        f"No temporary in {subject.replace('the 1 ', 'the ')} has a destructor to run, or is "
+        "extended or promoted. `--expressions` shows everything."
+    )
+
+
+def drop_orders(temporaries: Sequence[tuple[int, Temporary]]) -> list[tuple[str, list[int]]]:
+    """Each position that runs several destructors, with the temporaries' numbers in that order."""
+    together: dict[str, list[int]] = {}
+    for number, each in sorted(temporaries, key=lambda pair: pair[1].drop_order):
+        if each.dropped_at and each.needs_drop and not each.is_emptied:
+            position = f"{each.dropped_at.line}:{each.dropped_at.column}"
+            together.setdefault(position, []).append(number)
+    return [(position, order) for position, order in together.items() if len(order) > 1]
 
 
 def temporary_mark(temporary: Temporary, number: int) -> Mark:
@@ -42,8 +65,7 @@ def temporary_mark(temporary: Temporary, number: int) -> Mark:
         label += ", never dropped"
     elif temporary.fate == "extended":
         label += ", extended"
-    has_destructor = temporary.needs_drop is not False and not temporary.is_emptied
-    end_label = "dropped here" if has_destructor else "ends here"
+    end_label = "dropped here" if temporary.has_destructor else "ends here"
     if temporary.rule in (rules.WHILE_LET, rules.LOOP_BODY):
         end_label += ", on each pass"
     return Mark(
@@ -75,6 +97,9 @@ def expression_mark(expression: Expression) -> Mark:
         label += f"; immutable: {expression.not_mutable}"
     elif expression.mutable:
         label += "; mutable"
+    if expression.captures:
+        held = (f"{each.place} ({_USES[each.use]})" for each in expression.captures)
+        label += f"; captures {', '.join(held)}"
     return Mark(expression.span, label)
 
 

@@ -1,0 +1,82 @@
+"""A page of sections, each drawn once for every group of rule sets that agree on it."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from collections.abc import Sequence
+from hashlib import sha256
+from importlib.resources import files
+
+from jinja2 import Environment, StrictUndefined
+from msgspec import Struct
+
+from rvalue.report.html.listing import Listing, lay_out
+from rvalue.report.marks import Mark
+from rvalue.report.text import printable
+from rvalue.source.spans import Span
+
+
+class Choice(Struct):
+    """One position of the switch."""
+
+    name: str
+    summary: str
+
+
+class Variant(Struct):
+    """A section as it looks under each of `choices`; with none, it is always shown."""
+
+    choices: Sequence[str]
+    marks: Sequence[Mark]
+    notes: Sequence[str] = ()  # Sentences, with code in backquotes.
+    outline: Sequence[str] = ()  # Preformatted lines.
+
+
+class Section(Struct):
+    title: str
+    place: str
+    span: Span | None  # Shown whole if it is short; otherwise only the lines near marks are.
+    variants: Sequence[Variant]
+
+
+class Page(Struct):
+    title: str
+    summary: str
+    sections: Sequence[Section]
+    choices: Sequence[Choice] = ()
+    selected: str | None = None
+    notes: Sequence[str] = ()
+
+
+def render(page: Page) -> str:
+    assets = files(__package__)
+    script = (assets / "page.js").read_text(encoding="utf-8")
+    environment = Environment(
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    return environment.from_string((assets / "page.html").read_text(encoding="utf-8")).render(
+        page=page,
+        sections=[(section, _drawn(section)) for section in page.sections],
+        changes={choice.name: _changes(page, choice.name) for choice in page.choices},
+        style=(assets / "page.css").read_text(encoding="utf-8"),
+        script=script,
+        script_digest=b64encode(sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _drawn(section: Section) -> list[tuple[Variant, list[Listing]]]:
+    listings = lay_out([variant.marks for variant in section.variants], section.span)
+    return list(zip(section.variants, listings, strict=True))
+
+
+def _changes(page: Page, choice: str) -> int:
+    """How many sections look different under `choice` than under the page's own rules."""
+    return sum(
+        choice in variant.choices and page.selected not in variant.choices
+        for section in page.sections
+        for variant in section.variants
+    )
