@@ -9,9 +9,9 @@ It comes in two forms, with the same numbers for locals:
 
 In both, block 0 is the entry and has no predecessor, every block is reachable, blocks are numbered
 in reverse postorder with clean-up blocks last, and the graph is reducible: an edge to a block with
-a number that is not higher is the back edge of a loop. Local 0 is the result; the parameters follow.
-Types are generic and have their lifetimes erased. All operands of a statement are read, left to
-right, before its destination is written.
+a number that is not higher is the back edge of a loop. Local 0 is the result; the parameters
+follow. Types are generic and have their lifetimes erased. All operands of a statement are read,
+left to right, before its destination is written.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""Dataflow over a body's blocks. A state is a set, held as the bits of an int; paths join by union."""
+"""Dataflow over a body's blocks. A state is a set, as the bits of an int; paths join by union."""
 
 from __future__ import annotations
 

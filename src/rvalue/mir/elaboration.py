@@ -242,7 +242,7 @@ class _Elaborator:
         """Copy the statements that run, and keep the flags up to date among them."""
         old, new = self.built.blocks[number], self.blocks[number]
         updates: dict[int, list[Statement]] = {}
-        for position, kind, path, span in self.paths.events[number] if self.flags else ():
+        for position, kind, path, span, _ in self.paths.events[number] if self.flags else ():
             if kind in ("lent", "dead"):
                 continue
             is_set = kind in ("initialized", "returned")

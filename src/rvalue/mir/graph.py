@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from rvalue.mir.body import (
     UNWINDING,
@@ -59,7 +59,7 @@ def tidy(blocks: list[Block], *, to_run: bool = False) -> list[Block]:
     With `to_run`, clean-up paths that do nothing and switches that decide nothing go too.
     """
     _skip_empty_blocks(blocks, to_run)
-    order = _reverse_postorder(blocks)
+    order = reverse_postorder(blocks)
     entries = [0] * len(blocks)
     for number in order:
         for successor in successors(blocks[number].terminator):
@@ -86,7 +86,7 @@ def tidy(blocks: list[Block], *, to_run: bool = False) -> list[Block]:
 def _skip_empty_blocks(blocks: list[Block], to_run: bool) -> None:
     forward = list(range(len(blocks)))
     # In postorder a block's successors are settled first, but for the heads of loops.
-    order = _reverse_postorder(blocks)
+    order = reverse_postorder(blocks)
     for number in reversed(order):
         block = blocks[number]
         terminator = block.terminator
@@ -114,7 +114,9 @@ def _without_idle_edges(terminator: Terminator, blocks: list[Block]) -> Terminat
     return terminator
 
 
-def _reverse_postorder(blocks: list[Block]) -> list[int]:
+def reverse_postorder(
+    blocks: list[Block], following: Callable[[Terminator], Sequence[int]] = successors
+) -> list[int]:
     """Successors are entered last first, so that blocks come out in the order of the source."""
     order: list[int] = []
     seen = [False] * len(blocks)
@@ -126,6 +128,6 @@ def _reverse_postorder(blocks: list[Block]) -> list[int]:
         elif not seen[number]:
             seen[number] = True
             stack.append(~number)
-            stack += successors(blocks[number].terminator)
+            stack += following(blocks[number].terminator)
     order.reverse()
     return order

@@ -6,9 +6,16 @@ from functools import cached_property
 
 from rvalue.mir.body import Body, Call, Checked, SwitchVariant
 from rvalue.mir.dataflow import forward
-from rvalue.mir.move_paths import MovePaths
+from rvalue.mir.move_paths import Event, MovePaths
 
 _LOSSES = ("moved", "dropped", "dead")
+
+
+def uninit_after(paths: MovePaths, state: int, event: Event) -> int:
+    if event.kind == "lent":
+        return state
+    bits = paths.subtree[event.path]
+    return state | bits if event.kind in _LOSSES else state & ~bits
 
 
 class Initialization:
@@ -52,9 +59,7 @@ class Initialization:
         for event in self.paths.events[block]:
             if event.position >= position:
                 break
-            if event.kind != "lent":
-                bits = self.paths.subtree[event.path]
-                state = state | bits if event.kind in _LOSSES else state & ~bits
+            state = uninit_after(self.paths, state, event)
         return state
 
     def _effects(
@@ -65,7 +70,7 @@ class Initialization:
         all_gained, all_lost, returned = [], [], {}
         for number, events in enumerate(self.paths.events):
             gained = lost = 0
-            for _, kind, path, _ in events:
+            for _, kind, path, _, _ in events:
                 bits = subtree[path]
                 if kind in _LOSSES:
                     lost |= bits

@@ -6,7 +6,9 @@ all of it that has no path of its own.
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from rvalue.mir.body import (
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
 EventKind = Literal["moved", "initialized", "returned", "dropped", "dead", "lent"]
 Obstacle = Literal["borrowed", "destructor", "slice"]
 _NAMED_KINDS = ("variable", "parameter", "temporary")
+_position = itemgetter(0)
 
 
 class Event(NamedTuple):
@@ -49,6 +52,7 @@ class Event(NamedTuple):
     kind: EventKind
     path: int
     span: Span
+    operand: Move | None = None
 
 
 class IllegalMove(NamedTuple):
@@ -89,7 +93,7 @@ class MovePaths:
         # Only now are all paths known, so only now can other events be matched with theirs.
         for number, events in enumerate(self.events):
             events += self._other_events(number)
-            events.sort(key=lambda event: event.position)
+            events.sort(key=_position)
 
     def find(self, place: Place) -> tuple[int, bool]:
         """The path of the place, or of its longest prefix that has one; and whether it is exact."""
@@ -102,6 +106,14 @@ class MovePaths:
                 return path, False
             path = child
         return path, True
+
+    def events_at(self, block: int, position: int) -> list[Event]:
+        events = self.events[block]
+        first = bisect_left(events, position, key=_position)
+        return events[first : bisect_left(events, position + 1, first, key=_position)]
+
+    def is_ever_moved(self, path: int) -> bool:
+        return any(e.kind == "moved" and e.path == path for events in self.events for e in events)
 
     def _add(self, place: Place, parent: int) -> int:
         path = len(self.places)
@@ -139,7 +151,7 @@ class MovePaths:
                     self.illegal_moves.append(IllegalMove(number, position, operand, *blocked))
                 elif self.of_local[place.local] >= 0:
                     for path in self._moved_paths(place):
-                        events.append(Event(position, "moved", path, operand.span))
+                        events.append(Event(position, "moved", path, operand.span, operand))
         return events
 
     def _obstacle(self, place: Place) -> tuple[Obstacle, Place] | None:

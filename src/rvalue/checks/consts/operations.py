@@ -1,0 +1,108 @@
+"""The walk over one body that may run at compile time."""
+
+from __future__ import annotations
+
+from rvalue.checks.consts.calls import CallChecker
+from rvalue.checks.consts.qualities import LocalQualities
+from rvalue.checks.sites import Site
+from rvalue.mir import body as mir
+from rvalue.mir.body import Body
+from rvalue.semantics.queries import Semantics
+from rvalue.source.diagnostics import Diagnostic, Label, Note
+from rvalue.source.spans import Span
+from rvalue.syntax import ast
+from rvalue.types.display import show
+from rvalue.types.terms import COROUTINE, FN_PTR, POINTER
+
+# With these, which drops are allowed depends on more than stable Rust's rule.
+_DROP_FEATURES = frozenset(("const_destruct", "const_precise_live_drops", "const_trait_impl"))
+_FOREVER = "temporaries that have their lifetime extended until the end of the program"
+_WHY_FOREVER = Note(
+    "note", "every use of a constant or a static shares such a temporary, so it must never change"
+)
+
+
+class ConstChecker:
+    """`context` names, in the plural, the kind of thing that the body is or belongs to."""
+
+    def __init__(self, body: Body, context: str, semantics: Semantics) -> None:
+        self._body = body
+        self._context = context
+        self._features = body.owner.crate.features
+        self._calls = CallChecker(body.owner, context, semantics.types)
+        self._destructors = LocalQualities(body, "destructor", semantics)
+        self._cells = LocalQualities(body, "interior mutability", semantics)
+        self._errors: list[Diagnostic] = []
+        self._borrow_errors: list[Diagnostic] = []
+        self._dropped: set[mir.Place] = set()
+
+    def run(self) -> list[Diagnostic]:
+        """A panic ends compilation, so clean-up blocks never run. Borrows are reported last."""
+        for number, block in enumerate(self._body.blocks):
+            if block.is_cleanup:
+                break
+            for position, statement in enumerate(block.statements):
+                if type(statement) is mir.Assign:
+                    self._rvalue(statement.value, statement.span, Site(number, position))
+            if type(block.terminator) is mir.Call:
+                self._errors += self._calls.errors(block.terminator)
+            elif type(block.terminator) is mir.Drop:
+                self._drop(block.terminator, Site(number, len(block.statements)))
+        return self._errors or self._borrow_errors
+
+    def _error(self, code: str | None, message: str, span: Span) -> None:
+        self._errors.append(Diagnostic("error", code, message, span))
+
+    def _rvalue(self, value: mir.Rvalue, span: Span, site: Site) -> None:
+        if type(value) is mir.Ref or type(value) is mir.RawRef:
+            self._borrow(value, span, site)
+        elif type(value) is mir.Cast and value.kind == "expose":
+            self._error(None, "pointers cannot be cast to integers during const eval", span)
+        elif type(value) is mir.BinaryOp and value.left.ty.kind in (POINTER, FN_PTR):
+            self._error(None, "pointers cannot be reliably compared during const eval", span)
+        elif type(value) is mir.Aggregate and value.ty.kind == COROUTINE:
+            if "const_async_blocks" not in self._features:
+                self._error("E0658", f"`async` blocks are not allowed in {self._context}", span)
+        elif type(value) is mir.StaticRef and value.definition.attribute("thread_local"):
+            self._error("E0625", "thread-local statics cannot be accessed at compile-time", span)
+        elif type(value) is mir.Opaque and value.reason == mir.ASSEMBLY:
+            self._error("E0015", f"inline assembly is not allowed in {self._context}", span)
+
+    def _borrow(self, borrow: mir.Ref | mir.RawRef, span: Span, site: Site) -> None:
+        """Any borrow will do of what is gone when evaluation ends, or is behind a pointer."""
+        body, place = self._body, borrow.place
+        if body.kind == "promoted" or not body.locals[place.local].is_forever or place.is_indirect:
+            return
+        if isinstance(borrow, mir.RawRef):
+            is_mutable = borrow.mutable
+        else:
+            is_mutable = borrow.kind not in ("shared", "fake")
+        if is_mutable:
+            item = body.owner.written
+            if body.kind == "static" and isinstance(item, ast.Static) and item.mutable:
+                return
+            code, kind, label = "E0764", "mutable", "this mutable borrow"
+        elif self._cells.in_place(place, site):
+            code, kind = "E0492", "interior mutable shared"
+            label = "this borrow of an interior mutable value"
+        else:
+            return
+        message = f"{kind} borrows of {_FOREVER} are not allowed"
+        label += " refers to such a temporary"
+        error = Diagnostic("error", code, message, span, label, notes=(_WHY_FOREVER,))
+        self._borrow_errors.append(error)
+
+    def _drop(self, drop: mir.Drop, site: Site) -> None:
+        place = drop.place
+        if self._features & _DROP_FEATURES or place in self._dropped:
+            return
+        span = drop.span
+        if not place.projections:
+            if not self._destructors.in_place(place, site):
+                return
+            span = self._body.locals[place.local].span
+            self._dropped.add(place)
+        message = f"destructor of `{show(place.ty)}` cannot be evaluated at compile-time"
+        label = f"the destructor for this type cannot be evaluated in {self._context}"
+        labels = () if span is drop.span else (Label(drop.span, "value is dropped here"),)
+        self._errors.append(Diagnostic("error", "E0493", message, span, label, labels))
