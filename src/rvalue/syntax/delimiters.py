@@ -34,6 +34,17 @@ def regroup(tokens: list[Token], file: SourceFile, findings: Findings) -> list[T
     return trees
 
 
+def is_damaged(trees: list[Token]) -> bool:
+    pending = [trees]
+    while pending:
+        for token in pending.pop():
+            if token.word == DAMAGE:
+                return True
+            if type(token) is Group:
+                pending.append(token.trees)
+    return False
+
+
 def _first_fault(tokens: list[Token], file: SourceFile, suspect: Span | None) -> Diagnostic | None:
     opened: list[Token] = []
     hint = (Label(suspect, "by the indentation, the fault is here"),) if suspect else ()
