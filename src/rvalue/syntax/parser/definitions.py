@@ -84,7 +84,7 @@ def constant(cursor: Cursor, head: items.Head) -> ast.Item:
     if cursor.word == "mut":
         raise ParseError(cursor.here(), "a constant cannot be mutable; a `static mut` can")
     name = cursor.bump() if cursor.word == "_" else cursor.name()
-    declared, value = _type_and_value(cursor, head, name, may_lack_value=head.place == "trait")
+    declared, value = _type_and_value(cursor, name)
     return ast.Const(*head.named(cursor, name), declared, value, head.is_default)
 
 
@@ -94,22 +94,17 @@ def static(cursor: Cursor, head: items.Head) -> ast.Item:
     cursor.expect("static")
     mutable = cursor.eat("mut")
     name = cursor.name()
-    declared, value = _type_and_value(cursor, head, name, may_lack_value=head.place == "extern")
+    declared, value = _type_and_value(cursor, name)
     return ast.Static(*head.named(cursor, name), declared, value, mutable)
 
 
-def _type_and_value(
-    cursor: Cursor, head: items.Head, name: Token, may_lack_value: bool
-) -> tuple[ast.Type, list[Token] | None]:
+def _type_and_value(cursor: Cursor, name: Token) -> tuple[ast.Type, list[Token] | None]:
     if cursor.word == "=":
         raise ParseError(span_of(name), f"`{name.word}` needs a type")
     cursor.expect(":")
     declared = types.any_type(cursor)
     value = _value(cursor) if cursor.eat("=") else None
-    if not cursor.eat(";"):
-        statements.missing_semicolon(cursor)
-    elif value is None and not may_lack_value:
-        cursor.error(cursor.since(head.first), f"`{name.word}` has no value")
+    statements.semicolon(cursor)
     return declared, value
 
 
@@ -146,6 +141,5 @@ def type_alias(cursor: Cursor, head: items.Head) -> ast.Item:
     if cursor.word == "where":
         trailing = generics.with_where_clause(cursor, params)
         declared = ast.Generics(params, [*declared.clauses, *trailing.clauses])
-    if not cursor.eat(";"):
-        statements.missing_semicolon(cursor)
+    statements.semicolon(cursor)
     return ast.TypeAlias(*head.named(cursor, name), declared, bounds, aliased, head.is_default)

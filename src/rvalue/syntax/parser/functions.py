@@ -53,13 +53,8 @@ def function(cursor: Cursor, head: items.Head) -> ast.Item:
     output = types.return_type(cursor)
     declared = generics.with_where_clause(cursor, params)
     body = _body(cursor, head)
-    span = cursor.since(head.first)
-    if body is None and head.place in ("module", "impl"):
-        cursor.error(span, f"the function `{name.word}` has no body")
-    if has_self and head.place in ("module", "extern"):
-        cursor.error(inputs[0].span, "only an associated function can have a `self` parameter")
     return ast.Function(
-        span,
+        cursor.since(head.first),
         head.attributes,
         head.visibility,
         name.word,

@@ -16,14 +16,14 @@ def module(cursor: Cursor, head: items.Head) -> ast.Item:
     if cursor.word == "{":
         members = items.braced_items(cursor, head, "module")
     else:
-        _semicolon(cursor)
+        statements.semicolon(cursor)
     return ast.Module(*head.named(cursor, name), members)
 
 
 def use(cursor: Cursor, head: items.Head) -> ast.Item:
     keyword = cursor.bump()
     tree = _use_tree(cursor)
-    _semicolon(cursor)
+    statements.semicolon(cursor)
     return ast.Use(*head.nameless(cursor, keyword), tree)
 
 
@@ -56,7 +56,7 @@ def extern(cursor: Cursor, head: items.Head) -> ast.Item:
     if not is_unsafe and cursor.eat("crate"):
         name = cursor.bump() if cursor.word == "self" else cursor.name()
         alias = _alias(cursor)
-        _semicolon(cursor)
+        statements.semicolon(cursor)
         return ast.ExternCrate(*head.named(cursor, alias or name), name.word)
     abi = functions.abi(cursor)
     members = items.braced_items(cursor, head, "extern")
@@ -72,7 +72,7 @@ def macro_rules(cursor: Cursor, head: items.Head) -> ast.Item:
         raise cursor.expected("`{`")
     rules = cursor.group()
     if rules.word != "{":
-        _semicolon(cursor)
+        statements.semicolon(cursor)
     return ast.MacroDefinition(*head.named(cursor, name), rules.trees, True)
 
 
@@ -101,8 +101,3 @@ def macro_item(cursor: Cursor, head: items.Head) -> ast.Item:
     if call.arguments.word != "{" and not cursor.eat(";"):
         cursor.error(span_of(call.arguments), "a macro call among items needs braces or a `;`")
     return ast.MacroItem(*head.nameless(cursor, first), call)
-
-
-def _semicolon(cursor: Cursor) -> None:
-    if not cursor.eat(";"):
-        statements.missing_semicolon(cursor)

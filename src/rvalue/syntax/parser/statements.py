@@ -84,15 +84,15 @@ def _terminated(cursor: Cursor, is_block: bool) -> ast.Statement:
     elif type(result) is ast.ExprStatement:
         if cursor.word and type(result.expression) not in expressions.BLOCK_LIKE:
             if not is_fragment:
-                missing_semicolon(cursor)
+                semicolon(cursor)
             result.has_semicolon = True
     elif type(result) is ast.LetStatement:
         if not is_fragment and (cursor.word or is_block):
-            missing_semicolon(cursor)
+            semicolon(cursor)
     elif type(result) is ast.MacroStatement and result.call.arguments.word != "{":
         if cursor.word:
             if not is_fragment:
-                missing_semicolon(cursor)
+                semicolon(cursor)
             result.has_semicolon = True
         elif is_block:
             tail = ast.MacroExpr(result.span, result.call)
@@ -100,8 +100,10 @@ def _terminated(cursor: Cursor, is_block: bool) -> ast.Statement:
     return result
 
 
-def missing_semicolon(cursor: Cursor) -> None:
+def semicolon(cursor: Cursor) -> None:
     """Parsing goes on if the `;` is plainly missing from the end of a line."""
+    if cursor.eat(";"):
+        return
     error = cursor.expected("`;`")
     is_next = not cursor.word or starts_expression(cursor.token) or items.starts_item(cursor)
     if not is_next or not cursor.is_on_new_line():
