@@ -53,7 +53,7 @@ def expand_derive(
     others: Collection[str] = (),
     is_const: bool = False,
 ) -> list[ast.Impl]:
-    """`item` is configured but not resolved; `others` are all its derives. Raises `MacroFailure`."""
+    """`item` is configured, not resolved; `others` are all its derives. Raises `MacroFailure`."""
     site = expansion.call_site
     if not isinstance(item, ast.StructItem | ast.Enum):
         raise MacroError(site, "`derive` applies only to structs, enums and unions", "E0774")

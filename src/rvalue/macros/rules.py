@@ -21,7 +21,7 @@ class _Rule:
 
 
 class MacroRules:
-    """A macro's matchers are compiled at its first call, and a rule's body when it first matches."""
+    """Matchers are compiled at the first call, and a rule's body when it first matches."""
 
     __slots__ = ("_rules", "_separator", "_trees")
 

@@ -144,7 +144,7 @@ class _Transcriber:
         out.append(Token(span.file, span.start, span.end, span.context, kind, word))
 
     def _name_part(self, operand: Variable | Token) -> str:
-        part = self._bindings[operand.slot] if isinstance(operand, Variable) else operand
+        part: Any = self._bindings[operand.slot] if isinstance(operand, Variable) else operand
         while type(part) is not Token:
             trees = part.trees if isinstance(part, Group) else part
             if len(trees) != 1:
