@@ -63,6 +63,7 @@ def analyse(source, *, rules=None, jobs=1, files=None, **options):
 def definition(analysis, name):
     """The one definition with this name, or whose path ends so."""
     found = [each for each in analysis.definitions() if f"::{each.path}".endswith(f"::{name}")]
+    found = [each for each in found if not each.is_block]
     assert len(found) == 1, f"{name} matches {found}"
     return found[0]
 
