@@ -6,14 +6,19 @@ from typing import Final
 
 from rvalue.syntax.tokens import IDENT, Token
 
-_ALWAYS: Final = (
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_ALWAYS: Final = words(
     "_ as break const continue crate else enum extern false fn for if impl in let loop match mod "
     "move mut pub ref return self Self static struct super trait true type unsafe use where while "
     "abstract become box do final macro override priv typeof unsized virtual yield"
 )
 
 RESERVED_SINCE: Final[dict[str, int]] = {
-    **dict.fromkeys(_ALWAYS.split(), 2015),
+    **dict.fromkeys(_ALWAYS, 2015),
     **dict.fromkeys(("async", "await", "dyn", "try"), 2018),
     "gen": 2024,
 }

@@ -47,12 +47,15 @@ _LITERAL_GROUP: Final = 5
 _LIFETIME_GROUP: Final = 6
 _DOC_GROUP: Final = 7
 
-# Compiling takes milliseconds, which a run that lexes nothing, or nothing unusual, need not pay.
-_pattern: Final = functools.cache(lambda source: re.compile(source, re.S | re.X))
-
 _SHEBANG: Final = r"\#!(?!(?:\s|//(?![/!])[^\n]*+|/\*(?![*!]).*?\*/)*+\[)[^\n]*"
 _STRING_REST: Final = r'[^"\\]*+(?:\\.[^"\\]*+)*+"'
 _LOOKALIKES: Final = {"“": '"', "”": '"', "‘": "'", "’": "'", "−": "-", "–": "-", "\u037e": ";"}
+
+
+@functools.cache
+def _pattern(source: str) -> re.Pattern[str]:
+    """Compiling takes milliseconds, which a run that lexes nothing unusual need not pay."""
+    return re.compile(source, re.DOTALL | re.VERBOSE)
 
 
 def lex(file: SourceFile, findings: Findings) -> list[Token]:
@@ -90,7 +93,7 @@ class _Lexer:
         trees = self._trees
         while True:
             for match in scan(text, position, limit):
-                which = match.lastindex
+                which = match.lastindex or 0
                 start, end = match.span(which)
                 word = match[which]
                 if which == _NAME_GROUP:
@@ -195,7 +198,7 @@ class _Lexer:
         for mark in _pattern(r"/\*|\*/").finditer(text, start):
             depth += 1 if mark[0] == "/*" else -1
             if depth == 0:
-                end: int = mark.end()
+                end = mark.end()
                 style = text[start + 2 : start + 4]
                 if style[0] == "!" or (style[0] == "*" and style[1] not in "*/"):
                     self._doc(start, end, style[0] == "!", text[start + 3 : end - 2])
@@ -240,7 +243,9 @@ class _Lexer:
 
     def _raw_string(self, start: int, after_prefix: int) -> int:
         text = self._text
-        opening = _pattern(r"\#*").match(text, after_prefix).end()
+        opening = after_prefix
+        while text[opening : opening + 1] == "#":
+            opening += 1
         if text[opening : opening + 1] != '"':
             return self._error(start, opening, 'a raw string needs a `"` after its `#` marks')
         closer = '"' + text[after_prefix:opening]
@@ -266,7 +271,8 @@ class _Lexer:
         """If it is closed on its line, `parse_literal` will say what is wrong with it."""
         if rest := _pattern(r"(?:[^'\\\n/]|\\.)*+'").match(self._text, quote + 1):
             return self._add(LITERAL, start, rest.end())
-        end: int = _pattern(r"(?:[^\n]\w*)?").match(self._text, quote + 1).end()
+        content = _pattern(r"[^\n]\w*").match(self._text, quote + 1)
+        end = content.end() if content else quote + 1
         self._error(start, end, "unterminated character literal", code)
         return self._add(LITERAL, start, end, self._text[start:quote] + "'?'")
 

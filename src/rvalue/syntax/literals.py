@@ -18,10 +18,10 @@ _BASES: Final = {"0x": 16, "0o": 8, "0b": 2}
 _MAX_DIGITS: Final = 128
 
 _NUMBER: Final = re.compile(
-    r"(?:0x([0-9a-fA-F_]*)|0[ob]([0-9_]*)|([0-9_]+))(\.[0-9_]*)?([eE][+-]?[0-9_]*)?(.*)", re.S
+    r"(?:0x([0-9a-fA-F_]*)|0[ob]([0-9_]*)|([0-9_]+))(\.[0-9_]*)?([eE][+-]?[0-9_]*)?(.*)", re.DOTALL
 )
-_QUOTED: Final = re.compile(r"""([bc]?)(r?)(#*)(["'])(.*)\4\3(.*)""", re.S)
-_ESCAPE: Final = re.compile(r"\\(?:x[0-9a-fA-F]{2}|u\{[^}\"]*\}|\n[ \t\n\r]*|.?)", re.S)
+_QUOTED: Final = re.compile(r"""([bc]?)(r?)(#*)(["'])(.*)\4\3(.*)""", re.DOTALL)
+_ESCAPE: Final = re.compile(r"\\(?:x[0-9a-fA-F]{2}|u\{[^}\"]*\}|\n[ \t\n\r]*|.?)", re.DOTALL)
 _CODE_POINT: Final = re.compile(r"(?:[0-9a-fA-F]_*){1,6}")
 _SIMPLE_ESCAPES: Final = dict(zip("nrt0\\'\"", "\n\r\t\0\\'\"", strict=True))
 _KINDS: Final[dict[str, LiteralKind]] = {
@@ -131,7 +131,7 @@ def _escaped(escape: str, prefix: str, mark: str) -> str:
     if letter == "x":
         if len(escape) != 4:
             raise ValueError("`\\x` must be followed by two hexadecimal digits")
-        code = int(escape[2:], 16)
+        code = bytes.fromhex(escape[2:])[0]
         if code > 0x7F and not prefix:
             raise ValueError("`\\x` goes only up to `\\x7f` here; write `\\u{..}`")
         return chr(code if code <= 0x7F else 0xDC00 + code)

@@ -6,14 +6,13 @@ from typing import Final
 
 from rvalue.syntax import ast
 from rvalue.syntax.errors import ParseError
+from rvalue.syntax.keywords import words
 from rvalue.syntax.parser import generics, items, statements, types
 from rvalue.syntax.parser.cursor import Cursor, is_name, span_of
 from rvalue.syntax.parser.starts import starts_type
 from rvalue.syntax.tokens import Token
 
-_MAY_END_VALUE: Final = frozenset(
-    "; pub struct enum impl trait mod use type fn const static let".split()
-)
+_MAY_END_VALUE: Final = words("; pub struct enum impl trait mod use type fn const static let")
 
 
 def is_restriction(cursor: Cursor, distance: int) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Final, Literal
 
 from msgspec import Struct
@@ -9,19 +10,16 @@ from msgspec import Struct
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.errors import ParseError
+from rvalue.syntax.keywords import words
 from rvalue.syntax.parser import attributes, data, definitions, functions, modules, paths
 from rvalue.syntax.parser.cursor import Cursor, is_name, span_of
 from rvalue.syntax.tokens import IDENT, RAW_IDENT, Group, Token
 
 Place = Literal["module", "trait", "impl", "extern"]
 
-_KEYWORDS: Final = frozenset(
-    "pub fn struct enum trait impl type mod use extern macro $item $vis".split()
-)
-FIRST_WORDS: Final = _KEYWORDS | frozenset(
-    "const static unsafe async union auto safe macro_rules".split()
-)
-_NAMING: Final = frozenset("fn struct enum union trait type mod const static macro".split())
+_KEYWORDS: Final = words("pub fn struct enum trait impl type mod use extern macro $item $vis")
+FIRST_WORDS: Final = _KEYWORDS | words("const static unsafe async union auto safe macro_rules")
+_NAMING: Final = words("fn struct enum union trait type mod const static macro")
 _TRAIT_QUALIFIERS: Final = ("const", "unsafe", "auto")
 _ALLOWED: Final[dict[Place, tuple[type, ...]]] = {
     "trait": (ast.Function, ast.Const, ast.TypeAlias, ast.MacroItem),
@@ -98,7 +96,7 @@ def _skip_broken(cursor: Cursor, start: int, attached: list[ast.Attribute]) -> a
         cursor.bump()
     skipped = cursor.trees[start : cursor.index]
     span = cursor.since(skipped[0])
-    for keyword, name in zip(skipped, skipped[1:], strict=False):
+    for keyword, name in pairwise(skipped):
         if keyword.word in _NAMING and is_name(name):
             return ast.UnknownItem(span, attached, None, name.word, span_of(name))
     return ast.UnknownItem(span, attached, None, "", span)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from rvalue.syntax.keywords import PATH_KEYWORDS
+from rvalue.syntax.keywords import PATH_KEYWORDS, words
 from rvalue.syntax.parser.cursor import is_name
 from rvalue.syntax.tokens import (
     DOLLAR_CRATE,
@@ -17,21 +17,16 @@ from rvalue.syntax.tokens import (
     Token,
 )
 
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-_PATH: Final = PATH_KEYWORDS | _words(":: < << $crate $path")
-_EXPRESSION: Final = _PATH | _words(
+_PATH: Final = PATH_KEYWORDS | words(":: < << $crate $path")
+_EXPRESSION: Final = _PATH | words(
     "( [ { ! - * | || & && .. ... ..= # $expr $literal $block async box break const continue do "
     "false for gen if let loop match move return static true try unsafe while yield"
 )
-_TYPE: Final = _PATH | _words("( [ ! * & && ? $ty _ for impl fn unsafe extern typeof dyn")
-_PATTERN: Final = _words(":: < << ( [ & && - .. ... ..= $expr $literal $meta $pat $path $ty")
-_BOUND: Final = _PATH | _words("! ~ ? ( [ for const async use $ty")
-_PATH_FRAGMENTS: Final = _words("$stmt $pat $expr $ty $literal $meta $path")
-_BLOCK_FRAGMENTS: Final = _words("{ $block $stmt $expr $literal")
+_TYPE: Final = _PATH | words("( [ ! * & && ? $ty _ for impl fn unsafe extern typeof dyn")
+_PATTERN: Final = words(":: < << ( [ & && - .. ... ..= $expr $literal $meta $pat $path $ty")
+_BOUND: Final = _PATH | words("! ~ ? ( [ for const async use $ty")
+_PATH_FRAGMENTS: Final = words("$stmt $pat $expr $ty $literal $meta $path")
+_BLOCK_FRAGMENTS: Final = words("{ $block $stmt $expr $literal")
 
 
 def starts_path(token: Token) -> bool:

@@ -190,7 +190,6 @@ def _check_before_else(cursor: Cursor, initializer: ast.Expr) -> None:
     if last.word == "{":
         message = "the initializer of `let...else` cannot end with `}`; add parentheses"
         cursor.error(last.last_character(), message)
-    elif last.word != "$expr" and type(initializer) is ast.Binary:
-        if initializer.operator in ("&&", "||"):
-            message = f"`{initializer.operator}` needs parentheses before the `else` of a `let`"
-            cursor.error(initializer.span, message)
+    elif type(initializer) is ast.Binary and initializer.operator in ("&&", "||"):
+        message = f"`{initializer.operator}` needs parentheses before the `else` of a `let`"
+        cursor.error(initializer.span, message)
