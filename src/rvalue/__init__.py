@@ -3,17 +3,26 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rvalue.api.crate import Crate, load, load_text
+    from rvalue.api.crate import Crate, evaluate, load, load_text
+    from rvalue.api.eval.mapping import CompileError, EvaluationError, UnknownValue
+    from rvalue.api.eval.native import Fields, Opaque, Variant
     from rvalue.api.messages import Location, Message
     from rvalue.source.errors import InputError, LimitError, RvalueError
 
 __all__ = [
+    "CompileError",
     "Crate",
+    "EvaluationError",
+    "Fields",
     "InputError",
     "LimitError",
     "Location",
     "Message",
+    "Opaque",
     "RvalueError",
+    "UnknownValue",
+    "Variant",
+    "evaluate",
     "load",
     "load_text",
 ]
@@ -22,8 +31,11 @@ __version__ = "0.1.0"
 # Each export is imported on first use, so that the command line pays only for what it needs.
 _HOMES = {
     "Crate": "rvalue.api.crate",
+    "evaluate": "rvalue.api.crate",
     "load": "rvalue.api.crate",
     "load_text": "rvalue.api.crate",
+    **dict.fromkeys(("CompileError", "EvaluationError", "UnknownValue"), "rvalue.api.eval.mapping"),
+    **dict.fromkeys(("Fields", "Opaque", "Variant"), "rvalue.api.eval.native"),
     "Location": "rvalue.api.messages",
     "Message": "rvalue.api.messages",
     "InputError": "rvalue.source.errors",

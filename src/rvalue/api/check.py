@@ -42,7 +42,9 @@ def check_definition(analysis: Analysis, definition: Def, levels: Levels) -> Fin
 
 def _evaluating_passes(analysis: Analysis) -> Sequence[Pass]:
     """The checks that need the machine, which `checks` cannot import."""
-    return ()
+    from rvalue.api.eval.errors import evaluation_errors
+
+    return (lambda _, definition: evaluation_errors(analysis, definition),)
 
 
 def lint_levels(
@@ -65,6 +67,7 @@ def lint_levels(
 
 
 def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
+    from rvalue.api.eval.instances import instance_errors, may_fail_in_instances
     from rvalue.names.definitions import DefKind
 
     def is_asked_about(span: Span) -> bool:
@@ -77,18 +80,28 @@ def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
 
     definitions = [each for each in analysis.definitions(enter) if each.kind is not DefKind.MODULE]
     findings = Findings()
-    results = analysis.map_bodies(
-        lambda each: check_definition(analysis, each, levels), definitions
-    )
-    for definition, result in results:
+    needs_instances = False
+
+    def check(definition: Def) -> tuple[Findings, bool]:
+        found = check_definition(analysis, definition, levels)
+        return found, _is_sound(found) and may_fail_in_instances(analysis, definition)
+
+    for definition, result in analysis.map_bodies(check, definitions):
         if isinstance(result, Failure):
             findings.unknowns.append(result.as_unknown(definition.span))
         else:
-            findings.extend(result)
+            findings.extend(result[0])
+            needs_instances |= result[1]
+    if needs_instances and not any(each.level == "error" for each in findings.diagnostics):
+        findings.extend(instance_errors(analysis, definitions))
     of_crate = analysis.program.local.findings
     findings.diagnostics += [each for each in of_crate.diagnostics if is_asked_about(each.span)]
     findings.unknowns += [each for each in of_crate.unknowns if is_asked_about(each.span)]
     return messages_of(findings)
+
+
+def _is_sound(findings: Findings) -> bool:
+    return not findings.unknowns and all(each.level != "error" for each in findings.diagnostics)
 
 
 def messages_of(findings: Findings) -> list[Message]:

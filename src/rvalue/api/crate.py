@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
 
 from rvalue.api.analysis import Analysis
 from rvalue.source.errors import InputError
@@ -14,10 +14,9 @@ from rvalue.workspace.crates import CrateSpec
 from rvalue.workspace.project import Options, Project, discover, discover_text
 
 if TYPE_CHECKING:
-    from rvalue.api.messages import Message
-
-if TYPE_CHECKING:
+    from rvalue.api.eval.constants import Evaluator
     from rvalue.api.explain.results import Explanation
+    from rvalue.api.messages import Message
 
 StrPath = str | os.PathLike[str]
 
@@ -25,8 +24,11 @@ StrPath = str | os.PathLike[str]
 class Crate:
     """A Rust crate, analysed as far as each question needs. Make one with `rvalue.load`."""
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(
+        self, analysis: Analysis, max_steps: int | None = None, max_memory: int | None = None
+    ) -> None:
         self._analysis = analysis
+        self._limits = max_steps, max_memory
 
     @property
     def name(self) -> str:
@@ -69,6 +71,29 @@ class Crate:
 
         return explain([self._analysis], Question(item, line)).explanations
 
+    @cached_property
+    def constants(self) -> Mapping[str, Any]:
+        """Constants, statics and discriminants by path, as in `crate.constants["regs::BASE"]`.
+
+        Each is evaluated when it is read, which may raise `EvaluationError`.
+        """
+        from rvalue.api.eval.mapping import Constants
+
+        return Constants(self._evaluator)
+
+    @with_deep_stack
+    def evaluate(self, expression: str) -> Any:
+        """The value of a constant expression in the crate's scope. Raises `EvaluationError`."""
+        from rvalue.api.eval.mapping import value_of
+
+        return value_of(self._evaluator.expression(expression))
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        from rvalue.api.eval.constants import Evaluator
+
+        return Evaluator(self._analysis, *self._limits)
+
     def __repr__(self) -> str:
         return f"<rvalue.Crate {self.name}, edition {self.edition}, for {self.target}>"
 
@@ -87,6 +112,8 @@ def load(
     build_scripts: bool = False,
     library: StrPath | None = None,
     jobs: int = 1,
+    max_steps: int | None = None,
+    max_memory: int | None = None,
 ) -> Crate:
     """The crate at `path`: a Rust file, a Cargo package, or a workspace and one `package` of it.
 
@@ -105,7 +132,8 @@ def load(
         build_scripts=build_scripts,
     )
     project = discover(os.fspath(path), options)
-    return Crate(Analysis(project, main_crate(project), rules=rules, jobs=jobs))
+    analysis = Analysis(project, main_crate(project), rules=rules, jobs=jobs)
+    return Crate(analysis, max_steps, max_memory)
 
 
 def load_text(
@@ -116,6 +144,8 @@ def load_text(
     rules: str | None = None,
     cfg: Iterable[str] = (),
     library: StrPath | None = None,
+    max_steps: int | None = None,
+    max_memory: int | None = None,
 ) -> Crate:
     """The crate whose root file holds `text`."""
     options = Options(
@@ -124,7 +154,21 @@ def load_text(
         cfg=_words(cfg),
         library=None if library is None else os.fspath(library),
     )
-    return Crate(Analysis(discover_text(text, options=options), rules=rules))
+    analysis = Analysis(discover_text(text, options=options), rules=rules)
+    return Crate(analysis, max_steps, max_memory)
+
+
+def evaluate(expression: str, *, target: str | None = None) -> Any:
+    """The value of a constant expression, with the standard library in scope.
+
+    Raises `EvaluationError`. For more options, use `load_text("", ...).evaluate(expression)`.
+    """
+    return _empty_crate(target).evaluate(expression)
+
+
+@lru_cache(maxsize=4)
+def _empty_crate(target: str | None) -> Crate:
+    return load_text("", target=target)
 
 
 def main_crate(project: Project) -> CrateSpec:

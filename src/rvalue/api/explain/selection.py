@@ -22,10 +22,10 @@ def select_bodies(
     file = analysis.project.file
     if file is None and line is not None:
         file = analysis.spec.root
-    is_there = _in_file(file, line) if file is not None else lambda _: True
+    is_there = in_file(file, line) if file is not None else lambda _: True
 
     def is_named(definition: Def) -> bool:
-        return item is None or _has_path(definition, item)
+        return item is None or has_path(definition, item)
 
     def matching(enter: Callable[[Def], bool]) -> list[Def]:
         found = analysis.bodies(lambda each: each.kind in _CONTAINERS or enter(each))
@@ -74,7 +74,7 @@ def _ancestors(definition: Def) -> Iterator[Def]:
         yield definition
 
 
-def _in_file(path: str, line: int | None) -> Callable[[Def], bool]:
+def in_file(path: str, line: int | None) -> Callable[[Def], bool]:
     wanted = os.path.realpath(path)
     is_wanted: dict[str, bool] = {}
 
@@ -93,7 +93,7 @@ def _in_file(path: str, line: int | None) -> Callable[[Def], bool]:
     return is_there
 
 
-def _has_path(definition: Def, item: str) -> bool:
+def has_path(definition: Def, item: str) -> bool:
     """Whether `item` names it, or something around it. A method goes by its type or its trait."""
     path = definition.path
     spellings = {path, _without_arguments(path)}

@@ -1,0 +1,51 @@
+"""An expression from outside the crate, as a constant in one of its modules."""
+
+from __future__ import annotations
+
+from rvalue.api.analysis import Analysis
+from rvalue.names.definitions import HAS_BODY, Def, DefKind
+from rvalue.names.scopes import MacroLink, MacroScope
+from rvalue.source.diagnostics import Findings
+from rvalue.source.files import SourceFile, normalize
+from rvalue.source.spans import Span
+from rvalue.syntax import ast
+from rvalue.syntax.lexer import lex
+
+FILE_NAME = "<expression>"
+
+
+def define_expression(analysis: Analysis, text: str, findings: Findings) -> Def:
+    """Its type is left to inference. Statements may come before it, as in a block."""
+    file = SourceFile(FILE_NAME, analysis.spec.edition, normalize(text))
+    trees = lex(file, findings)
+    if any(tree.word == ";" for tree in trees) and not findings:
+        file = SourceFile(FILE_NAME, file.edition, f"{{ {file.text}\n}}")
+        trees = lex(file, findings)
+    span = Span(file, 0, len(file.text), None)
+    module = _module_asked_about(analysis)
+    definition = Def(DefKind.CONST, FILE_NAME, module.crate, module, HAS_BODY)
+    definition._written = ast.Const(span, [], None, FILE_NAME, span, ast.InferType(span), trees)
+    definition._macro_scope = _macros_at_end(module)
+    return definition
+
+
+def _module_asked_about(analysis: Analysis) -> Def:
+    """The outermost module with items in the file that was named; by default, the root."""
+    root, file = analysis.program.local.root, analysis.project.file
+    modules = [root] if file else []
+    for module in modules:
+        if any(child.span.call_site().file.path == file for child in module.children):
+            return module
+        modules += [child for child in module.children if child.kind is DefKind.MODULE]
+    return root
+
+
+def _macros_at_end(module: Def) -> MacroScope:
+    if not module.children:
+        return module.macro_scope
+    last = module.children[-1]
+    if isinstance(last.written, ast.MacroDefinition) and last.written.is_macro_rules:
+        return MacroLink(last, last.macro_scope)
+    if last.kind is DefKind.MODULE and last.attribute("macro_use"):
+        return _macros_at_end(last)
+    return last.macro_scope

@@ -1,0 +1,215 @@
+"""Constants that fail only for some generic arguments.
+
+rustc meets them as it generates code, so only for the instances that `main`, or what a library
+exports, can reach. This follows the same edges: calls, function pointers, vtables and drops.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from rvalue.api.analysis import Analysis
+from rvalue.api.eval.errors import constant_operands, record
+from rvalue.mir import body as mir
+from rvalue.names.definitions import Def, DefKind
+from rvalue.source.diagnostics import Findings, Label, Note
+from rvalue.source.spans import Span
+from rvalue.types import terms
+from rvalue.types.display import show
+from rvalue.types.terms import Args, Ty
+
+if TYPE_CHECKING:
+    from rvalue.machine.constants import Outcome
+
+_FUNCTIONS = (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
+# Other crates' generic code is followed only this many calls deep: it is vast, and seldom leads
+# back to a constant that can fail.
+_MAX_FOREIGN_DEPTH = 4
+_MAX_INSTANCES = 20_000
+
+
+class _Instance(Struct):
+    definition: Def
+    args: Args
+    used_at: Span | None = None  # In the crate under analysis.
+    foreign_depth: int = 0
+
+
+def may_fail_in_instances(analysis: Analysis, definition: Def) -> bool:
+    """Whether this checked body has, or may lead to, a constant that depends on parameters."""
+    if not definition.has_body:
+        return False
+    body = analysis.mir.built(definition)
+    if _is_generic(analysis, definition):
+        if any(each.kind in ("const", "const block") and _can_fail(each) for each in body.family()):
+            return True
+    elif definition.kind is DefKind.ASSOC_CONST and _can_fail(body):  # `T::NAME` may mean it.
+        args = (terms.erased,) * len(analysis.types.generics(definition).params)
+        return analysis.machine.constants.outcome(definition, args).diagnostic is not None
+    return any(_has_const_argument(operand.ty) for operand in constant_operands(body))
+
+
+def _can_fail(body: mir.Body) -> bool:
+    for block in body.blocks:
+        end = block.terminator
+        if type(end) is mir.Checked or type(end) is mir.BoundsCheck:
+            return True
+        if type(end) is mir.Call:
+            callee = end.callee.ty
+            if callee.kind != terms.FN_DEF or not callee.head.attribute("rustc_promotable"):
+                return True
+    return False
+
+
+def _has_const_argument(ty: Ty) -> bool:
+    """Another crate's function may assert something of it, as `as_chunks::<0>` does."""
+    if ty.kind != terms.FN_DEF or ty.head.crate.is_local:
+        return False
+    if ty.head.crate.is_library:
+        return any(arg.kind == terms.CONST and arg.head == 0 for arg in ty.args)
+    return any(arg.kind == terms.CONST for arg in ty.args)
+
+
+def _is_generic(analysis: Analysis, definition: Def) -> bool:
+    return any(param.kind != "lifetime" for param in analysis.types.generics(definition).params)
+
+
+def instance_errors(analysis: Analysis, definitions: Sequence[Def]) -> Findings:
+    walk = _Walk(analysis)
+    for root in _roots(analysis, definitions):
+        walk.visit(root)
+    # What cannot be evaluated here is not a part of the crate that went unchecked.
+    return Findings(walk.findings.diagnostics)
+
+
+def _roots(analysis: Analysis, definitions: Sequence[Def]) -> list[Def]:
+    root = analysis.program.local.root
+    main = [each for each in root.members("main") if each.kind is DefKind.FUNCTION]
+    is_program = bool(main) and analysis.spec.kind not in ("lib", "proc-macro")
+
+    def is_root(definition: Def) -> bool:
+        if definition.kind is DefKind.STATIC or definition.attribute("no_mangle"):
+            return True
+        if definition.kind not in _FUNCTIONS or _is_generic(analysis, definition):
+            return False
+        if is_program or definition.attribute("test"):
+            return definition in main or definition.attribute("test") is not None
+        return _is_exported(definition) and not definition.attribute("inline")
+
+    return [each for each in definitions if each.has_body and is_root(each)]
+
+
+def _is_exported(definition: Def | None) -> bool:
+    while definition is not None and definition.parent is not None:
+        if definition.visibility is not None and definition.kind is not DefKind.IMPL:
+            return False
+        definition = definition.parent
+    return True
+
+
+class _Walk:
+    def __init__(self, analysis: Analysis) -> None:
+        self.findings = Findings()
+        self._analysis, self._machine = analysis, analysis.machine
+        self._types = analysis.types
+        self._seen: set[tuple[Def, Args]] = set()
+        self._dropped: set[Ty] = set()
+        self._failed: set[int] = set()
+        self._pending: list[_Instance] = []
+
+    def visit(self, root: Def) -> None:
+        args = (terms.erased,) * len(self._types.generics(root).params)
+        self._pending.append(_Instance(root, args))
+        while self._pending and len(self._seen) < _MAX_INSTANCES:
+            instance = self._pending.pop()
+            if (instance.definition, instance.args) not in self._seen:
+                self._seen.add((instance.definition, instance.args))
+                self._analysis.attempt(partial(self._enter, instance), root)
+
+    def _enter(self, instance: _Instance, _root: Def) -> None:
+        body = self._analysis.mir.elaborated(instance.definition)
+        constants = self._machine.constants
+        for operand in constant_operands(body):
+            if type(operand) is mir.NamedConst and operand.args:
+                args = self._arguments(operand.args, instance)
+                self._record(constants.outcome(operand.definition, args), instance)
+            elif type(operand) is mir.InlineConst:
+                self._record(constants.block(operand.body, instance.args), instance)
+            elif operand.ty.kind == terms.FN_DEF and operand.ty.head.kind in _FUNCTIONS:
+                args = self._arguments(operand.ty.args, instance)
+                self._call(operand.ty.head, args, operand.span, instance)
+        for inner in body.family():
+            for block in inner.blocks:
+                self._follow_implicit(block, instance)
+
+    def _follow_implicit(self, block: mir.Block, user: _Instance) -> None:
+        for statement in block.statements:
+            cast = statement.value if type(statement) is mir.Assign else None
+            if type(cast) is mir.Cast and cast.kind == "unsize":
+                source, target = self._arguments((cast.operand.ty, cast.ty), user)
+                self._vtable(source, target, statement.span, user)
+        if type(end := block.terminator) is mir.Drop:
+            self._drop(self._arguments((end.place.ty,), user)[0], end.span, user)
+
+    def _arguments(self, args: Args, user: _Instance) -> Args:
+        return tuple([self._machine.monomorphic(arg, user.args) for arg in args])
+
+    def _call(self, function: Def, args: Args, span: Span, user: _Instance) -> None:
+        if any(arg.flags & (terms.HAS_UNKNOWN | terms.HAS_ALIAS) for arg in args):
+            return
+        if not function.crate.is_local and not any(map(_is_telling, args)):
+            return
+        resolved = self._types.revealed.resolve(function, args)
+        if resolved is None or resolved.kind != "item" or not resolved.definition.has_body:
+            return
+        depth = 0 if resolved.definition.crate.is_local else user.foreign_depth + 1
+        if depth <= _MAX_FOREIGN_DEPTH:
+            used_at = span if user.definition.crate.is_local else user.used_at
+            self._pending.append(_Instance(resolved.definition, resolved.args, used_at, depth))
+
+    def _vtable(self, source: Ty, target: Ty, span: Span, user: _Instance) -> None:
+        if target.kind != terms.DYN:
+            for before, after in zip(source.args, target.args, strict=False):
+                if before is not after:
+                    self._vtable(before, after, span, user)
+        elif source.kind != terms.DYN and (principal := terms.principal_of(target, source)):
+            self._drop(source, span, user)
+            for bound in self._types.revealed.supertraits(principal):
+                for method in bound.head.children:
+                    own = self._types.generics(method).own
+                    if method.kind is DefKind.ASSOC_FUNCTION and not own:
+                        self._call(method, bound.args, span, user)
+
+    def _drop(self, ty: Ty, span: Span, user: _Instance) -> None:
+        for part in terms.parts(ty):
+            if part.kind == terms.ADT and part.head.crate.is_local and part not in self._dropped:
+                self._dropped.add(part)
+                if self._types.destructor(part.head):
+                    self._call(self._types.lang("drop").members("drop")[0], (part,), span, user)
+
+    def _record(self, outcome: Outcome, instance: _Instance) -> None:
+        if outcome.view is not None or id(outcome.root) in self._failed:
+            return
+        self._failed.add(id(outcome.root))
+        found = Findings()
+        record(outcome, found)
+        notes: tuple[Note, ...] = ()
+        if instance.used_at is not None:
+            shown = ", ".join(show(arg) for arg in instance.args if not arg.is_region)
+            name = instance.definition.path + (f"::<{shown}>" if shown else "")
+            message = f"the above error was encountered while instantiating `fn {name}`"
+            notes = (Note("note", message, (Label(instance.used_at),)),)
+        self.findings.diagnostics += [replace(d, notes=d.notes + notes) for d in found.diagnostics]
+
+
+def _is_telling(arg: Ty) -> bool:
+    """Whether foreign code can fail for this argument, or come back to the crate with it."""
+    if arg.kind == terms.CONST:
+        return True
+    kinds = (terms.ADT, terms.FN_DEF)
+    return any(part.kind in kinds and part.head.crate.is_local for part in terms.parts(arg))

@@ -1,0 +1,284 @@
+"""`arithmetic_overflow` and `unconditional_panic`: operations that panic whenever they are reached.
+
+Both lints are errors by default, so this finds just what rustc finds, and no more. It knows the
+value of a local that is never borrowed: everywhere if it is assigned once, and else up to the end
+of the block that assigns it. Calls and const blocks are not looked into.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, Final
+
+from msgspec import Struct
+
+from rvalue.mir import body as mir
+from rvalue.names.definitions import Def
+from rvalue.source.diagnostics import Findings
+from rvalue.source.spans import Span
+from rvalue.types import terms
+from rvalue.types.context import Types
+from rvalue.types.terms import Ty
+
+# rustc may know this value, and we do not. Following both arms of a branch on it could find a
+# panic in code that rustc skips.
+_ELUSIVE: Final = object()
+_MAX_ELEMENTS: Final = 1024  # rustc does not follow a local of that many bytes.
+_OPERATIONS: Final[dict[str, Callable[[int, int], int]]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": lambda a, b: abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1),
+    "%": lambda a, b: abs(a) % abs(b) * (-1 if a < 0 else 1),
+    "<<": operator.lshift,
+    ">>": operator.rshift,
+    "&": operator.and_,
+    "|": operator.or_,
+    "^": operator.xor,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_SCALARS: Final = (terms.INT, terms.BOOL, terms.CHAR)
+
+
+class _Parts(Struct):
+    """A tuple, array or ADT. A part is an int, more `_Parts`, `_ELUSIVE`, or None if unknown."""
+
+    fields: tuple[Any, ...]
+    variant: Def | None = None
+
+
+def known_panics(types: Types, body: mir.Body, findings: Findings) -> None:
+    """Lints a built body, and the closures and promoted expressions in it."""
+    if body.kind in ("function", "closure", "promoted") and not body.has_unknowns:
+        ends = (block.terminator for block in body.blocks)
+        if any(type(end) is mir.Checked or type(end) is mir.BoundsCheck for end in ends):
+            _Propagation(types, body, findings).run()
+    for child in body.children:
+        if child.kind != "promoted" or body.kind in ("function", "closure"):
+            known_panics(types, child, findings)
+
+
+def integer_range(ty: Ty, pointer_width: int) -> range:
+    bits = pointer_width if ty.head.endswith("size") else int(ty.head[1:])
+    return range(-(1 << bits - 1), 1 << bits - 1) if ty.head[0] == "i" else range(1 << bits)
+
+
+class _Propagation:
+    def __init__(self, types: Types, body: mir.Body, findings: Findings) -> None:
+        self._types, self._body, self._findings = types, body, findings
+        self._width = types.program.target.pointer_width
+        self._values: dict[int, Any] = {}
+        self._short_lived: list[int] = []  # Known only until this block ends.
+        self._assignments = Counter(range(1, body.parameter_count + 1))
+        self._escaped: set[int] = set()
+        for block in body.blocks:
+            self._survey(block)
+
+    def _survey(self, block: mir.Block) -> None:
+        written = []
+        for statement in block.statements:
+            if type(statement) is mir.Assign:
+                written.append(statement.place)
+                value = statement.value
+                if (type(value) is mir.Ref and value.kind != "fake") or type(value) is mir.RawRef:
+                    self._escape(value.place)
+        end = block.terminator
+        if type(end) is mir.Call or type(end) is mir.Checked:
+            written.append(end.destination)
+        elif type(end) is mir.Drop:
+            self._escape(end.place)
+        self._assignments.update(place.local for place in written if not place.is_indirect)
+
+    def _escape(self, place: mir.Place) -> None:
+        if not place.is_indirect:
+            self._escaped.add(place.local)
+
+    def run(self) -> None:
+        pending, seen = [0], set()
+        results: dict[int, tuple[mir.Place, Any]] = {}  # Of `Checked`, stored in its next block.
+        while pending:
+            number = pending.pop()
+            if number in seen:
+                continue
+            seen.add(number)
+            block = self._body.blocks[number]
+            if number in results:
+                self._store(*results.pop(number))
+            for statement in block.statements:
+                if type(statement) is mir.Assign:
+                    self._store(statement.place, self._rvalue(statement.value, statement.place.ty))
+                elif type(statement) is mir.StorageDead or type(statement) is mir.StorageLive:
+                    self._values.pop(statement.local, None)
+            end = block.terminator
+            if type(end) is mir.Checked:
+                results[end.target] = end.destination, self._checked(end)
+            elif type(end) is mir.BoundsCheck:
+                self._check_bounds(end)
+            pending += self._successors(end)
+            while self._short_lived:
+                self._values.pop(self._short_lived.pop(), None)
+
+    def _successors(self, end: mir.Terminator) -> list[int]:
+        if type(end) is mir.FalseEdge:
+            return [end.target]
+        if type(end) is mir.If:
+            value = self._operand(end.condition)
+            if type(value) is int:
+                return [end.then if value else end.otherwise]
+            # rustc lists the `else` branch first.
+            return [] if value is _ELUSIVE else [end.otherwise, end.then]
+        if type(end) is mir.Switch:
+            value = self._operand(end.operand)
+            if type(value) is int:
+                cases = zip(end.cases, end.targets, strict=True)
+                return [
+                    next((to for (low, high), to in cases if low <= value <= high), end.otherwise)
+                ]
+        elif type(end) is mir.SwitchVariant:
+            value = self._read(end.place)
+            if type(value) is _Parts and value.variant is not None:
+                target = dict(zip(end.variants, end.targets, strict=True)).get(value.variant)
+                target = end.otherwise if target is None else target
+                return [] if target is None else [target]
+        else:
+            value = None
+        return [] if value is _ELUSIVE else list(mir.successors(end))
+
+    # Values
+
+    def _store(self, place: mir.Place, value: Any) -> None:
+        local = place.local
+        if place.is_indirect or local in self._escaped:
+            return
+        if value is None or place.projections:
+            self._values.pop(local, None)
+        else:
+            self._values[local] = value
+            if self._assignments[local] > 1:
+                self._short_lived.append(local)
+
+    def _read(self, place: mir.Place) -> Any:
+        value = self._values.get(place.local)
+        for step in place.projections:
+            index = self._values.get(step.index) if step.kind == mir.INDEX else step.index
+            if value is _ELUSIVE and step.kind != mir.DEREF:
+                continue
+            if type(value) is not _Parts or step.kind in (mir.DEREF, mir.SUBSLICE):
+                return None
+            if type(index) is not int or not 0 <= index < len(value.fields):
+                return None
+            if step.variant is not None and step.variant is not value.variant:
+                return None
+            value = value.fields[index]
+        return value
+
+    def _operand(self, operand: mir.Operand) -> Any:
+        ty = operand.ty
+        if type(operand) is mir.Copy or type(operand) is mir.Move:
+            return self._read(operand.place)
+        if type(operand) is mir.Const:
+            if isinstance(operand.value, int):
+                return self._wrap(operand.value, ty)
+            return _ELUSIVE if ty.kind == terms.FLOAT else None
+        if type(operand) is mir.NamedConst:
+            if any(arg.flags & terms.HAS_PARAM for arg in operand.args):
+                return None
+            evaluator = self._types.evaluator
+            if ty.kind in _SCALARS and evaluator is not None:
+                number = evaluator.integer(operand.definition, operand.args)
+                return _ELUSIVE if number is None else number
+            return None if ty.kind in (terms.ARRAY, terms.REF) else _ELUSIVE
+        if type(operand) is mir.InlineConst:
+            return None if self._types.generics(self._body.owner).params else _ELUSIVE
+        return None
+
+    def _rvalue(self, value: mir.Rvalue, ty: Ty) -> Any:
+        if isinstance(value, mir.Operand):
+            return self._operand(value)
+        if type(value) is mir.Aggregate:
+            if value.active is not None or len(value.operands) >= _MAX_ELEMENTS:
+                return None
+            return _Parts(tuple(map(self._operand, value.operands)), value.variant)
+        if type(value) is mir.Discriminant:
+            return None if self._read(value.place) is None else _ELUSIVE
+        if type(value) is mir.OffsetOf:
+            return _ELUSIVE
+        inputs = [self._operand(operand) for operand in mir.operands(value)]
+        if type(value) is mir.Repeat or not inputs or None in inputs:
+            return None
+        if ty.kind not in _SCALARS or any(type(each) is not int for each in inputs):
+            return _ELUSIVE
+        if type(value) is mir.BinaryOp:
+            return int(_OPERATIONS[value.operator](*inputs))
+        if type(value) is mir.UnaryOp:
+            return 1 - inputs[0] if ty.kind == terms.BOOL else self._wrap(~inputs[0], ty)
+        return self._wrap(inputs[0], ty)
+
+    def _wrap(self, number: int, ty: Ty) -> int:
+        if ty.kind != terms.INT:
+            return int(number)
+        valid = integer_range(ty, self._width)
+        return (number - valid.start) % (valid.stop - valid.start) + valid.start
+
+    # Panics
+
+    def _checked(self, end: mir.Checked) -> Any:
+        """The result, if it is known and the operation does not panic."""
+        ty, sign = end.left.ty, end.operator
+        left = self._operand(end.left)
+        right = self._operand(end.right) if end.right else 0
+        if ty.kind != terms.INT:
+            return None
+        valid = integer_range(ty, self._width)
+        shown = self._show(left, ty), self._show(right, end.right.ty if end.right else ty)
+        if sign in ("/", "%") and right == 0:
+            label = f"divide `{shown[0]}` by zero"
+            if sign == "%":
+                label = f"calculate the remainder of `{shown[0]}` with a divisor of zero"
+            return self._panics(end.span, f"attempt to {label}")
+        if sign in ("<<", ">>") and type(right) is int:
+            if not 0 <= right < (valid.stop - valid.start).bit_length() - 1:
+                way = "left" if sign == "<<" else "right"
+                return self._overflows(end.span, f"shift {way} by `{shown[1]}`")
+        if type(left) is not int or type(right) is not int:
+            return None if left is None or right is None else _ELUSIVE
+        if end.right is None:
+            return -left if -left in valid else self._overflows(end.span, f"negate `{shown[0]}`")
+        result, text = _OPERATIONS[sign](left, right), f"`{shown[0]} {sign} {shown[1]}`"
+        if sign in ("/", "%") and (left, right) == (valid.start, -1):
+            return self._panics(end.span, f"attempt to compute {text}, which would overflow")
+        if result in valid or sign == "<<":
+            return self._wrap(result, ty)
+        return self._overflows(end.span, f"compute {text}")
+
+    def _check_bounds(self, end: mir.BoundsCheck) -> None:
+        index, ty = self._values.get(end.index), end.sequence.ty
+        if type(index) is int and ty.kind == terms.ARRAY:
+            length = ty.args[1]
+            if length.kind == terms.CONST and index >= length.head:
+                label = f"index out of bounds: the length is {length.head} but the index is {index}"
+                self._panics(end.span, label)
+
+    def _panics(self, span: Span, label: str) -> Any:
+        message = "this operation will panic at runtime"
+        self._findings.error("unconditional_panic", message, span, label)
+
+    def _overflows(self, span: Span, attempt: str) -> Any:
+        message = "this arithmetic operation will overflow"
+        label = f"attempt to {attempt}, which would overflow"
+        self._findings.error("arithmetic_overflow", message, span, label)
+
+    def _show(self, value: Any, ty: Ty) -> str:
+        if type(value) is not int or ty.kind != terms.INT:
+            return "_"
+        valid = integer_range(ty, self._width)
+        if value and value in (valid.start, valid.stop - 1):
+            return f"{ty.head}::{'MIN' if value < 0 else 'MAX'}"
+        return f"{value}_{ty.head}"

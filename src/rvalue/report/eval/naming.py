@@ -1,0 +1,54 @@
+"""Rust's paths as the names of another language."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from rvalue.api.eval.values import Constant
+
+
+def segments(constant: Constant) -> list[str]:
+    """`<Frame as Wire>::SIZE` gives `Frame`, `Wire`, `SIZE`."""
+    if constant.kind == "expression":
+        return ["VALUE"]
+    parts, depth, start = [], 0, 0
+    name = constant.name
+    for mark in re.finditer(r"->|[<>]|::", name):
+        depth += {"<": 1, ">": -1}.get(mark[0], 0)
+        if mark[0] == "::" and depth == 0:
+            parts += _implemented(name[start : mark.start()])
+            start = mark.end()
+    return [*(_words(part) for part in parts), name[start:].removeprefix("r#")]
+
+
+def _implemented(segment: str) -> list[str]:
+    found = re.fullmatch(r"<(.*) as (.*)>", segment)
+    return [found[1], found[2]] if found else [segment]
+
+
+def _words(text: str) -> str:
+    return "_".join(re.findall(r"\w+", re.sub(r"\w+::|'\w+|\br#", "", text))) or "unit"
+
+
+class Names:
+    """Hands out each name once, and none that is reserved, by adding `_` or a number."""
+
+    def __init__(self, is_reserved: Callable[[str], bool]) -> None:
+        self._is_reserved = is_reserved
+        self.taken: set[str] = set()
+        self._counts: dict[str, int] = {}
+
+    def claim(self, wanted: str) -> str:
+        name = wanted + "_" * self._is_reserved(wanted)
+        while name in self.taken or self._is_reserved(name):
+            self._counts[wanted] = self._counts.get(wanted, 1) + 1
+            name = f"{wanted}_{self._counts[wanted]}"
+        self.taken.add(name)
+        return name
+
+
+def comment(text: str) -> str:
+    """Text that stays inside a one-line comment, in C and in Python."""
+    plain = re.sub(r"[^ -~]|\\", "?", text)
+    return re.sub(r"(?<=\*)/|(?<=/)\*|(?<=\?)\?|(?<=coding)[:=]", r" \g<0>", plain)
