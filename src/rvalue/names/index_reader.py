@@ -33,7 +33,7 @@ _CLASSES: Final = {
     name: value
     for module in (files, spans, tokens, ast)
     for name, value in vars(module).items()
-    if isinstance(value, type) and value.__module__ == module.__name__
+    if isinstance(value, type) and value.__module__.startswith(module.__name__)
 }
 
 
