@@ -67,7 +67,7 @@ def test_rustc_expands_to_the_same():
         "--edition=2024", "--crate-type=lib", "-Zunpretty=expanded", "strings.rs", cwd=CASES
     )
     assert outcome.status == 0, outcome.stderr
-    found = re.findall(r'const (\w+): &str =\s+\(?("(?:[^"\\]|\\.)*")', outcome.stdout)
+    found = re.findall(r'const (\w+): &str =\s+(?://.*\s+)*\(?("(?:[^"\\]|\\.)*")', outcome.stdout)
     assert {name: json.loads(text) for name, text in found} == EXPECTED_STRINGS
 
 

@@ -58,7 +58,7 @@ def analysis():
 def lowered_by_rustc():
     outcome = rustc("--edition=2024", "--crate-type=lib", "-Zunpretty=hir", "-", stdin=SOURCE)
     assert outcome.status == 0, outcome.stderr
-    bodies = re.split(r"fn f\d+\(.*?\)", outcome.stdout)[1:]
+    bodies = re.split(r"fn\s+f\d+\([^)]*\)", outcome.stdout)[1:]
     return [re.sub(r"\s", "", body) for body in bodies]
 
 

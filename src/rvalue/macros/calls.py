@@ -97,13 +97,18 @@ class BuiltinCall:
         """An argument, expanded until it is no macro call. `format_args!` is left unlowered."""
         from rvalue.macros.format_arguments import read_format_arguments
 
-        while isinstance(value, ast.MacroExpr):
-            call = value.call
-            macro, expansion = self.host.resolve_macro(call)
-            if isinstance(macro, str) and macro in _FORMAT_MACROS:
-                return read_format_arguments(BuiltinCall(macro, call, expansion, self.host))
-            result = expand_call(macro, call, expansion, self.host)
-            value = result if isinstance(result, ast.Expr) else _sole_expression(result, call)
+        host, depth = self.host, self.host.depth
+        try:
+            while isinstance(value, ast.MacroExpr):
+                call = value.call
+                host.depth += 1
+                macro, expansion = host.resolve_macro(call)
+                if isinstance(macro, str) and macro in _FORMAT_MACROS:
+                    return read_format_arguments(BuiltinCall(macro, call, expansion, host))
+                result = expand_call(macro, call, expansion, host)
+                value = result if isinstance(result, ast.Expr) else _sole_expression(result, call)
+        finally:
+            host.depth = depth
         return value
 
     def string(self, value: ast.Expr, complaint: str) -> str:

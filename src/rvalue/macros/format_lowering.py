@@ -105,8 +105,9 @@ def _expand_innermost(value: ast.Expr, call: BuiltinCall) -> ast.Expr:
     if isinstance(value, ast.MacroExpr):
         try:
             value = call.expand(value)
-        except MacroFailure:
-            return value  # Reported when the caller comes to this call.
+        except MacroFailure as failure:  # The other arguments can still be analysed.
+            failure.report(call.host.findings)
+            return ast.UnknownExpr(value.span, failure.reason)
     if wrapper := _wrapper(value):
         wrapper.operand = _expand_innermost(wrapper.operand, call)
     return value

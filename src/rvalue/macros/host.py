@@ -40,6 +40,9 @@ class MacroError(MacroFailure):
 class Host(Protocol):
     """The place where a built-in macro is called."""
 
+    findings: Findings
+    depth: int  # How many expansions are open around this place.
+
     def resolve_macro(self, call: ast.MacroCall) -> tuple[MacroRules | str, Expansion]:
         """The rules or the built-in's name for a call among the arguments, and a new expansion.
 

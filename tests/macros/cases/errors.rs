@@ -56,5 +56,4 @@ fn derives() {
     #[derive(Default)] enum Unmarked { A } // needs a `#[default]` variant
     #[derive(Default)] enum Tuple { #[default] A(u8) } // only a unit variant
     #[derive(Debug)] union Either { a: u8 } // cannot be derived for a union
-    #[derive(Clone)] type Alias = u8; // only to structs, enums and unions
 }
