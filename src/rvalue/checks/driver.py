@@ -9,6 +9,7 @@ from rvalue.checks.borrows.bodies import check_borrows
 from rvalue.checks.consts import check_consts
 from rvalue.checks.moves import check_moves
 from rvalue.checks.mutability import check_mutability
+from rvalue.checks.patterns import check_patterns
 from rvalue.checks.places import check_places
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def
@@ -19,6 +20,7 @@ Pass = Callable[[Mir, Def], Findings]
 # A stage runs only on a body in which nothing so far was wrong or unknown.
 PASSES: Final[Sequence[Sequence[Pass]]] = (
     (check_places,),
+    (check_patterns,),
     (check_consts,),
     (check_moves, check_mutability, check_borrows),
 )

@@ -135,7 +135,7 @@ class _Checker:
         locals_, found = self.body.locals, []
         for block in self.body.blocks:
             events = []
-            for position, node in enumerate((*block.statements, block.terminator)):
+            for position, node in enumerate(block.nodes):
                 if type(node) is mir.StorageDead:
                     events.append((position, node.local, False))
                 elif type(node) is mir.Assign and not node.place.projections:

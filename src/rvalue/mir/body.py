@@ -407,6 +407,10 @@ class Block(Struct, eq=False):
     terminator: Terminator
     is_cleanup: bool = False
 
+    @property
+    def nodes(self) -> list[Statement | Terminator]:
+        return [*self.statements, self.terminator]
+
 
 LocalKind = Literal[
     "result",

@@ -26,7 +26,7 @@ def _lines(body: Body) -> Iterator[str]:
         yield f"  _{number}: {show(local.ty)}  // {local.kind}{name}"
     for number, block in enumerate(body.blocks):
         yield f"  block {number}{' (clean-up)' if block.is_cleanup else ''}:"
-        for node in (*block.statements, block.terminator):
+        for node in block.nodes:
             yield f"    {_show(node)}"
 
 

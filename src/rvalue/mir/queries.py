@@ -10,7 +10,7 @@ from rvalue.types.closures import ClosureDef
 
 if TYPE_CHECKING:
     from rvalue.mir.move_paths import MovePaths
-    from rvalue.semantics import Semantics
+    from rvalue.semantics.queries import Semantics
 
 
 class Mir:

@@ -65,7 +65,7 @@ class LocalQualities:
                     continue
                 dirty[number] = False
                 state = states[number]
-                for node in (*block.statements, block.terminator):
+                for node in block.nodes:
                     state = self._after(node, state)
                 for successor in mir.successors(block.terminator):
                     known = states[successor]

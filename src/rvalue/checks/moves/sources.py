@@ -21,8 +21,11 @@ def unsized_moves(body: Body, types: Types) -> Iterator[Diagnostic]:
         return
     env = types.env(body.owner)
     for block in body.blocks:
-        values = [each.value for each in block.statements if type(each) is mir.Assign]
-        for node in (*values, block.terminator):
+        readers: list[mir.Rvalue | mir.Terminator] = [
+            each.value for each in block.statements if type(each) is mir.Assign
+        ]
+        readers.append(block.terminator)
+        for node in readers:
             for operand in mir.operands(node):
                 is_part = type(operand) is mir.Move and operand.place.projections
                 if is_part and not env.is_sized(operand.ty):

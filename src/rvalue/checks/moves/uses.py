@@ -61,7 +61,7 @@ class _Walk:
     def block(self, number: int, state: int) -> None:
         block, events = self.body.blocks[number], self.paths.events[number]
         applied = 0
-        for position, node in enumerate((*block.statements, block.terminator)):
+        for position, node in enumerate(block.nodes):
             if type(node) is mir.StorageDead or type(node) is mir.StorageLive:
                 continue
             while applied < len(events) and events[applied].position < position:
