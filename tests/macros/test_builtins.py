@@ -45,6 +45,8 @@ def test_panics_follow_the_callers_edition(call, edition, function):
     [
         ("a==-1||!(a<2)", "a == -1 || !(a < 2)"),
         ("[a,a,]\n.iter()\n.sum::<i8>()>=a*2", "[a, a].iter().sum::<i8>() >= a * 2"),
+        ("Vec::<Vec<&u8>>::new( ).len()<1", "Vec::<Vec<&u8>>::new().len() < 1"),
+        ("(|x:i8|x|1)(a)as u8>{1}", "(|x: i8| x | 1)(a) as u8 > { 1 }"),
         ('(a,)!=(1,) && "{}"==""', '(a,) != (1,) && "{}" == ""'),
     ],
 )

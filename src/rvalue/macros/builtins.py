@@ -12,6 +12,7 @@ from rvalue.macros.format_arguments import read_format_arguments
 from rvalue.macros.format_lowering import lower_format_arguments
 from rvalue.macros.fragments import raise_first
 from rvalue.macros.host import MacroFailure
+from rvalue.macros.layout import lay_out
 from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Transparency
 from rvalue.syntax import ast
@@ -85,9 +86,7 @@ def _panic(call: BuiltinCall) -> Expanded:
 def _assert(call: BuiltinCall) -> Expanded:
     condition = call.expression_tokens()
     if not call.comma():
-        message = literal_macros.string_token(
-            call, f"assertion failed: {literal_macros.expression_text(condition)}"
-        )
+        message = literal_macros.string_token(call, f"assertion failed: {lay_out(condition)}")
         failure = [*call.quote("$crate::panicking::panic"), call.group("(", [message])]
     else:
         if _panic_edition(call) == 2021:

@@ -4,20 +4,14 @@ from __future__ import annotations
 
 from typing import Final
 
-from msgspec.structs import replace
-
 from rvalue.macros.calls import BuiltinCall
 from rvalue.macros.host import MacroError, MacroFailure
 from rvalue.source.limits import MAX_FILE_BYTES
 from rvalue.syntax import ast
 from rvalue.syntax.literals import quote
 from rvalue.syntax.printer import print_tokens
-from rvalue.syntax.tokens import PUNCT, Group, Token
+from rvalue.syntax.tokens import Token
 
-# A `|` may as well end the parameters of a closure, so stays as written.
-_BINARY_OPERATORS: Final = frozenset(
-    ("==", "!=", "<", "<=", ">", ">=", "&&", "||", "+", "-", "*", "/", "%", "&", "^", "<<", ">>")
-)
 _BYTE_ESCAPES: Final = {
     byte: f"\\x{byte:02x}" for byte in range(256) if not 32 <= byte < 127 or byte in b'"\\'
 }
@@ -33,35 +27,6 @@ def bytes_token(call: BuiltinCall, data: bytes) -> Token:
 
 def stringify(call: BuiltinCall) -> list[Token]:
     return [string_token(call, print_tokens(call.trees))]
-
-
-def expression_text(trees: list[Token]) -> str:
-    """An expression as `assert!` shows it: laid out anew, so `a==f(b,)` is `a == f(b)`."""
-    return print_tokens(_respaced(trees))
-
-
-def _respaced(trees: list[Token]) -> list[Token]:
-    spaced: list[Token] = []
-    follows_operand = False
-    angles = 0  # Open generic argument lists.
-    for token in trees:
-        word = token.word
-        if word == "<" and (angles or not follows_operand):
-            angles += 1
-        elif angles and word in (">", ">>"):
-            angles = max(0, angles - len(word))
-        elif isinstance(token, Group):
-            inner = _respaced(token.trees)
-            commas = sum(each.word == "," for each in inner)
-            is_one_tuple = word == "(" and not follows_operand and commas == 1
-            if commas and inner[-1].word == "," and not is_one_tuple:
-                inner.pop()
-            token = replace(token, trees=inner)
-        elif word == "," or (follows_operand and word in _BINARY_OPERATORS):
-            token = replace(token, start=-1, end=-2)  # It now touches neither neighbour.
-        spaced.append(token)
-        follows_operand = word == "?" or (token.kind != PUNCT and word not in ("move", "mut"))
-    return spaced
 
 
 def concat(call: BuiltinCall) -> list[Token]:

@@ -167,6 +167,9 @@ const concatenated_identifier: &str = joined!(x "y");
 const concatenated_literals: &str = concat!(1u8, -2.0, 1e3f32, 'a', true, 0x10, r#"""#, "\n",);
 // "a + b(c, [d]) \"e\\n\""
 const stringified: &str = stringify!(a  +  b(c, [d]) "e\n");
+macro_rules! own_text { ($($x:tt)*) => { stringify!(a::b(!c) $($x)*) } }
+// "a :: b(! c) d::e"
+const stringified_in_a_macro: &str = own_text!(d::e);
 // "true false"
 const configuration: &str = concat!(cfg!(all()), " ", cfg!(any(),));
 // "second"
@@ -175,7 +178,7 @@ const selected: &str = cfg_select! { any() => { "first" } all() => "second", _ =
 const selected_fallback: &str = cfg_select! { false => "first", _ => { "fallback" } };
 
 macro_rules! position { () => { concat!(line!(), ":", column!()) } }
-// "179:43"
+// "182:43"
 const position_of_the_outer_call: &str = (position!());
 
 mod inner {
