@@ -191,13 +191,16 @@ class Call(Expr):
 
 
 class Construct(Expr):
-    """A struct, union or variant. `values`, in written order, go to the fields at `indices`."""
+    """A struct, union or variant. `values`, in written order, go to the fields at `indices`.
+
+    A "relative call" names a variant through a type: `Self::V(..)`, `Alias::V(..)`.
+    """
 
     variant: Def
     indices: list[int]
     values: list[Expr]
     base: Expr | None = None
-    syntax: Literal["braces", "call", "unit", "range"] = "braces"
+    syntax: Literal["braces", "call", "relative call", "unit", "range"] = "braces"
     written: Args | None = None
 
 

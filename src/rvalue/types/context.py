@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Protocol, cast
 
 from rvalue.names.definitions import Def, DefKind
+from rvalue.names.impls import ImplKey
 from rvalue.source.diagnostics import Findings
 from rvalue.syntax import ast
 from rvalue.types import bounds, terms
@@ -68,6 +69,9 @@ class Types:
         self._opaques: dict[OpaqueDef, OpaqueBounds] = {}
         self._environments: dict[tuple[Ty, ...], Environment] = {}
         self._constants: dict[Def, int | None] = {}
+        self._called: dict[Def, Ty] = {}
+        self._field_indices: dict[Def, dict[str, int]] = {}
+        self._inherent: dict[tuple[ImplKey, str], tuple[Sequence[Def], Sequence[Def]]] = {}
         self._goals: dict[Def, Sequence[Ty]] = {}
         self.headers: dict[tuple[Def, object], tuple[Sequence[Def], Sequence[tuple[Def, Ty]]]] = {}
         self.always_sized: dict[Def, bool] = {}
@@ -229,6 +233,22 @@ class Types:
             self._signatures[definition] = found
         return found
 
+    def called_signature(self, definition: Def) -> Ty:
+        """The signature with every lifetime that it does not bind further in erased."""
+        found = self._called.get(definition)
+        if found is None:
+            found = terms.erase(terms.open_signature(self.signature(definition)))
+            self._called[definition] = found
+        return found
+
+    def inherent_items(self, key: ImplKey, name: str) -> Sequence[Def]:
+        impls = self.program.inherent_impls(key)
+        known = self._inherent.get((key, name))
+        if known is None or known[0] is not impls:  # Expanding a body can add impls.
+            items = [item for impl in impls for item in impl.members(name)]
+            known = self._inherent[key, name] = (impls, items)
+        return known[1]
+
     # Structs, enums and unions
 
     def variants(self, adt: Def) -> Sequence[Def]:
@@ -256,6 +276,13 @@ class Types:
             written = cast(ast.StructItem, variant.node).fields
             found = self._field_names[variant] = [field.name for field in written]
         return found
+
+    def field_index(self, variant: Def, name: str) -> int | None:
+        indices = self._field_indices.get(variant)
+        if indices is None:
+            indices = {each: index for index, each in enumerate(self.field_names(variant))}
+            self._field_indices[variant] = indices
+        return indices.get(name)
 
     def repr(self, adt: Def) -> Repr:
         found = self._reprs.get(adt)

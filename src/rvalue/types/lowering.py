@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 Elision = Callable[[ast.Node], Ty]
 _NOMINAL = (DefKind.STRUCT, DefKind.ENUM, DefKind.UNION, DefKind.TYPE_ALIAS, DefKind.FOREIGN_TYPE)
-_BINDER_SIZE = 1000
 
 
 class Binder:
@@ -99,7 +98,7 @@ class Lowering:
     def binding(self, params: Sequence[ast.GenericParam], of_trait: bool) -> Iterator[Binder]:
         # Numbers differ by depth and by sort of binder, so that nested ones do not clash.
         level = 2 * len(self.binders) + (2 if of_trait else 1)
-        binder = Binder(level * _BINDER_SIZE, [param.name for param in params])
+        binder = Binder(level * terms.BINDER_SIZE, [param.name for param in params])
         self.binders.append(binder)
         try:
             yield binder

@@ -48,6 +48,8 @@ ERASED: Final = 32
 BOUND: Final = 33  #   (number, name): bound by a signature, a fn pointer, a `dyn` or a predicate
 REGION_VAR: Final = 34  # a number, for the borrow check
 
+BINDER_SIZE: Final = 1000  # Each nested binder numbers its lifetimes from a multiple of this.
+
 HAS_VAR: Final = 1
 HAS_PARAM: Final = 2  # A type or const parameter.
 HAS_REGION_PARAM: Final = 4
@@ -286,6 +288,27 @@ def erase_all(term: Ty) -> Ty:
         return erased
     head = term.head._replace(bound=()) if term.kind == FN_PTR else term.head
     return make(term.kind, head, tuple([erase_all(arg) for arg in term.args]))
+
+
+def erase_unbound(term: Ty, bound: Args = (), in_dyn: bool = False) -> Ty:
+    """Erase every lifetime that is not bound within the term itself."""
+    if not term.flags & (HAS_FREE_REGION | HAS_BOUND):
+        return term
+    kind = term.kind
+    if kind >= REGION_PARAM:
+        if kind == BOUND and (term in bound or (in_dyn and is_bound_by_trait(term))):
+            return term
+        return erased
+    if kind == FN_PTR:
+        bound += term.head.bound
+    in_dyn = in_dyn or kind == DYN
+    return make(kind, term.head, tuple([erase_unbound(arg, bound, in_dyn) for arg in term.args]))
+
+
+def is_bound_by_trait(region: Ty) -> bool:
+    """Whether `for<'a> Trait` or `Fn(&T)` binds it, and not a signature or a fn pointer."""
+    level: int = region.head[0] // BINDER_SIZE
+    return level > 0 and level % 2 == 0
 
 
 def replace_bound(term: Ty, regions: Mapping[Ty, Ty]) -> Ty:

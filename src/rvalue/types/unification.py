@@ -13,6 +13,7 @@ from rvalue.types.terms import (
     FLOATING,
     FN_PTR,
     GENERAL,
+    HAS_BOUND,
     HAS_VAR,
     INT,
     INTEGER,
@@ -21,6 +22,7 @@ from rvalue.types.terms import (
     VAR,
     Ty,
     Var,
+    erase_unbound,
     shallow,
 )
 
@@ -108,7 +110,7 @@ class Unifier:
                 return False
         elif value.flags & HAS_VAR and _occurs(variable, value):
             return False
-        variable.value = value
+        variable.value = erase_unbound(value) if value.flags & HAS_BOUND else value
         self.trail.append(variable)
         return True
 

@@ -1,0 +1,180 @@
+"""Inferring a whole body: its signature, its code, the defaults, and then its closures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from rvalue.infer import typed
+from rvalue.infer.aggregates import require_repeatable
+from rvalue.infer.calls import finish_closure_calls
+from rvalue.infer.captures import analyse_captures
+from rvalue.infer.casts import settle_casts
+from rvalue.infer.closures import async_body, awaited_type
+from rvalue.infer.coercion import check_as
+from rvalue.infer.context import Context, Frame
+from rvalue.infer.expressions import RULES
+from rvalue.infer.joining import Join, into
+from rvalue.infer.patterns import check_pattern
+from rvalue.infer.writeback import Writeback
+from rvalue.names.definitions import Body, Def, DefKind
+from rvalue.source.diagnostics import Findings
+from rvalue.source.spans import Span
+from rvalue.syntax import ast
+from rvalue.types import terms
+from rvalue.types.context import FUNCTION_KINDS, MissingLangItem, Types
+from rvalue.types.terms import OpaqueDef, Ty, Var, shallow, unknown
+from rvalue.types.unification import variables
+
+
+class Inference:
+    def __init__(self, types: Types, edition_at: Callable[[Span], int] | None = None) -> None:
+        """`edition_at` decides what a closure captures; by default its own edition does."""
+        self.types = types
+        types.bodies = self
+        self._edition_at = edition_at or (lambda span: span.edition)
+        self._bodies: dict[Def, typed.TypedBody] = {}
+        self._under_way: set[Def] = set()
+
+    def typed_body(self, definition: Def) -> typed.TypedBody:
+        body = self._bodies.get(definition)
+        if body is None:
+            if definition.kind is DefKind.ANON_CONST:
+                # Finding its type may infer the body around it, which in turn needs its value.
+                self.types.type_of(definition)
+                if definition in self._bodies:
+                    return self._bodies[definition]
+            if definition in self._under_way:
+                return _unknown_body(definition, "its type depends on its own value")
+            self._under_way.add(definition)
+            try:
+                body = self._infer(definition)
+            except MissingLangItem as missing:
+                body = _unknown_body(definition, str(missing))
+            finally:
+                self._under_way.remove(definition)
+            self._bodies[definition] = body
+        return body
+
+    def forget(self, definition: Def) -> None:
+        """Frees a body that is no longer needed. Types may still refer to one with closures."""
+        body = self._bodies.get(definition)
+        if body is not None and not body.closures and not body.hidden_types:
+            del self._bodies[definition]
+
+    def hidden_types(self, definition: Def) -> dict[OpaqueDef, Ty] | None:
+        if definition in self._under_way or not definition.has_body:
+            return None
+        return self.typed_body(definition).hidden_types
+
+    def _infer(self, definition: Def) -> typed.TypedBody:
+        written = definition.body()
+        cx = Context(self.types, definition, RULES)
+        cx.mistakes.is_excused = bool(written.findings)
+        body = typed.TypedBody(
+            definition,
+            [],
+            cx.give_up(written.value.span),
+            unknown,
+            cx.locals,
+            cx.closures,
+            cx.const_blocks,
+            cx.hidden,
+            Findings(),
+        )
+        if definition.kind in FUNCTION_KINDS:
+            _check_function(cx, written, body)
+        else:
+            body.output = cx.accept(self.types.type_of(definition), written.value.span)
+            body.value = check_as(cx, written.value, body.output)
+        _apply_defaults(cx)
+        self._finish(cx, body)
+        body.findings = cx.mistakes.conclude(written.findings)
+        return body
+
+    def _finish(self, cx: Context, body: typed.TypedBody) -> None:
+        writeback, span = Writeback(cx), body.value.span
+        writeback.params(body.params)
+        writeback.expression(body.value)
+        body.output = writeback.type(body.output, span)
+        for local, ty in cx.locals.items():
+            cx.locals[local] = writeback.type(ty, local.span)
+        for opaque, ty in cx.hidden.items():
+            cx.hidden[opaque] = writeback.type(ty, span)
+        if writeback.first_unknown is not None:
+            cx.mistakes.cannot_infer(writeback.first_unknown)
+        for closure in cx.closures:
+            analyse_captures(cx, closure, self._edition_at(closure.span) >= 2021)
+            finish_closure_calls(cx, closure.definition)
+        if cx.closures:
+            cx.obligations.retry_all()
+
+
+def _check_function(cx: Context, written: Body, body: typed.TypedBody) -> None:
+    node, span = cx.owner.node, written.value.span
+    assert isinstance(node, ast.Function)
+    signature = cx.types.signature(cx.owner)
+    inputs = [cx.accept(each, span) for each in signature.inputs]
+    body.output = output = cx.accept(_open_opaque_types(cx, signature.output, span), span)
+    if node.is_async:
+        awaited = awaited_type(cx, output, span)
+        body.value = async_body(cx, written.params, inputs, written.value, awaited, body.params)
+        cx.demand(body.value.ty, output, span)
+        return
+    inputs += [unknown] * (len(written.params) - len(inputs))  # The `...` of a C function.
+    for pattern, ty in zip(written.params, inputs, strict=False):
+        body.params.append(typed.Param(check_pattern(cx, pattern, ty)))
+    returns = Join(cx, output)
+    cx.frame = Frame(returns)
+    body.value = cx.check(written.value, output)
+    returns.add(body.value, into(body, "value"))
+    actual = returns.finish()
+    if actual is not terms.never:
+        cx.demand(actual, output, span)
+
+
+def _open_opaque_types(cx: Context, declared: Ty, span: Span) -> Ty:
+    """Inside its function, an `impl Trait` is a variable that has to meet the bounds."""
+
+    def variable_for(part: Ty) -> Ty | None:
+        if part.kind != terms.OPAQUE or part.head.owner is not cx.owner:
+            return None
+        if part.head not in cx.hidden:
+            cx.hidden[part.head] = Var()
+            bounds = [each for each in cx.types.bounds(part) if each.kind != terms.OUTLIVES]
+            cx.require([terms.erase(_open_opaque_types(cx, each, span)) for each in bounds], span)
+        return cx.hidden[part.head]
+
+    return terms.transform(declared, terms.HAS_OPAQUE, variable_for)
+
+
+def _apply_defaults(cx: Context) -> None:
+    """A literal that nothing constrains is an `i32` or an `f64`; a diverging value, `()` or `!`."""
+    solver, obligations = cx.solver, cx.obligations
+    obligations.retry_all()
+    settle_casts(cx, numbers_are_known=False)
+    obligations.settle()
+    while solver.tainted:
+        for variable in list(variables(solver.tainted.pop())):
+            if variable.value is None:
+                variable.value = unknown
+                solver.trail.append(variable)
+        obligations.settle()
+    for number in cx.numbers:
+        if shallow(number).kind == terms.VAR:
+            solver.unify(number, terms.i32 if number.head == terms.INTEGER else terms.f64)
+    obligations.settle()
+    nothing = terms.never if cx.owner.crate.edition >= 2024 else terms.unit
+    for ty in cx.diverging:
+        if shallow(ty).kind == terms.VAR:
+            solver.unify(ty, nothing)
+    settle_casts(cx, numbers_are_known=True)
+    for repeat in cx.repeats:
+        require_repeatable(cx, repeat)
+    obligations.settle()
+
+
+def _unknown_body(definition: Def, reason: str) -> typed.TypedBody:
+    findings = Findings()
+    findings.unknown(definition.span, reason)
+    value = typed.Unknown(definition.span, unknown, [])
+    return typed.TypedBody(definition, [], value, unknown, {}, [], [], {}, findings)

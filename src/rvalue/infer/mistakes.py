@@ -1,0 +1,87 @@
+"""Type errors. One is reported as an error only if nothing unknown could explain it."""
+
+from __future__ import annotations
+
+from rvalue.names.definitions import Def
+from rvalue.source.diagnostics import Findings
+from rvalue.source.spans import Span
+from rvalue.types import terms
+from rvalue.types.display import show
+from rvalue.types.solver import Solver
+from rvalue.types.terms import Ty, resolve
+
+_DOUBTFUL = terms.HAS_UNKNOWN | terms.HAS_ALIAS
+
+
+class Mistakes:
+    def __init__(self, solver: Solver, owner: Def) -> None:
+        self._solver = solver
+        self._owner = owner
+        self.findings = Findings()
+        self.is_excused = False  # Whether the body had findings before inference began.
+
+    def error(self, code: str | None, message: str, span: Span, label: str = "") -> None:
+        self.findings.error(code, message, span, label)
+
+    def report(self, is_sure: bool, code: str, message: str, span: Span, label: str = "") -> None:
+        if is_sure:
+            self.error(code, message, span, label)
+        else:
+            self.findings.unknown(span, f"{message}: {label}" if label else message)
+
+    def cannot_infer(self, span: Span) -> None:
+        if not self.findings and not self.is_excused:
+            self.findings.unknown(span, "cannot infer the type of this expression")
+
+    def mismatch(self, expected: Ty, actual: Ty, span: Span) -> None:
+        expected, actual = resolve(expected), resolve(actual)
+        self._solver.taint(expected)
+        self._solver.taint(actual)
+        label = f"expected `{show(expected)}`, found `{show(actual)}`"
+        is_sure = not (expected.flags | actual.flags) & _DOUBTFUL
+        self.report(is_sure, "E0308", "mismatched types", span, label)
+
+    def unproved(self, goal: Ty, span: Span, is_too_deep: bool = False) -> None:
+        goal = resolve(goal)
+        self._solver.taint(goal)
+        if is_too_deep:
+            self.findings.unknown(span, "a trait bound here needs more than the recursion limit")
+        elif goal.kind == terms.EQUALS:
+            self.report(
+                self.sees_all_impls(goal), "E0271", f"type mismatch in `{show(goal)}`", span
+            )
+        else:
+            # A closure that fits no `Fn` bound has one of several codes, by why it does not.
+            is_sure = self.sees_all_impls(goal) and goal.args[0].kind not in _CALLABLE
+            self.report(is_sure, "E0277", f"the trait bound `{show(goal)}` is not satisfied", span)
+
+    def sees_all_impls(self, term: Ty) -> bool:
+        env = self._solver.env
+        crates = env.types.program.crates
+        return not (
+            term.flags & terms.HAS_UNKNOWN
+            or env.may_lack_impls(term)
+            or any(each.has_unexpanded_macros for each in crates if not each.is_library)
+        )
+
+    def conclude(self, earlier: Findings) -> Findings:
+        """All of the body's findings. Beside an unknown, a type error may be its consequence."""
+        own = self.findings
+        doubted = earlier.unknowns or own.unknowns or self._owner.is_under_attribute_macro
+        if doubted or self._solver.env.is_partial:
+            for each in own.diagnostics:
+                own.unknown(each.span, f"{each.message}: {each.label}".removesuffix(": "))
+            own.diagnostics.clear()
+        result = Findings()
+        result.extend(earlier)
+        seen = set()
+        for each in own.diagnostics:
+            place = (each.code, each.span.call_site().start)
+            if place not in seen:
+                seen.add(place)
+                result.diagnostics.append(each)
+        result.unknowns += own.unknowns
+        return result
+
+
+_CALLABLE = (terms.CLOSURE, terms.FN_DEF, terms.FN_PTR)

@@ -1,0 +1,102 @@
+"""The goals that a body still has to prove. A stalled one sleeps until a variable wakes it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from rvalue.source.spans import Span
+from rvalue.types import terms
+from rvalue.types.builtin import is_plainly_sized
+from rvalue.types.solver import Solver
+from rvalue.types.terms import Ty, Var, shallow
+from rvalue.types.unification import is_open, variables
+
+
+class Obligation:
+    __slots__ = ("depth", "goal", "is_asleep", "span")
+
+    def __init__(self, goal: Ty, span: Span, depth: int) -> None:
+        self.goal = goal
+        self.span = span
+        self.depth = depth
+        self.is_asleep = False
+
+
+class Obligations:
+    def __init__(self, solver: Solver, fail: Callable[[Ty, Span, bool], None]) -> None:
+        """`fail` is told of each goal that does not hold, and whether it was just too deep."""
+        self._solver = solver
+        self._fail = fail
+        self._awake: list[Obligation] = []
+        self._slept: list[Obligation] = []
+        self._scanned = 0  # How much of the solver's trail has been searched for sleepers.
+
+    def add(self, goals: Iterable[Ty], span: Span, depth: int = 0) -> None:
+        for goal in goals:
+            if goal.kind == terms.IMPLEMENTS and goal.head.lang == "sized":
+                if is_plainly_sized(self._solver.types, shallow(goal.args[0])):
+                    continue
+            self._awake.append(Obligation(goal, span, depth))
+
+    def settle(self) -> None:
+        """Proves all that can be proved now. Never call it between a mark and its rollback."""
+        trail = self._solver.trail
+        while self._awake or self._scanned < len(trail):
+            for entry in trail[self._scanned :]:
+                if type(entry) is Var and entry.waiters:
+                    self._wake(entry.waiters)
+                    entry.waiters = None
+            self._scanned = len(trail)
+            batch, self._awake = self._awake, []
+            for obligation in batch:
+                self._try(obligation)
+
+    def retry_all(self) -> None:
+        """For when something other than a variable has become known, as a closure's captures."""
+        slept, self._slept = self._slept, []
+        self._wake(slept)
+        self.settle()
+
+    def about(self, variable: Ty) -> list[Ty]:
+        """The stalled goals whose `Self` is this variable."""
+        assert type(variable) is Var
+        goals = [each.goal for each in variable.waiters or () if each.is_asleep]
+        return [goal for goal in goals if shallow(_subject(goal)) is variable]
+
+    def _wake(self, obligations: list[Obligation]) -> None:
+        for obligation in obligations:
+            if obligation.is_asleep:
+                obligation.is_asleep = False
+                self._awake.append(obligation)
+
+    def _try(self, obligation: Obligation) -> None:
+        nested: list[Ty] = []
+        result = self._solver.step(obligation.goal, nested)
+        if result is False:
+            self._fail(obligation.goal, obligation.span, False)
+        elif isinstance(result, Ty):
+            obligation.goal = result
+            self._put_to_sleep(obligation)
+        if not nested or result is False:
+            return
+        if obligation.depth > self._solver.env.recursion_limit:
+            self._fail(obligation.goal, obligation.span, True)
+        else:
+            self.add(nested, obligation.span, obligation.depth + 1)
+
+    def _put_to_sleep(self, obligation: Obligation) -> None:
+        goal = obligation.goal
+        obligation.is_asleep = True
+        self._slept.append(obligation)
+        awaited = shallow(_subject(goal))
+        if not is_open(awaited):
+            awaited = goal.args[0] if goal.kind == terms.EQUALS else goal
+        for variable in variables(awaited):
+            if variable.waiters is None:
+                variable.waiters = [obligation]
+            else:
+                variable.waiters.append(obligation)
+
+
+def _subject(goal: Ty) -> Ty:
+    return goal.args[0].args[0] if goal.kind == terms.EQUALS else goal.args[0]

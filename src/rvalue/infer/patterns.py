@@ -1,0 +1,289 @@
+"""Patterns, with default binding modes written out. [patterns.ident.binding]"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal, cast
+
+from rvalue.infer import typed
+from rvalue.infer.context import Context, Hint
+from rvalue.infer.paths import Item, adt_of, resolve_record, resolve_value, value_of
+from rvalue.names.definitions import DefKind, Local
+from rvalue.source.spans import Span
+from rvalue.syntax import ast
+from rvalue.syntax.walk import children
+from rvalue.types import terms
+from rvalue.types.display import show
+from rvalue.types.terms import REF, Ty, Var, shallow, unknown
+from rvalue.types.unification import is_open
+
+Mode = Literal["", "ref", "ref mut"]
+
+
+def written_ref_binding(pattern: ast.Pattern) -> Mode:
+    """The strongest `ref` that the user wrote in it."""
+    if type(pattern) is ast.NamePattern and pattern.subpattern is None:
+        return pattern.by_ref
+    found: Mode = ""
+    for node in _within(pattern):
+        if type(node) is ast.NamePattern and node.by_ref:
+            if node.by_ref == "ref mut":
+                return "ref mut"
+            found = "ref"
+    return found
+
+
+def _within(pattern: ast.Node) -> list[ast.Node]:
+    nodes = [pattern]
+    for node in nodes:
+        nodes += [
+            each for each in children(node) if isinstance(each, ast.Pattern | ast.FieldPattern)
+        ]
+    return nodes
+
+
+def check_pattern(cx: Context, node: ast.Pattern, ty: Ty, mode: Mode = "") -> typed.Pattern:
+    span = node.span
+    match node:
+        case ast.NamePattern():
+            return _binding(cx, node, ty, mode)
+        case ast.WildPattern() | ast.RestPattern():
+            return typed.WildPattern(span, ty)
+        case ast.OrPattern():
+            each = [check_pattern(cx, alternative, ty, mode) for alternative in node.alternatives]
+            return typed.OrPattern(span, ty, each)
+        case ast.RefPattern():
+            return _reference(cx, node, ty)
+        case ast.LiteralPattern():
+            hint = Hint(_peeled(cx, ty))
+            return _constant(
+                cx, cx.check(node.value, hint if hint.ty.kind > terms.CHAR else None), ty
+            )
+        case ast.PathPattern():
+            return _path(cx, node, ty)
+        case ast.UnknownPattern() | ast.MacroPattern():
+            return _give_up(cx, node, ty)
+    # The rest look through references, and bind by reference behind them.
+    ty = cx.known(ty)
+    if ty.kind == REF:
+        inner = check_pattern(
+            cx, node, ty.pointee, "ref mut" if ty.head and mode != "ref" else "ref"
+        )
+        return typed.DerefPattern(span, ty, inner, implicit=True)
+    match node:
+        case ast.TuplePattern():
+            return _tuple(cx, node, ty, mode)
+        case ast.TupleStructPattern():
+            return _tuple_struct(cx, node, ty, mode)
+        case ast.StructPattern():
+            return _struct(cx, node, ty, mode)
+        case ast.SlicePattern():
+            return _slice(cx, node, ty, mode)
+    assert isinstance(node, ast.RangePattern)
+    ends = [cx.check(end, ty) if end else None for end in (node.low, node.high)]
+    for end in filter(None, ends):
+        cx.demand(end.ty, ty, end.span)
+    return typed.RangePattern(span, ty, ends[0], ends[1], node.inclusive)
+
+
+def _give_up(cx: Context, node: ast.Pattern, ty: Ty) -> typed.Pattern:
+    cx.solver.taint(ty)
+    names = [each for each in _within(node) if type(each) is ast.NamePattern and each.local]
+    inner: list[typed.Pattern] = []
+    for name in names:
+        cx.declare(name.local, unknown)
+        inner.append(typed.BindingPattern(name.span, unknown, name.local, name.by_ref))
+    return typed.UnknownPattern(node.span, ty, inner)
+
+
+def _binding(cx: Context, node: ast.NamePattern, ty: Ty, mode: Mode) -> typed.Pattern:
+    local: Local | None = node.local
+    if local is None:
+        return _give_up(cx, node, ty)
+    by_ref = node.by_ref or ("" if node.mutable else mode)
+    own = terms.ref(ty, by_ref == "ref mut") if by_ref else ty
+    if local in cx.locals:
+        cx.demand(own, cx.locals[local], node.span)
+    else:
+        cx.declare(local, own)
+    inner = node.subpattern
+    subpattern = None
+    if inner is not None and type(inner) is not ast.RestPattern:
+        subpattern = check_pattern(cx, inner, ty, mode)
+    return typed.BindingPattern(node.span, ty, local, by_ref, subpattern, by_ref != node.by_ref)
+
+
+def _reference(cx: Context, node: ast.RefPattern, ty: Ty) -> typed.Pattern:
+    ty = cx.known(ty)
+    if ty.kind == REF and ty.head == node.mutable:
+        pointee = ty.pointee
+    else:
+        pointee = Var()
+        if ty is unknown or not _fits(cx, terms.ref(pointee, node.mutable), ty, node.span):
+            return _give_up(cx, node, ty)
+    return typed.DerefPattern(node.span, ty, check_pattern(cx, node.pattern, pointee))
+
+
+def _fits(cx: Context, own: Ty, ty: Ty, span: Span) -> bool:
+    if cx.solver.try_unify(own, ty):
+        return True
+    cx.mistakes.mismatch(ty, own, span)
+    return False
+
+
+def _peeled(cx: Context, ty: Ty) -> Ty:
+    ty = cx.known(ty)
+    while ty.kind == REF:
+        ty = shallow(ty.pointee)
+    return ty
+
+
+def _reference_depth(ty: Ty) -> int:
+    ty = shallow(ty)
+    return 1 + _reference_depth(ty.pointee) if ty.kind == REF else 0
+
+
+def _constant(cx: Context, value: typed.Expr, ty: Ty) -> typed.Pattern:
+    """Looks through the references that the constant does not have itself."""
+    ty, span = cx.known(ty), value.span
+    if _reference_depth(ty) > _reference_depth(value.ty):
+        return typed.DerefPattern(span, ty, _constant(cx, value, ty.pointee), implicit=True)
+    if type(value) is typed.Constant and value.kind == "bytes":
+        if ty.kind == REF and shallow(ty.pointee).kind == terms.SLICE:
+            value.ty = terms.ref(terms.slice_of(terms.u8))
+    if type(value) is typed.Unknown or not _fits(cx, value.ty, ty, span):
+        cx.solver.taint(ty)
+        return typed.UnknownPattern(span, ty, [])
+    if type(value) is typed.Construct:
+        return typed.FieldsPattern(span, ty, value.variant, [], [])
+    return typed.ConstantPattern(span, ty, value)
+
+
+def _path(cx: Context, node: ast.PathPattern, ty: Ty) -> typed.Pattern:
+    item = resolve_value(cx, node.path)
+    if item is None:
+        return _give_up(cx, node, ty)
+    value = value_of(cx, item, node.span)
+    if isinstance(value, typed.Function | typed.Static):
+        message = f"`{item.definition.name}` is not a constant or a unit variant"
+        cx.mistakes.findings.unknown(node.span, message)
+        return _give_up(cx, node, ty)
+    return _constant(cx, value, ty)
+
+
+def _positions(elements: Sequence[ast.Pattern], count: int) -> dict[int, ast.Pattern] | None:
+    """Which field each element matches, around any `..`; None if their number is wrong."""
+    rest = next((i for i, each in enumerate(elements) if type(each) is ast.RestPattern), None)
+    if rest is None:
+        return dict(enumerate(elements)) if len(elements) == count else None
+    if len(elements) - 1 > count:
+        return None
+    after = elements[rest + 1 :]
+    return {**dict(enumerate(elements[:rest])), **dict(enumerate(after, count - len(after)))}
+
+
+def _tuple(cx: Context, node: ast.TuplePattern, ty: Ty, mode: Mode) -> typed.Pattern:
+    own = ty
+    if ty.kind != terms.TUPLE:
+        if any(type(each) is ast.RestPattern for each in node.elements):
+            cx.needed(ty, node.span)
+        own = terms.tuple_of([Var() for _ in node.elements])
+        if shallow(ty) is unknown or not _fits(cx, own, ty, node.span):
+            return _give_up(cx, node, ty)
+    positions = _positions(node.elements, len(own.args))
+    if positions is None:
+        cx.mistakes.mismatch(ty, terms.tuple_of([Var() for _ in node.elements]), node.span)
+        return _give_up(cx, node, ty)
+    inner = [check_pattern(cx, each, own.args[index], mode) for index, each in positions.items()]
+    return typed.FieldsPattern(node.span, own, None, list(positions), inner)
+
+
+def _record(
+    cx: Context, node: ast.Pattern, item: Item, fields: dict[int, ast.Pattern], ty: Ty, mode: Mode
+) -> typed.Pattern:
+    own, span = adt_of(item), node.span
+    if ty is unknown or not _fits(cx, own, ty, span):
+        return _give_up(cx, node, ty)
+    args = ty.args if ty.kind == terms.ADT else item.args
+    declared = cx.types.fields(item.definition)
+    inner = [
+        check_pattern(cx, each, cx.instantiate(declared[index], args, span), mode)
+        for index, each in fields.items()
+    ]
+    return typed.FieldsPattern(span, ty, item.definition, list(fields), inner)
+
+
+def _tuple_struct(cx: Context, node: ast.TupleStructPattern, ty: Ty, mode: Mode) -> typed.Pattern:
+    item = resolve_value(cx, node.path)
+    if item is None:
+        return _give_up(cx, node, ty)
+    variant = item.definition
+    is_record = variant.kind in (DefKind.STRUCT, DefKind.VARIANT)
+    if not is_record or cast(ast.StructItem, variant.written).shape != "tuple":
+        cx.mistakes.findings.unknown(
+            node.span, f"`{variant.name}` is not a tuple struct or variant"
+        )
+        return _give_up(cx, node, ty)
+    count = len(cx.types.fields(variant))
+    positions = _positions(node.elements, count)
+    if positions is None:
+        message = f"this pattern has {len(node.elements)} fields, but `{variant.name}` has {count}"
+        cx.mistakes.error("E0023", message, node.span)
+        return _give_up(cx, node, ty)
+    return _record(cx, node, item, positions, ty, mode)
+
+
+def _struct(cx: Context, node: ast.StructPattern, ty: Ty, mode: Mode) -> typed.Pattern:
+    item = resolve_record(cx, node.path)
+    if item is None:
+        return _give_up(cx, node, ty)
+    variant, positions = item.definition, {}
+    for field in node.fields:
+        index = cx.types.field_index(variant, field.name)
+        if index is None:
+            message = f"`{variant.name}` does not have a field named `{field.name}`"
+            cx.mistakes.error("E0026", message, field.span)
+            return _give_up(cx, node, ty)
+        positions[index] = field.pattern
+    is_partial = len(positions) < len(cx.types.fields(variant))
+    if is_partial and not node.has_rest and variant.kind is not DefKind.UNION:
+        cx.mistakes.error(
+            "E0027", f"pattern does not mention every field of `{variant.name}`", node.span
+        )
+    return _record(cx, node, item, positions, ty, mode)
+
+
+def _is_rest(pattern: ast.Pattern) -> bool:
+    inner = pattern.subpattern if type(pattern) is ast.NamePattern else pattern
+    return type(inner) is ast.RestPattern
+
+
+def _slice(cx: Context, node: ast.SlicePattern, ty: Ty, mode: Mode) -> typed.Pattern:
+    elements, span = node.elements, node.span
+    rest = next((index for index, each in enumerate(elements) if _is_rest(each)), None)
+    if is_open(ty) and rest is None:
+        cx.solver.unify(ty, terms.array_of(Var(), terms.const(len(elements))))
+    ty = cx.needed(ty, span)
+    if ty.kind not in (terms.ARRAY, terms.SLICE):
+        if ty is not unknown:
+            cx.mistakes.error("E0529", f"expected an array or slice, found `{show(ty)}`", span)
+        return _give_up(cx, node, ty)
+    element, middle = ty.args[0], ty
+    if ty.kind == terms.ARRAY:
+        length = shallow(ty.args[1])
+        if rest is None:
+            if not cx.solver.try_unify(length, terms.const(len(elements))):
+                cx.mistakes.error("E0527", f"pattern requires {len(elements)} elements", span)
+                return _give_up(cx, node, ty)
+        elif length.kind == terms.CONST and length.head >= len(elements) - 1:
+            middle = terms.array_of(element, terms.const(length.head - len(elements) + 1))
+        else:
+            cx.mistakes.findings.unknown(span, "this pattern does not fit the array's length")
+            return _give_up(cx, node, ty)
+    inner = [
+        check_pattern(cx, each, middle if index == rest else element, mode)
+        for index, each in enumerate(elements)
+    ]
+    if rest is None:
+        return typed.SlicePattern(span, ty, inner, None, [])
+    return typed.SlicePattern(span, ty, inner[:rest], inner[rest], inner[rest + 1 :])

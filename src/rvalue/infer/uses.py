@@ -1,0 +1,189 @@
+"""How a closure's body uses the places outside it."""
+
+from __future__ import annotations
+
+from msgspec import Struct
+
+from rvalue.infer import typed
+from rvalue.infer.context import Context
+from rvalue.names.definitions import DefKind, Local
+from rvalue.source.spans import Span
+from rvalue.types import terms
+from rvalue.types.closures import DEREF, CaptureMode, Step
+from rvalue.types.terms import Ty
+
+
+class Path(Struct, frozen=True):
+    """A variable and the steps from it that a closure could capture; `is_cut` if more follow."""
+
+    local: Local
+    steps: tuple[Step, ...] = ()
+    is_cut: bool = False
+    is_behind_pointer: bool = False  # A raw one, so that it is only read.
+    is_behind_mut: bool = False  # One of the steps left out goes through a `&mut`.
+
+
+class Use(Struct):
+    path: Path
+    mode: CaptureMode
+    span: Span
+
+
+class UseCollector:
+    """Call it once the body's types are final, and its inner closures have their captures."""
+
+    def __init__(self, cx: Context, depth: int) -> None:
+        self._cx = cx
+        self._depth = depth
+        self.uses: list[Use] = []
+        self.mentioned: dict[Local, Span] = {}
+
+    def _root(self, local: Local, span: Span) -> Path | None:
+        if self._cx.local_depths.get(local, self._depth) >= self._depth:
+            return None
+        self.mentioned.setdefault(local, span)
+        return Path(local)
+
+    def _use(self, path: Path | None, mode: CaptureMode, span: Span) -> None:
+        if path is not None:
+            if path.is_behind_pointer:
+                mode = "shared"
+            elif mode == "mutable" and path.is_behind_mut:
+                mode = "unique"
+            self.uses.append(Use(path, mode, span))
+
+    def _take(self, path: Path | None, ty: Ty, span: Span) -> None:
+        if path is not None:
+            self._use(path, "shared" if self._cx.env.is_copy(ty) else "value", span)
+
+    def _place(self, expr: typed.Expr) -> Path | None:
+        """Visits what the place evaluates; None if it is not part of an outer variable."""
+        if type(expr) is typed.Variable:
+            return self._root(expr.local, expr.span)
+        if type(expr) is typed.Field:
+            return _field(self._place(expr.base), expr.base.ty, expr.index, expr.ty)
+        if type(expr) is typed.Deref and expr.method is None:
+            return _deref(self._place(expr.operand), expr.operand.ty, expr.ty)
+        if type(expr) is typed.Index and expr.method is None:
+            base = self._place(expr.base)
+            self.value(expr.index)
+            return _cut(base)
+        self._evaluate(expr)
+        return None
+
+    def value(self, expr: typed.Expr) -> None:
+        self._take(self._place(expr), expr.ty, expr.span)
+
+    def _evaluate(self, expr: typed.Expr) -> None:
+        match expr:
+            case typed.Borrow():
+                mode: CaptureMode = "mutable" if expr.mutable else "shared"
+                self._use(self._place(expr.operand), mode, expr.operand.span)
+            case typed.Assign() | typed.CompoundAssign() if getattr(expr, "method", None) is None:
+                self._use(self._place(expr.left), "mutable", expr.left.span)
+                self.value(expr.right)
+            case typed.Block():
+                for statement in expr.statements:
+                    self._statement(statement)
+                if expr.tail is not None:
+                    self.value(expr.tail)
+            case typed.Let():
+                self._pattern(expr.pattern, self._place(expr.scrutinee), expr.scrutinee.span)
+            case typed.Match():
+                path = self._place(expr.scrutinee)
+                if not expr.arms:
+                    self._use(path, "shared", expr.scrutinee.span)
+                for arm in expr.arms:
+                    self._pattern(arm.pattern, path, expr.scrutinee.span)
+                    for operand in typed.operands(arm):
+                        self.value(operand)
+            case typed.Closure():
+                self._closure(expr)
+            case typed.Construct(base=typed.Expr() as base):
+                for operand in expr.values:
+                    self.value(operand)
+                path = self._place(base)
+                for index, ty in enumerate(self._cx.env.field_types(expr.ty, expr.variant)):
+                    if index not in expr.indices:
+                        self._take(_field(path, base.ty, index, ty), ty, base.span)
+            case typed.Unknown():
+                for operand in expr.operands:
+                    self._use(self._place(operand), "shared", operand.span)
+            case _:
+                for operand in typed.operands(expr):
+                    self.value(operand)
+
+    def _statement(self, statement: typed.Statement) -> None:
+        if isinstance(statement, typed.ExprStatement):
+            self.value(statement.expression)
+        elif (initializer := statement.initializer) is not None:
+            self._pattern(statement.pattern, self._place(initializer), initializer.span)
+            if statement.otherwise is not None:
+                self.value(statement.otherwise)
+
+    def _closure(self, closure: typed.Closure) -> None:
+        for capture in closure.definition.captures or ():
+            root = self._root(capture.local, capture.span)
+            path = Path(root.local, capture.steps) if root else None
+            if capture.mode == "value":
+                self._take(path, capture.place_type, capture.span)
+            else:
+                self._use(path, capture.mode, capture.span)
+
+    def _pattern(self, pattern: typed.Pattern, path: Path | None, span: Span) -> None:
+        if path is None:
+            return
+        match pattern:
+            case typed.WildPattern():
+                return
+            case typed.BindingPattern(by_ref=""):
+                self._take(path, pattern.ty, span)
+            case typed.BindingPattern():
+                self._use(path, "mutable" if pattern.by_ref == "ref mut" else "shared", span)
+            case typed.DerefPattern():
+                path = _deref(path, pattern.ty, pattern.pattern.ty)
+            case typed.FieldsPattern():
+                variant = pattern.variant
+                if variant is not None and variant.kind is DefKind.VARIANT:
+                    assert variant.parent is not None
+                    if len(variant.parent.children) > 1 or variant.parent.attribute(
+                        "non_exhaustive"
+                    ):
+                        self._use(path, "shared", span)
+                for index, inner in zip(pattern.indices, pattern.patterns, strict=True):
+                    self._pattern(inner, _field(path, pattern.ty, index, inner.ty), span)
+                return
+            case typed.SlicePattern():
+                if pattern.ty.kind == terms.SLICE and (
+                    pattern.prefix or pattern.suffix or not pattern.rest
+                ):
+                    self._use(path, "shared", span)
+                path = _cut(path)
+            case typed.ConstantPattern() | typed.RangePattern() | typed.UnknownPattern():
+                self._use(path, "shared", span)
+        for inner in typed.subpatterns(pattern):
+            self._pattern(inner, path, span)
+
+
+def _cut(path: Path | None) -> Path | None:
+    return path and Path(path.local, path.steps, True, path.is_behind_pointer, path.is_behind_mut)
+
+
+def _field(path: Path | None, base: Ty, index: int, ty: Ty) -> Path | None:
+    if (
+        path is None
+        or path.is_cut
+        or (base.kind == terms.ADT and base.head.kind is not DefKind.STRUCT)
+    ):
+        return _cut(path)
+    return Path(path.local, (*path.steps, Step(index, ty)))
+
+
+def _deref(path: Path | None, pointer: Ty, ty: Ty) -> Path | None:
+    if path is None:
+        return None
+    is_raw = pointer.kind == terms.POINTER
+    if path.is_cut or is_raw:
+        is_mut = path.is_behind_mut or (pointer.kind == terms.REF and pointer.head)
+        return Path(path.local, path.steps, True, path.is_behind_pointer or is_raw, is_mut)
+    return Path(path.local, (*path.steps, Step(DEREF, ty)))
