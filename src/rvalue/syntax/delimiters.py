@@ -29,7 +29,9 @@ def regroup(tokens: list[Token], file: SourceFile, findings: Findings) -> list[T
     for token in tokens:
         repair.add(token)
     trees = repair.finish()
-    if fault := _first_fault(tokens, file, repair.suspect):
+    fault = _fault(tokens, file, repair.suspect)
+    # An unterminated literal has been reported, and explains the delimiters that it swallowed.
+    if not any(token.word == DAMAGE for token in tokens):
         findings.diagnostics.append(fault)
     return trees
 
@@ -45,9 +47,10 @@ def is_damaged(trees: list[Token]) -> bool:
     return False
 
 
-def _first_fault(tokens: list[Token], file: SourceFile, suspect: Span | None) -> Diagnostic | None:
+def _fault(tokens: list[Token], file: SourceFile, suspect: Span | None) -> Diagnostic:
+    """A wrong closer ends the innermost group. It is the fault unless a later one ends nothing."""
     opened: list[Token] = []
-    hint = (Label(suspect, "by the indentation, the fault is here"),) if suspect else ()
+    mismatch = None
     for token in tokens:
         word = token.word
         if word in CLOSER_OF and token.kind == PUNCT:
@@ -56,20 +59,29 @@ def _first_fault(tokens: list[Token], file: SourceFile, suspect: Span | None) ->
                 raise nested_too_deeply(token)
         elif word in _CLOSERS:
             if not opened:
-                message = f"unexpected closing delimiter `{word}`"
-                hint = () if suspect is token else hint
-                return Diagnostic("error", None, message, token, "nothing is open here", hint)
+                if mismatch and mismatch.span.text == "}":
+                    return mismatch
+                return _diagnostic(f"unexpected closing delimiter `{word}`", token, suspect)
             opener = opened.pop()
             if CLOSER_OF[opener.word] != word:
                 message = f"mismatched closing delimiter `{word}`"
-                labels = (Label(token, f"expected `{CLOSER_OF[opener.word]}` before this"),)
-                return Diagnostic("error", None, message, opener, "unclosed delimiter", labels)
-    if not opened or tokens[-1].word == DAMAGE:
-        return None
+                mismatch = mismatch or _diagnostic(message, token, suspect or opener)
+                if any(CLOSER_OF[outer.word] == word for outer in opened):
+                    while CLOSER_OF[opened.pop().word] != word:
+                        pass
     end = len(file.text) - file.text.endswith("\n")
-    labels = (Label(suspect or opened[-1], "unclosed delimiter"),)
-    message = "this file contains an unclosed delimiter"
-    return Diagnostic("error", None, message, Span(file, end, end, None), "", labels)
+    return mismatch or _diagnostic(
+        "this file contains an unclosed delimiter",
+        Span(file, end, end, None),
+        suspect or (opened[-1] if opened else None),
+    )
+
+
+def _diagnostic(message: str, span: Span, suspect: Span | None) -> Diagnostic:
+    if suspect is None or suspect is span:
+        return Diagnostic("error", None, message, span)
+    label = Label(suspect, f"this `{suspect.text}` seems to have no partner")
+    return Diagnostic("error", None, message, span, labels=(label,))
 
 
 class _Repair:

@@ -274,7 +274,7 @@ class _Lexer:
         content = _pattern(r"[^\n]\w*").match(self._text, quote + 1)
         end = content.end() if content else quote + 1
         self._error(start, end, "unterminated character literal", code)
-        return self._add(LITERAL, start, end, self._text[start:quote] + "'?'")
+        return self._add(PUNCT, start, end, DAMAGE)
 
     def _stray(self, start: int) -> int:
         text, end = self._text, start + 1

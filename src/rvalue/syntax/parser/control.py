@@ -74,6 +74,8 @@ def _unstable(cursor: Cursor) -> ast.Expr:
     if word == "do" and cursor.peek() == "yeet":
         cursor.bump()
         word = "do yeet"
+    elif word == "try" and cursor.peek() == "!":
+        raise ParseError(cursor.here(), "`try` is a keyword since Rust 2018; use `?` or `r#try!`")
     elif word != "yield" and word != "become":
         raise cursor.expected("an expression")
     cursor.bump()
@@ -155,8 +157,8 @@ def _if(cursor: Cursor) -> ast.Expr:
     while True:
         keyword = cursor.bump()
         condition = _condition(cursor)
-        if type(condition) is ast.Block and cursor.word not in _BLOCKS:
-            raise ParseError(span_of(keyword), "this `if` lacks a condition")
+        if cursor.word not in _BLOCKS and cursor.last.word == "{":
+            raise ParseError(span_of(keyword), "this `if` lacks a whole condition, or a block")
         rungs.append((keyword, condition, statements.block(cursor)))
         if not cursor.eat("else"):
             break

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Final, TypeVar
 
 from rvalue.source.diagnostics import Findings
@@ -151,9 +151,6 @@ class Cursor:
             elif self.word:
                 self.expect_end("`,`")
         return elements
-
-    def rest(self) -> Iterator[Token]:
-        return (self.trees[index] for index in range(self.index, len(self.trees)))
 
     def descend(self) -> None:
         """Counts nesting that has no delimiters, as in `&&&T`; the caller undoes it."""

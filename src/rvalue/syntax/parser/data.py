@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rvalue.syntax import ast
-from rvalue.syntax.parser import attributes, expressions, generics, items, types
+from rvalue.syntax.parser import attributes, expressions, generics, items, statements, types
 from rvalue.syntax.parser.cursor import Cursor, span_of
 
 
@@ -20,7 +20,7 @@ def struct(cursor: Cursor, head: items.Head) -> ast.Item:
             raise cursor.expected("`{`" if is_union else "`{`, `(` or `;`")
         shape, fields = _fields(cursor)
     if shape != "named":
-        cursor.expect(";")
+        statements.semicolon(cursor)
     return ast.StructItem(*head.named(cursor, name), declared, shape, fields, is_union)
 
 
@@ -60,9 +60,14 @@ def _named_field(cursor: Cursor) -> ast.FieldDecl:
     attached = _attributes(cursor, "a field")
     first = cursor.token
     visibility = items.visibility(cursor)
+    cursor.eat("unsafe")
     name = cursor.name()
     cursor.expect(":")
     declared = types.any_type(cursor)
+    if cursor.word == "=":
+        equals = cursor.bump()
+        expressions.expression(cursor)
+        expressions.unsupported(cursor, equals, "default values of fields")
     if cursor.word not in (",", "") and cursor.is_on_new_line():
         error = cursor.expected("`,` or `}`")
         error.span = cursor.after_last()

@@ -10,9 +10,9 @@ from rvalue.syntax.keywords import words
 from rvalue.syntax.parser import generics, items, statements, types
 from rvalue.syntax.parser.cursor import Cursor, is_name, span_of
 from rvalue.syntax.parser.starts import starts_type
-from rvalue.syntax.tokens import Token
+from rvalue.syntax.tokens import PUNCT, Token
 
-_MAY_END_VALUE: Final = words("; pub struct enum impl trait mod use type fn const static let")
+_MAY_END_VALUE: Final = words("; # pub struct enum impl trait mod use type fn const static let")
 
 
 def is_restriction(cursor: Cursor, distance: int) -> bool:
@@ -123,6 +123,8 @@ def _ends_value(cursor: Cursor) -> bool:
             return is_name(cursor.ahead())
         case "const" | "static":
             return cursor.peek(2) == ":"
+        case "#":
+            return cursor.last.kind != PUNCT and cursor.last.word != "builtin"
         case "let":
             return cursor.last.word not in ("if", "while", "&&")
     return True

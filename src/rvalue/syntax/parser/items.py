@@ -172,8 +172,7 @@ def after_attributes(cursor: Cursor, attached: list[ast.Attribute], place: Place
             return modules.macro(cursor, head)
         case "macro_rules" if starts_item(cursor):
             return modules.macro_rules(cursor, head)
-    is_path = paths.is_segment(cursor.token) or cursor.word in ("::", "$path")
-    if not is_path or (cursor.word != "::" and cursor.peek() not in ("!", "::")):
+    if not paths.is_segment(cursor.token) and cursor.word not in ("::", "$path"):
         raise cursor.expected("an item")
     return modules.macro_item(cursor, head)
 

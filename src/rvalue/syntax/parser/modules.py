@@ -94,7 +94,8 @@ def macro_item(cursor: Cursor, head: items.Head) -> ast.Item:
     first = cursor.token
     name = paths.simple_path(cursor)
     if cursor.word != "!":
-        raise cursor.expected("`!` or `::`")
+        message = f"expected an item, found `{first.word}` and then {cursor.found()}"
+        raise ParseError(cursor.here(), message)
     if head.visibility is not None:
         raise ParseError(head.visibility.span, "a macro call cannot have a visibility")
     call = paths.macro_call(cursor, name, first)

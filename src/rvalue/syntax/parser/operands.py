@@ -201,9 +201,8 @@ def _builtin(cursor: Cursor, first: Token) -> ast.Expr:
     if name == "offset_of":
         container = types.any_type(inner)
         inner.expect(",")
-        fields = [field.strip() for field in print_tokens(list(inner.rest())).split(".")]
-        fields[-1] = fields[-1].removesuffix(",")
-        fields = [field.removeprefix("r#") for field in fields]
+        written = print_tokens(inner.trees[inner.index :]).removesuffix(",")
+        fields = [field.strip().removeprefix("r#") for field in written.split(".")]
         if not all(field.isdigit() or field.isidentifier() for field in fields):
             raise inner.expected("the names of fields, with dots between them")
         return ast.OffsetOf(span, container, fields)

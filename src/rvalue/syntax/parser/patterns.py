@@ -132,6 +132,9 @@ def _fields(cursor: Cursor) -> tuple[list[ast.FieldPattern], bool]:
             name = operands.field_name(cursor)
             cursor.bump()
             value = pattern(cursor)
+        elif cursor.eat("box"):
+            name = _binding(cursor).name.word
+            value = _unsupported(cursor, first, "`box` patterns")
         else:
             value = _binding(cursor)
             name = value.name.word

@@ -106,7 +106,7 @@ def semicolon(cursor: Cursor) -> None:
         return
     error = cursor.expected("`;`")
     is_next = not cursor.word or starts_expression(cursor.token) or items.starts_item(cursor)
-    if not is_next or not cursor.is_on_new_line():
+    if not is_next or not cursor.is_on_new_line() or cursor.skims:
         raise error
     cursor.error(cursor.after_last(), error.message)
 

@@ -114,6 +114,12 @@ def _path_type(cursor: Cursor, allows_plus: bool) -> ast.Type:
     if word == "!":
         call = paths.macro_call(cursor, path, first)
         return ast.MacroType(call.span, call)
+    if word == "#" and first.word == "builtin":
+        cursor.bump()
+        name = cursor.name().word
+        cursor.group()
+        unknown = expressions.unsupported(cursor, first, f"`{name}!` types")
+        return ast.UnknownType(unknown.span, unknown.reason)
     if word == "+" and allows_plus and path.self_type is None:
         return _bare_object(cursor, first, ast.TraitBound(path.span, path), True)
     return ast.PathType(path.span, path)
