@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rvalue.api.transfer import Transfer
     from rvalue.infer.bodies import Inference
     from rvalue.names.definitions import Def
+    from rvalue.mir.queries import Mir
     from rvalue.names.program import Program
     from rvalue.semantics.queries import Semantics
     from rvalue.types.context import Types
@@ -83,6 +84,12 @@ class Analysis:
         from rvalue.semantics.queries import Semantics
 
         return Semantics(self.inference, self.rule_set)
+
+    @cached_property
+    def mir(self) -> Mir:
+        from rvalue.mir.queries import Mir
+
+        return Mir(self.semantics)
 
     def definitions(self, enter: Callable[[Def], bool] | None = None) -> Iterator[Def]:
         """The crate's definitions in source order, with those inside bodies.
