@@ -69,11 +69,12 @@ def _pattern(node: ast.Expr, whole: ast.Assign, assignments: list[ast.Statement]
         case ast.PathExpr() if path := _constructor(node):
             return ast.PathPattern(span, path)
         case ast.StructExpr():
-            fields = [ast.FieldPattern(f.span, f.name, *each([f.value])) for f in node.fields]
+            fields = [ast.FieldPattern(f.span, f.name, each([f.value])[0]) for f in node.fields]
             return ast.StructPattern(span, node.path, fields, node.has_rest)
     hidden = span.desugared("assignment")
     local = Local("lhs", hidden, False)
     value = ast.Path(hidden, [ast.Segment(hidden, "lhs")], target=local, resolved=1)
     assign = ast.Assign(span, node, ast.PathExpr(hidden, value), whole.operator_span)
     assignments.append(ast.ExprStatement(hidden, assign, True))
-    return ast.NamePattern(hidden, hidden_token(hidden), local=local)
+    name = Token(hidden.file, hidden.start, hidden.end, hidden.context, IDENT, local.name)
+    return ast.NamePattern(hidden, name, local=local)

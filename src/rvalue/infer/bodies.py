@@ -103,7 +103,9 @@ class Inference:
         if writeback.first_unknown is not None:
             cx.mistakes.cannot_infer(writeback.first_unknown)
         for closure in cx.closures:
-            analyse_captures(cx, closure, self._edition_at(closure.span) >= 2021)
+            is_local = cx.owner.crate.is_local
+            edition = self._edition_at(closure.span) if is_local else closure.span.edition
+            analyse_captures(cx, closure, edition >= 2021)
             finish_closure_calls(cx, closure.definition)
         if cx.closures:
             cx.obligations.retry_all()
