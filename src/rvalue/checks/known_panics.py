@@ -15,7 +15,7 @@ from typing import Any, Final
 from msgspec import Struct
 
 from rvalue.mir import body as mir
-from rvalue.names.definitions import Def
+from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Span
 from rvalue.types import terms
@@ -56,12 +56,14 @@ class _Parts(Struct):
 
 def known_panics(types: Types, body: mir.Body, findings: Findings) -> None:
     """Lints a built body, and the closures and promoted expressions in it."""
-    if body.kind in ("function", "closure", "promoted") and not body.has_unknowns:
+    is_associated = body.kind == "const" and body.owner.kind is DefKind.ASSOC_CONST
+    is_linted = is_associated or body.kind in ("function", "closure", "promoted")
+    if is_linted and not body.has_unknowns:
         ends = (block.terminator for block in body.blocks)
         if any(type(end) is mir.Checked or type(end) is mir.BoundsCheck for end in ends):
             _Propagation(types, body, findings).run()
     for child in body.children:
-        if child.kind != "promoted" or body.kind in ("function", "closure"):
+        if child.kind != "promoted" or is_linted:
             known_panics(types, child, findings)
 
 
@@ -194,7 +196,7 @@ class _Propagation:
             if ty.kind in _SCALARS and evaluator is not None:
                 number = evaluator.integer(operand.definition, operand.args)
                 return _ELUSIVE if number is None else number
-            return None if ty.kind in (terms.ARRAY, terms.REF) else _ELUSIVE
+            return None if ty.kind in (terms.ARRAY, terms.REF, terms.TUPLE) else _ELUSIVE
         if type(operand) is mir.InlineConst:
             return None if self._types.generics(self._body.owner).params else _ELUSIVE
         return None
@@ -207,7 +209,8 @@ class _Propagation:
                 return None
             return _Parts(tuple(map(self._operand, value.operands)), value.variant)
         if type(value) is mir.Discriminant:
-            return None if self._read(value.place) is None else _ELUSIVE
+            whole = self._read(value.place)
+            return self._discriminant(whole.variant) if type(whole) is _Parts else whole
         if type(value) is mir.OffsetOf:
             return _ELUSIVE
         inputs = [self._operand(operand) for operand in mir.operands(value)]
@@ -220,6 +223,18 @@ class _Propagation:
         if type(value) is mir.UnaryOp:
             return 1 - inputs[0] if ty.kind == terms.BOOL else self._wrap(~inputs[0], ty)
         return self._wrap(inputs[0], ty)
+
+    def _discriminant(self, variant: Def | None) -> Any:
+        from rvalue.types.layout.data import LayoutError
+        from rvalue.types.layout.queries import Layouts
+
+        if variant is None or variant.parent is None:
+            return None
+        try:
+            numbers = Layouts(self._types).discriminants(variant.parent)
+        except LayoutError:
+            return _ELUSIVE
+        return numbers[self._types.variant_index(variant)]
 
     def _wrap(self, number: int, ty: Ty) -> int:
         if ty.kind != terms.INT:
@@ -243,10 +258,10 @@ class _Propagation:
             if sign == "%":
                 label = f"calculate the remainder of `{shown[0]}` with a divisor of zero"
             return self._panics(end.span, f"attempt to {label}")
-        if sign in ("<<", ">>") and type(right) is int:
-            if not 0 <= right < (valid.stop - valid.start).bit_length() - 1:
-                way = "left" if sign == "<<" else "right"
-                return self._overflows(end.span, f"shift {way} by `{shown[1]}`")
+        bits = (valid.stop - valid.start).bit_length() - 1
+        if sign in ("<<", ">>") and type(right) is int and not 0 <= right < bits:
+            way = "left" if sign == "<<" else "right"
+            return self._overflows(end.span, f"shift {way} by `{shown[1]}`")
         if type(left) is not int or type(right) is not int:
             return None if left is None or right is None else _ELUSIVE
         if end.right is None:

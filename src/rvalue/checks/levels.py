@@ -27,6 +27,7 @@ DEFAULTS: Final[Mapping[str, LintLevel]] = {
     "dangling_temporary": "warn",
     "arithmetic_overflow": "deny",
     "unconditional_panic": "deny",
+    "overflowing_literals": "deny",
 }
 EVERY_WARNING: Final = "warnings"
 

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, cast
 
 from rvalue.checks.known_panics import integer_range, known_panics
+from rvalue.checks.levels import Levels
+from rvalue.checks.literals import constant_operands, overflowing_literals
 from rvalue.mir import body as mir
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Diagnostic, Findings, Label, Note, Unknown
@@ -13,14 +16,11 @@ from rvalue.syntax import ast
 from rvalue.types import terms
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from rvalue.api.analysis import Analysis
     from rvalue.machine.constants import Outcome
     from rvalue.machine.core import Machine
 
 _ITEMS = (DefKind.CONST, DefKind.STATIC, DefKind.ANON_CONST)
-_FUNCTIONS = (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
 
 
 def evaluation_errors(analysis: Analysis, definition: Def) -> Findings:
@@ -34,15 +34,30 @@ def evaluation_errors(analysis: Analysis, definition: Def) -> Findings:
     if kind is DefKind.ENUM:
         for problem in discriminant_errors(analysis.machine, definition).values():
             _add(findings, problem)
-    elif kind in _ITEMS and definition.has_body:
+    if not definition.has_body:
+        return findings
+    body = analysis.mir.built(definition)
+    findings.diagnostics += overflowing_literals(body, analysis.project.target.pointer_width)
+    known_panics(analysis.types, body, findings)
+    if kind in _ITEMS:
         # An array's length can be inside a generic item, but cannot use the parameters.
         args = tuple(map(terms.erase, analysis.types.generics(definition).identity))
-        record(analysis.machine.constants.outcome(definition, args), findings)
-    elif kind in _FUNCTIONS and definition.has_body:
-        body = analysis.mir.built(definition)
-        known_panics(analysis.types, body, findings)
+        outcome = analysis.machine.constants.outcome(definition, args)
+        if outcome.view is not None or not _is_in_unused_alias(definition):
+            record(outcome, findings)
+    else:
         _evaluate_mentioned(analysis, body, findings)
     return findings
+
+
+def _is_in_unused_alias(constant: Def) -> bool:
+    """rustc looks into a type alias only where it is used."""
+    alias = constant.parent
+    if alias is None or alias.kind is not DefKind.TYPE_ALIAS:
+        return False
+    name = re.compile(rf"\b{re.escape(alias.name)}\b")
+    files = {alias.span.file, *alias.crate.files.values()}
+    return sum(len(name.findall(file.text)) for file in files) == 1
 
 
 def _evaluate_mentioned(analysis: Analysis, body: mir.Body, findings: Findings) -> None:
@@ -66,17 +81,6 @@ def _is_evaluated_on_use(constant: mir.NamedConst) -> bool:
     if any(arg.flags & (terms.HAS_PARAM | terms.HAS_UNKNOWN) for arg in constant.args):
         return False
     return bool(constant.args) or definition.crate.is_local  # `u8::MAX` cannot fail.
-
-
-def constant_operands(body: mir.Body) -> Iterator[mir.Operand]:
-    """Those of a body and of all the bodies in it."""
-    for inner in body.family():
-        for block in inner.blocks:
-            nodes = [each.value for each in block.statements if type(each) is mir.Assign]
-            for node in (*nodes, block.terminator):
-                for operand in mir.operands(node):
-                    if type(operand) is not mir.Copy and type(operand) is not mir.Move:
-                        yield operand
 
 
 def record(outcome: Outcome, findings: Findings) -> None:
@@ -105,6 +109,10 @@ def gate(analysis: Analysis, definition: Def) -> Diagnostic | Unknown | None:
     from rvalue.checks.driver import check_definition
 
     findings = check_definition(analysis.mir, definition)
+    if not findings:
+        body, width = analysis.mir.built(definition), analysis.project.target.pointer_width
+        levelled = (Levels().apply(each, definition) for each in overflowing_literals(body, width))
+        findings.diagnostics += filter(None, levelled)
     return next((each for each in findings.diagnostics if each.level == "error"), None)
 
 

@@ -14,7 +14,8 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from rvalue.api.analysis import Analysis
-from rvalue.api.eval.errors import constant_operands, record
+from rvalue.api.eval.errors import record
+from rvalue.checks.literals import constant_operands
 from rvalue.mir import body as mir
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Findings, Label, Note

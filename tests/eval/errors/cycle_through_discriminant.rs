@@ -1,0 +1,4 @@
+enum Order {
+    First = Order::Second as isize, //~ E0391
+    Second,
+}

@@ -1,0 +1,103 @@
+"""Each file of `errors/` marks the lines at which a full build fails, as `//~ CODE`."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from support import cli, rustc
+
+CASES = sorted(Path(__file__).parent.glob("errors/*.rs"))
+each_case = pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
+
+
+def marked(path):
+    lines = enumerate(path.read_text().splitlines(), 1)
+    return {(number, code) for number, line in lines for code in re.findall(r"//~ (\w+)", line)}
+
+
+def reported(messages, path):
+    found = set()
+    for message in messages:
+        for span in message["spans"]:
+            if span["is_primary"] and message["level"] == "error":
+                while not span["file_name"].endswith(path.name):
+                    span = span["expansion"]["span"]
+                found.add((span["line_start"], (message["code"] or {}).get("code", "error")))
+    return found
+
+
+@each_case
+def test_errors_are_as_marked(path):
+    messages = cli("check", path, "--format=json").json_lines
+    assert [each["rendered"] for each in messages if each["level"] == "note"] == []
+    assert reported(messages, path) == marked(path)
+
+
+@each_case
+def test_marks_are_rustcs(path, tmp_path):
+    kind = "bin" if "fn main" in path.read_text() else "lib"
+    flags = ["--edition=2024", f"--crate-type={kind}", "--emit=obj", "--error-format=json"]
+    answer = rustc(path, *flags, "--out-dir", tmp_path)
+    assert reported(answer._replace(stdout=answer.stderr).json_lines, path) == marked(path)
+
+
+def test_error_has_its_message_and_backtrace():
+    source = """
+        const fn inner(n: u8) -> u8 { assert!(n < 5, "too many"); n }
+        const fn outer(n: u8) -> u8 { inner(n) }
+        const BAD: u8 = outer(9);
+        const GOOD: u8 = outer(1);
+        const WORSE: u8 = BAD;
+        """
+    status, stdout, stderr = cli("eval", "-", stdin=source)
+    assert (status, stdout) == (1, "const GOOD: u8 = 1;\n")
+    assert stderr.count("error[E0080]: evaluation panicked: too many") == 1
+    assert re.search(r"(?s)inside `outer`.*inside `inner`", stderr)
+
+
+def test_instance_is_named():
+    source = "fn f<const N: u8>() { const { assert!(N > 0) } } fn main() { f::<0>() }"
+    assert "while instantiating `fn f::<0>`" in cli("check", "-", stdin=source).stdout
+
+
+@pytest.mark.parametrize(
+    ("source", "code"),
+    [
+        ("fn plain() -> u8 { 1 } const A: u8 = plain();", "E0015"),
+        ("const fn f() -> u8 { let a = 1; a = 2; a } const A: u8 = f();", "E0384"),
+        ("const A: u8 = 256;", "overflowing_literals"),
+        ("enum A { B = 1, C = 1 }", "E0081"),
+    ],
+)
+def test_code_that_rustc_refuses_has_no_value(source, code):
+    outcome = cli("eval", "-", "--format=json", stdin=source)
+    assert outcome.status == 1
+    assert {(each.get("value"), each["code"]) for each in outcome.json["constants"]} == {
+        (None, code)
+    }
+
+
+ALLOWED = "#![allow(long_running_const_eval)]\n"
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "message"),
+    [
+        ("const A: () = loop {};", [], "long_running_const_eval"),
+        (ALLOWED + "const A: () = loop {};", ["--max-steps=10K"], "--max-steps"),
+        ("const fn f() -> u8 { f() } const A: u8 = f();", [], "stack frames"),
+        ("static A: [u8; 1 << 40] = [0; 1 << 40];", [], "--max-memory"),
+        ("static A: [u8; 1 << 20] = [0; 1 << 20];", ["--max-memory=64K"], "--max-memory"),
+    ],
+)
+def test_limits(source, options, message):
+    status, stdout, stderr = cli("eval", "-", *options, stdin=source + " const B: u8 = 1;")
+    assert (status != 0, stdout) == (True, "const B: u8 = 1;\n")
+    assert message in stderr
+
+
+def test_value_too_large_to_write_is_refused():
+    outcome = cli("eval", "-", "-e", "[(); usize::MAX]")
+    assert (outcome.status, outcome.stdout) == (3, "")
+    assert "too large to write out" in outcome.stderr
