@@ -273,7 +273,10 @@ class _Lexer:
             return self._add(LITERAL, start, rest.end())
         content = _pattern(r"[^\n]\w*").match(self._text, quote + 1)
         end = content.end() if content else quote + 1
-        self._error(start, end, "unterminated character literal", code)
+        if start == quote and content and content[0][0].isdigit():
+            self._error(start, end, "a lifetime cannot start with a digit; is a `'` missing?")
+        else:
+            self._error(start, end, "unterminated character literal", code)
         return self._add(PUNCT, start, end, DAMAGE)
 
     def _stray(self, start: int) -> int:
