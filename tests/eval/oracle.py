@@ -55,7 +55,7 @@ def is_same(theirs, ours):
 def disagreements(source, folder):
     theirs, ours = rustc_values(source, folder), rvalue_values(source)
     return [
-        f"{re.search(rf'pub const {name}:.*', source)[0]}\n  rustc {value}\n  ours  {ours.get(name)}"
+        f"{re.search(f'pub const {name}:.*', source)[0]}\n  rustc {value}\n  ours  {ours.get(name)}"
         for name, value in theirs.items()
         if not is_same(value, ours.get(name))
     ]

@@ -21,7 +21,8 @@ CRATE = r"""
     pub enum Mode { Off = -1, On }
     pub enum Shape { Dot, Line { length: u8 } }
     const PINS: [Pin; 2] = [Pin { port: 'a', level: 0.1 }, Pin { port: '\n', level: f32::NAN }];
-    const SHAPES: (Option<Shape>, Shape, Mode) = (Some(Shape::Line { length: 2 }), Shape::Dot, Mode::On);
+    const SHAPES: (Option<Shape>, Shape, Mode) =
+        (Some(Shape::Line { length: 2 }), Shape::Dot, Mode::On);
     const TEXTS: (&str, &[u8], &CStr) = ("é\"\x1b", b"GET\r\n", c"c");
     const ZEROS: [u16; 64] = [0; 64];
     const ONE: NonZero<u128> = NonZero::<u128>::MAX;
@@ -170,7 +171,8 @@ AWKWARD = r"""
     pub const a_B: char = '🦀';
     pub mod a { pub const B: [[u8; 2]; 2] = [[1, 2], [3, 4]]; pub const __C: () = (); }
     pub struct Row { pub int: &'static str, pub fin: (bool, f32) }
-    pub const ROWS: &[Row] = &[Row { int: "x", fin: (true, 1e-45) }, Row { int: "", fin: (false, 2.0) }];
+    pub const ROWS: &[Row] =
+        &[Row { int: "x", fin: (true, 1e-45) }, Row { int: "", fin: (false, 2.0) }];
     pub enum Variant { A = 5 }
     pub const CHOICE: Variant = Variant::A;
     pub const RAGGED: [&[u8]; 2] = [b"a", b""];

@@ -49,6 +49,7 @@ def integer_method(rng):
     a, b, count = integer(rng, ty), integer(rng, ty), rng.randrange(2 * bits_of(ty))
     basic = rng.choice(["add", "sub", "mul"])
     partial = rng.choice(["div", "rem", "div_euclid", "rem_euclid"])
+    counted = rng.choice(["count", "leading", "trailing"]) + rng.choice(["_ones", "_zeros"])
     shift = rng.choice(["shl", "shr", "pow"])
     return rng.choice(
         [
@@ -61,7 +62,7 @@ def integer_method(rng):
             (ty, f"{a}.{rng.choice(['swap_bytes', 'reverse_bits', 'wrapping_neg', 'to_be'])}()"),
             (
                 "u32",
-                f"{a}.{rng.choice(['count', 'leading', 'trailing'])}_{rng.choice(['ones', 'zeros'])}()",
+                f"{a}.{counted}()",
             ),
             ("Option<u32>", f"{a}.checked_ilog{rng.choice([2, 10])}()"),
             (ty, f"{a}.midpoint({b})"),
