@@ -48,7 +48,7 @@ class Analysis:
         self._base: Analysis | None = None
 
     def with_rules(self, rules: str | None) -> Analysis:
-        """The same crate under another rule set. Names and types are shared."""
+        """The same crate under another rule set. Names are shared; types too, if captures agree."""
         other = Analysis(self.project, self.spec, rules=rules, jobs=self.jobs)
         other._base, other.failures = self, self.failures
         return other
@@ -71,13 +71,25 @@ class Analysis:
     def types(self) -> Types:
         from rvalue.types.context import Types
 
-        return self._base.types if self._base else Types(self.program)
+        return self._twin.types if self._twin else Types(self.program)
 
     @cached_property
     def inference(self) -> Inference:
         from rvalue.infer.bodies import Inference
 
-        return self._base.inference if self._base else Inference(self.types)
+        if self._twin:
+            return self._twin.inference
+        return Inference(self.types, self.rule_set.edition_at)
+
+    @property
+    def _twin(self) -> Analysis | None:
+        """The base, if closures have the same captures there, and so the same types."""
+        base, edition = self._base, self.spec.edition
+        if base and base.rule_set.captures_fields(edition) == self.rule_set.captures_fields(
+            edition
+        ):
+            return base
+        return None
 
     @cached_property
     def semantics(self) -> Semantics:

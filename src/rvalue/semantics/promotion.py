@@ -286,10 +286,16 @@ class Promotion:
             return -magnitude if isinstance(magnitude, int) else None
         if type(expr) is typed.Constant:
             return expr.value if isinstance(expr.value, int) else None
-        if type(expr) is not typed.NamedConstant or self._types.evaluator is None:
+        if type(expr) is not typed.NamedConstant:
             return None
-        is_generic = any(arg.flags & terms.HAS_PARAM for arg in expr.args)
-        return None if is_generic else self._types.evaluator.integer(expr.definition, expr.args)
+        if any(arg.flags & terms.HAS_PARAM for arg in expr.args):
+            return None
+        if expr.definition.kind is DefKind.CONST:  # Most are literals, which need no machine.
+            value = self._qualities.inference.typed_body(expr.definition).value
+            if type(value) is typed.Constant:
+                return self._integer(value)
+        evaluator = self._types.evaluator
+        return evaluator.integer(expr.definition, expr.args) if evaluator else None
 
     def _length(self, array: Ty) -> int | None:
         length = array.args[1]

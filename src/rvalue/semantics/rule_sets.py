@@ -30,6 +30,10 @@ class RuleSet(Struct, frozen=True):
     def edition_at(self, span: Span) -> int:
         return self.at(span).edition or span.edition
 
+    def captures_fields(self, crate_edition: int) -> bool:
+        """Whether a closure captures just `a.b` where it uses no more of `a`."""
+        return (self.edition or crate_edition) >= 2021
+
 
 def _is_from_another_crate(span: Span) -> bool:
     for expansion in span.expansions():

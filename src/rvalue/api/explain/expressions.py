@@ -86,7 +86,9 @@ def _is_implicit(expr: typed.Borrow | typed.Deref | typed.Coerce) -> bool:
 
 
 def _reborrow(adjustments: list[Expr]) -> typed.Borrow | None:
-    first, second = adjustments[:2]
+    first, second, *rest = adjustments
+    if rest and type(rest[0]) is typed.Deref:
+        return None  # That borrow is the argument of an overloaded `Deref`.
     return second if type(first) is typed.Deref and type(second) is typed.Borrow else None
 
 
