@@ -98,13 +98,14 @@ def _child(note: Note) -> Message:
 
 def _in_users_code(span: Span) -> Span:
     """The body of another crate's macro cannot be changed, so the call stands for it."""
-    while span.context is not None and is_foreign(span):
-        call = span.context.expansion.call_site
-        if span.file is call.file and call.start <= span.start and span.end <= call.end:
-            span = Span(span.file, span.start, span.end, call.context)
-        else:
-            span = call
-    return span
+    chain = [span]
+    while (context := chain[-1].context) is not None and is_foreign(chain[-1]):
+        chain.append(context.expansion.call_site)
+    call = chain[-1]
+    for inner in chain[:-1]:  # A macro may have put its own mark on a part of its arguments.
+        if inner.file is call.file and call.start <= inner.start and inner.end <= call.end:
+            return Span(inner.file, inner.start, inner.end, call.context)
+    return call
 
 
 def _locate(
