@@ -7,7 +7,6 @@ from well_formed import faults
 
 from rvalue.mir import body as mir
 from rvalue.mir.describe import describe_place
-from rvalue.mir.queries import Mir
 from support import analyse, definition
 
 PRELUDE = """
@@ -94,7 +93,7 @@ def events(body, choice):
 @pytest.mark.parametrize("number", range(len(CASES)), ids=[case[0] for case in CASES])
 def test_order_of_calls_and_drops(number):
     _, if_true, if_false = CASES[number]
-    body = Mir(analysis().semantics).elaborated(definition(analysis(), f"f{number}"))
+    body = analysis().mir.elaborated(definition(analysis(), f"f{number}"))
     assert list(faults(body, analysis().types, elaborated=True)) == []
     assert " ".join(events(body, True)) == if_true
     assert " ".join(events(body, False)) == (if_true if if_false is None else if_false)

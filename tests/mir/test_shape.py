@@ -7,7 +7,6 @@ from well_formed import faults
 
 from rvalue.mir import body as mir
 from rvalue.mir.printing import show_body
-from rvalue.mir.queries import Mir
 from support import analyse, definition
 
 PROGRAMS = sorted((Path(__file__).parent.parent / "checks").glob("moves/*.rs"))
@@ -15,7 +14,7 @@ PROGRAMS = sorted((Path(__file__).parent.parent / "checks").glob("moves/*.rs"))
 
 def built(source):
     analysis = analyse(source)
-    return Mir(analysis.semantics).built(definition(analysis, "f"))
+    return analysis.mir.built(definition(analysis, "f"))
 
 
 def terminators(body, kind):
@@ -24,7 +23,7 @@ def terminators(body, kind):
 
 def assert_well_formed(analysis, definitions):
     assert definitions
-    queries = Mir(analysis.semantics)
+    queries = analysis.mir
     for each in definitions:
         assert list(faults(queries.built(each), analysis.types)) == []
         assert list(faults(queries.elaborated(each), analysis.types, elaborated=True)) == []

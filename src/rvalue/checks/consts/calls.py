@@ -26,6 +26,8 @@ def is_const_function(function: Def) -> bool:
     item = function.written
     if not isinstance(item, ast.Function) or item.is_const:
         return True
+    if function.attribute("rustc_non_const_trait_method"):
+        return False
     holder = (
         function.parent.written
         if function.kind is DefKind.ASSOC_FUNCTION and function.parent

@@ -13,7 +13,7 @@ from rvalue.source.diagnostics import Diagnostic, Label, Note
 from rvalue.source.spans import Span
 from rvalue.types.context import Types
 from rvalue.types.display import show
-from rvalue.types.terms import ARRAY, REF
+from rvalue.types.terms import ARRAY, REF, SLICE
 
 
 def unsized_moves(body: Body, types: Types) -> Iterator[Diagnostic]:
@@ -80,9 +80,11 @@ def _reason(body: Body, move: IllegalMove, types: Types) -> tuple[str, str]:
     ty = show(move.container.ty)
     if move.obstacle == "destructor":
         return "E0509", f"cannot move out of type `{ty}`, which implements the `Drop` trait"
-    if move.obstacle == "slice":
-        kind = "array" if move.container.ty.kind == ARRAY else "slice"
-        return "E0508", f"cannot move out of type `{ty}`, a non-copy {kind}"
+    inside = move.container.ty.pointee if move.obstacle == "borrowed" else move.container.ty
+    is_static = body.locals[move.container.local].kind in ("static reference", "guard reference")
+    if inside.kind in (ARRAY, SLICE) and not is_static:
+        kind = "array" if inside.kind == ARRAY else "slice"
+        return "E0508", f"cannot move out of type `{show(inside)}`, a non-copy {kind}"
     return "E0507", f"cannot move out of {_borrowed(body, move, types)}"
 
 

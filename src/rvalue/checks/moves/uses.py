@@ -75,7 +75,7 @@ class _Walk:
             value = node.value
             if type(value) is mir.RawRef or (type(value) is mir.Ref and value.kind != "fake"):
                 self._whole(value.place, node.span, "borrow")
-            elif type(value) is mir.Length or type(value) is mir.Discriminant:
+            elif type(value) is mir.Length:
                 self._shallow(value.place, node.span, "use")
             else:
                 self._operands(value)
@@ -84,7 +84,7 @@ class _Walk:
             if node.cause == "match":
                 self._whole(node.place, node.span, "use")
         elif type(node) is mir.SwitchVariant:
-            self._shallow(node.place, node.span, "use")
+            self._whole(node.place, node.span, "use")
         elif type(node) is mir.BoundsCheck:
             check = self._whole if node.sequence.ty.kind == ARRAY else self._shallow
             check(node.sequence, node.span, "use")
