@@ -1,0 +1,134 @@
+"""Impls, traits in scope and lang items, in the crate under analysis and from indexes."""
+
+from name_cases import check, findings_of
+from support import analyse, need_library, write_files
+
+from rvalue.names import load_program
+from rvalue.names.definitions import DefKind
+from rvalue.workspace.project import discover
+
+
+def paths(definitions):
+    return [each.path for each in definitions]
+
+
+def test_impls_are_filed_by_the_head_of_their_type():
+    crate = check("""
+        trait T {}
+        #[derive(Clone)]
+        struct S;
+        type Alias = S;
+        macro_rules! byte { () => { u8 } }
+        impl T for Alias {}
+        impl T for byte!() {}
+        impl<X> T for &mut X {}
+        impl<X: Copy> T for X {}
+        impl dyn Send + T {}
+        const _: () = { impl S {} };
+    """)
+    program, (trait,), (struct,) = crate.program, crate.root.members("T"), crate.root.members("S")
+    for key in (struct, "u8", "&mut", None):
+        assert len(program.trait_impls(trait, key)) == 1
+    assert not program.trait_impls(trait, "&")
+    assert len(program.all_trait_impls(trait)) == 4
+    assert len(program.inherent_impls(trait)) == len(program.inherent_impls(struct)) == 1
+    assert paths(program.trait_impls(program.lang("clone"), struct)) == ["<S as Clone>"]
+
+
+def test_primitive_types_have_methods_from_every_library_crate():
+    program = analyse("").program
+    owners = {
+        name: [impl.crate.name for impl in program.inherent_impls("str") if impl.members(name)]
+        for name in ("len", "to_uppercase")
+    }
+    assert owners == {"len": ["core"], "to_uppercase": ["alloc"]}
+
+
+def test_traits_in_scope():
+    crate = check("""
+        mod m {
+            pub trait Seen { fn go(); }
+            pub trait Shadowed { fn go(); }
+            trait Private { fn go(); }
+        }
+        mod n { pub trait Unnamed { fn go(); } pub trait Unused { fn go(); } }
+        use {m::*, n::Unnamed as _};
+        struct Shadowed;
+    """)
+    root, program = crate.root, crate.program
+    assert sorted(paths(program.traits_in_scope(root, "go", root.span))) == [
+        "m::Seen",
+        "n::Unnamed",
+    ]
+    assert paths(program.traits_in_scope(root, "clone", root.span)) == ["core::clone::Clone"]
+    assert not program.may_lack_traits(root)
+
+
+def test_library_bodies_come_back_from_the_index():
+    program = analyse("").program
+    option = program.diagnostic_item("Option")
+    impls = [*program.inherent_impls(option), *program.inherent_impls("u8")]
+    functions = [each for impl in impls for each in impl.children if each.has_body]
+    assert len(functions) > 200
+    assert [each for each in functions if each.body().findings] == []
+
+
+def package(name, dependencies="", extra=""):
+    return (
+        f'[package]\nname = "{name}"\nversion = "0.1.0"\nedition = "2021"\n'
+        f"{extra}\n[dependencies]\n{dependencies}"
+    )
+
+
+def workspace(folder):
+    need_library()
+    dependencies = 'dep = { path = "../dep" }\nderives = { path = "../derives" }'
+    files = {
+        "app/Cargo.toml": package("app", dependencies),
+        "app/src/lib.rs": """
+            #[macro_use] extern crate dep;
+            #[derive(derives::Show, Clone)] #[show(short)] pub struct S;
+            outer!(made);
+            pub fn f() -> u8 { made() + dep::shared::VALUE }
+        """,
+        "dep/Cargo.toml": package("dep"),
+        "dep/src/lib.rs": """
+            #[path = "../../shared.rs"] pub mod shared;
+            #[macro_export(local_inner_macros)]
+            macro_rules! outer { ($n:ident) => { inner!($n); } }
+            #[macro_export]
+            macro_rules! inner { ($n:ident) => { fn $n() -> u8 { $crate::shared::VALUE } } }
+            pub struct D;
+            const _: () = { impl Clone for D { fn clone(&self) -> D { D } } };
+        """,
+        "shared.rs": "pub const VALUE: u8 = 1;",
+        "derives/Cargo.toml": package("derives", extra="[lib]\nproc-macro = true"),
+        "derives/src/lib.rs": "#[proc_macro_derive(Show, attributes(show))] pub fn show() {}",
+    }
+    return write_files(folder, files)
+
+
+def load(folder):
+    project, indexed = discover(str(folder / "app")), set()
+    program = load_program(project, project.roots[0], lambda name, *_: indexed.add(name))
+    return program, findings_of(program.local), indexed - {"core", "alloc", "std", "std_detect"}
+
+
+def test_dependencies_are_indexed_once_and_again_when_they_change(tmp_path):
+    workspace(tmp_path)
+    assert load(tmp_path)[2] == {"dep", "derives"}
+    program, findings, indexed = load(tmp_path)
+    assert not indexed
+    assert not findings.diagnostics
+    assert [each.span.text for each in findings.unknowns] == ["derives::Show"]
+    (struct,) = program.local.root.members("S")
+    assert program.may_lack_impls(struct)
+    (foreign,) = program.lookup.extern_crate(program.local, "dep").members("D")
+    (impl,) = program.trait_impls(program.lang("clone"), foreign)
+    assert impl.children[0].kind is DefKind.ASSOC_FUNCTION
+    assert impl.children[0].body().value.tail.path.target is foreign
+
+    (tmp_path / "shared.rs").write_text("pub const RENAMED: u8 = 1;")
+    _, findings, indexed = load(tmp_path)
+    assert indexed == {"dep"}
+    assert [each.code for each in findings.diagnostics] == ["E0425", "E0425"]
