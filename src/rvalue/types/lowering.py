@@ -118,16 +118,21 @@ class Lowering:
     ) -> tuple[list[Ty], Elision]:
         """The types of parameters, and what an elided lifetime means in the return type."""
         outer = self.mentioned
-        inputs, candidates = [], []
+        inputs: list[Ty] = []
+        candidates: list[Ty] = []
+        borrows: list[Ty] = []
         with self.eliding(lambda _: binder.new()):
             for node in written:
                 self.mentioned = []
                 inputs.append(self.type(node))
                 candidates += dict.fromkeys(self.mentioned)
+                if has_self and len(inputs) == 1:
+                    # Only a reference written in the receiver counts, not one that `Self` is.
+                    layers = _receiver_layers(inputs[0])
+                    borrows = [p.args[0] for p in layers if p.kind == terms.REF]
+                    borrows, candidates = [each for each in borrows if each in candidates], []
         self.mentioned = outer
-        if has_self:
-            borrows = [p.args[0] for p in _receiver_layers(inputs[0]) if p.kind == terms.REF]
-            candidates = borrows[:1] or candidates
+        candidates = borrows[:1] or candidates
         if len(candidates) == 1:
             return inputs, lambda _: candidates[0]
         if any(each.flags & terms.HAS_UNKNOWN for each in inputs):

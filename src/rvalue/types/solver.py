@@ -52,6 +52,7 @@ class Solver(Unifier):
         self.alias_flags = HAS_ALIAS | HAS_OPAQUE if env.reveals else HAS_ALIAS
         self.choosing: list[Hashable] = []  # The goals whose impls are being compared.
         self._depth = 0
+        env.assumptions  # noqa: B018 (normalizing them clears the caches, so it comes first)
 
     # Normalization
 
@@ -133,7 +134,7 @@ class Solver(Unifier):
             value = resolve(value) if value is not None and holds else None
         finally:
             self.rollback(mark)
-            del forms[alias]
+            forms.pop(alias, None)  # Working out the assumptions may have cleared it.
         if value is None or value.flags & HAS_VAR:
             return None
         forms[alias] = value

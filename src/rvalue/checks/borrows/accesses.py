@@ -13,7 +13,7 @@ from msgspec import Struct
 from rvalue.mir import body as mir
 from rvalue.mir.body import DEREF, INDEX, RESULT, Body, Operand, Place
 from rvalue.source.spans import Span
-from rvalue.types.terms import POINTER, REF
+from rvalue.types.terms import ARRAY, POINTER, REF
 
 Node = mir.Statement | mir.Terminator
 
@@ -163,7 +163,10 @@ class Accesses:
         elif type(terminator) is mir.SwitchVariant:
             self._read("discriminant", terminator.place, terminator)
         elif type(terminator) is mir.BoundsCheck:
-            self._read("length", terminator.sequence, terminator)
+            if terminator.sequence.ty.kind == ARRAY:  # Its type has the length.
+                self._use(terminator.sequence, terminator.span, terminator)
+            else:
+                self._read("length", terminator.sequence, terminator)
         elif type(terminator) is mir.Return:
             self.uses[RESULT].append(Use(self._point, terminator.span, terminator))
         else:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from rvalue.checks.borrows.accesses import Access, Loan
 from rvalue.checks.borrows.blame import Reason
 from rvalue.checks.borrows.wording import Site, Wording
-from rvalue.mir import body as mir
 from rvalue.source.diagnostics import Diagnostic, Label
 
 _BORROWS = ("shared borrow", "mutable borrow", "reservation", "activation")
@@ -54,17 +53,18 @@ def _frozen_error(access: Access, loan: Loan, name: str, site: Site) -> Diagnost
     return Diagnostic("error", "E0510", message, site.span, f"cannot {action}", labels)
 
 
-def _mode(node: mir.Statement | mir.Terminator, is_mutable: bool) -> str:
-    if type(node) is mir.Assign and type(node.value) is mir.Ref and node.value.kind == "unique":
-        return "unique"
-    return "mutable" if is_mutable else "immutable"
+def _mode(site: Site, is_mutable: bool) -> str:
+    """A closure that writes through a variable which is not `mut` borrows it uniquely."""
+    if not is_mutable:
+        return "immutable"
+    return "unique" if site.capture and not site.capture.local.mutable else "mutable"
 
 
 def _second_borrow(wording: Wording, access: Access, loan: Loan, reason: Reason) -> Diagnostic:
     site, issued = wording.site_of_access(access), wording.site_of_loan(loan)
     name = wording.quoted(access.place)
-    new = _mode(access.node, access.kind != "shared borrow")
-    old = _mode(loan.statement, loan.is_mutable)
+    new = _mode(site, access.kind != "shared borrow")
+    old = _mode(issued, loan.is_mutable)
     is_nested = access.place != loan.borrow.place and len(access.place.projections) > len(
         loan.borrow.place.projections
     )

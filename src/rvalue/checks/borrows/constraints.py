@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from rvalue.checks.borrows import templates
@@ -199,6 +200,17 @@ class Constraints:
 
     # Statements
 
+    @cached_property
+    def returning_span(self) -> Span:
+        """Where the body first gives its result."""
+        for block in self.body.blocks:
+            for node in (*block.statements, block.terminator):
+                if type(node) is mir.Assign and node.place.local == RESULT:
+                    return node.span
+                if type(node) is mir.Call and node.destination.local == RESULT:
+                    return node.span
+        return self.body.span
+
     def _cause_of_writing(self, place: Place, span: Span) -> Cause:
         if place.projections:
             return Cause("assignment", span)
@@ -268,6 +280,9 @@ class Constraints:
         operands = list(map(self._operand, aggregate.operands))
         value = self._fresh(ty)
         if ty.kind in (CLOSURE, COROUTINE):
+            # Its regions are the same wherever it goes, so nothing later shows that it is returned.
+            if ty in terms.parts(self.body.locals[RESULT].ty, terms.HAS_CLOSURE):
+                cause = Cause("return", self.returning_span)
             for operand, capture in zip(operands, self.item.closure(ty.head).captures, strict=True):
                 self.flow(operand, value_of(capture), cause)
             for longer, shorter, why in self._of_closures.get(ty.head, ()):

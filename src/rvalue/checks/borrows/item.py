@@ -29,7 +29,6 @@ from rvalue.types.terms import (
     HAS_PARAM,
     IMPLEMENTS,
     OUTLIVES,
-    PROJECTION,
     REGION_VAR,
     STATIC,
     Ty,
@@ -205,16 +204,13 @@ class Item:
             yield predicate
             if predicate.kind != IMPLEMENTS:
                 continue
-            this = self.types.generics(predicate.head).identity[0]
-            for clause in self.types.predicates(predicate.head):
-                subject = clause.args[0]
-                if clause.kind == EQUALS and subject.kind == PROJECTION:
-                    subject = subject.args[0]
-                if subject is this or clause.kind == OUTLIVES:
-                    implied = substitute(clause, predicate.args)
-                    if implied not in seen:
-                        seen.add(implied)
-                        pending.append(implied)
+            own = self.types.predicates(predicate.head)
+            outliving = [clause for clause in own if clause.kind == OUTLIVES]
+            for clause in (*self.types.implied_by(predicate.head), *outliving):
+                implied = substitute(clause, predicate.args)
+                if implied not in seen:
+                    seen.add(implied)
+                    pending.append(implied)
 
     def is_same_shape(self, first: Ty, second: Ty) -> bool:
         """Whether two terms are equal but for their lifetimes."""

@@ -58,15 +58,12 @@ def _unnamed_parameter(wording: Wording, unmet: Unmet, cause: Cause) -> Diagnost
     """One lifetime has a name, and the other was left out of a parameter's type."""
     if wording.body.closure is not None or STATIC_REGION in (unmet.longer, unmet.shorter):
         return None
-    signature = wording.item.signature
     for named, elided in ((unmet.shorter, unmet.longer), (unmet.longer, unmet.shorter)):
         lifetime, parameter = wording.declared_name(named), wording.parameter_with(elided)
-        if not lifetime or not parameter or wording.declared_name(elided) or signature is None:
+        if not lifetime or not parameter or wording.declared_name(elided):
             continue
         name = parameter.variable.name if parameter.variable else None
         if name == "self" or elided <= len(wording.item.params) or _is_in_trait_impl(wording):
-            continue
-        if elided in wording.regions_in(signature.output):
             continue
         subject = f"the type of `{name}`" if name else "parameter type"
         hint = Label(parameter.span, f"its type lacks `{lifetime}`")

@@ -223,8 +223,8 @@ class Prover:
         ty = terms.make(ty.kind, ty.head, tuple(map(self.normalized, ty.args)))
         if ty.kind != PROJECTION:
             return ty
-        shape = erase(self.item.env.normalize(erase(ty)))
-        if shape is erase(ty):
+        shape = terms.erase_unbound(self.item.env.normalize(erase(ty)))
+        if shape is terms.erase_unbound(ty):
             return ty
         value = self.numbered(shape)
         if ty.flags & _MAY_CONSTRAIN or value is not shape:

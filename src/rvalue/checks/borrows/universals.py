@@ -17,7 +17,7 @@ from rvalue.checks.borrows.constraints import Cause, Constraints, Requirement, v
 from rvalue.checks.borrows.prover import Prover
 from rvalue.checks.borrows.regions import Path, reachable
 from rvalue.checks.borrows.slots import STATIC_REGION, fill, lifetimes_in, region_term
-from rvalue.mir.body import RESULT, Assign, Call
+from rvalue.mir.body import RESULT
 from rvalue.names.definitions import DefKind
 from rvalue.source.spans import Span
 from rvalue.types import terms
@@ -88,7 +88,7 @@ class Universals:
             prover = Prover(self.item)
             templates.declared(prover, declared, prover.numbered(ty))
             if prover.revealed:
-                cause = Cause("boring", self._returning_span())
+                cause = Cause("boring", self.constraints.returning_span)
             for a, b in prover.summary(len(regions)):
                 constraints.add(regions[~a] if a < 0 else a, regions[~b] if b < 0 else b, cause)
             for opaque, hidden in prover.revealed:
@@ -101,15 +101,6 @@ class Universals:
         self._hidden.append((opaque, regions))
         for region in regions:
             self.constraints.add(region, self.body_region, Cause("opaque type", span))
-
-    def _returning_span(self) -> Span:
-        for block in self.body.blocks:
-            for node in (*block.statements, block.terminator):
-                if type(node) is Assign and node.place.local == RESULT:
-                    return node.span
-                if type(node) is Call and node.destination.local == RESULT:
-                    return node.span
-        return self.body.span
 
     def _bind_closure(self, closure: ClosureDef) -> None:
         item, this = self.item, self.constraints.local(1)
@@ -205,7 +196,7 @@ class Universals:
                     continue
                 outlived = reachable(self.constraints, region, ends=self.regions)
                 if any(other in held for other, _ in outlived):
-                    yield Uncaptured(region, opaque, self._returning_span())
+                    yield Uncaptured(region, opaque, self.constraints.returning_span)
 
 
 def _named(ty: Ty) -> Ty:

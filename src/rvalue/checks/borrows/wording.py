@@ -39,6 +39,7 @@ class Site(NamedTuple):
     span: Span
     inner: Span
     closure: str = ""  # "closure" or "async block".
+    capture: Capture | None = None
 
 
 class Wording:
@@ -76,7 +77,7 @@ class Wording:
             for key in ((node, place), (None, node.place)):
                 if found := self._captures.get(key):
                     closure, capture, noun = found
-                    return Site(closure.span, capture.span, noun)
+                    return Site(closure.span, capture.span, noun, capture)
         return Site(span, span)
 
     @cached_property
