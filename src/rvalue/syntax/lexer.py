@@ -20,10 +20,10 @@ from rvalue.syntax.delimiters import CLOSER_OF, DAMAGE, regroup
 from rvalue.syntax.keywords import PATH_KEYWORDS
 from rvalue.syntax.tokens import GROUP, IDENT, LIFETIME, LITERAL, PUNCT, RAW_IDENT, Group, Token
 
-_SPACE: Final = r" \n\t\r\x0b\x0c\x85\u200e\u200f\u2028\u2029"
+_RARE_SPACE: Final = r"\r\x0b\x0c\x85\u200e\u200f\u2028\u2029"
 _NAME: Final = r"[A-Za-z_][A-Za-z0-9_]*+"
 _TOKEN_SOURCE: Final = rf"""
-    [ \n]*+ (?: (?: [{_SPACE}] | //(?!/(?!/)|!)[^\n]*+ ) [ \n]*+ )*+
+    [ \n\t]*+
     (?: ({_NAME}) (?![^\x00-\x21\x24-\x26\x28-\x7f])
       | ( [,;$?@~] | ::? | \.(?:\.[.=]?)? | =[=>]? | &[&=]? | -[>=]? | <(?:<=?|[=-])? | >>?=?
         | [!*+%^]=? | \|[|=]? | \#(?![\#"]) | /(?![/*])=? )
@@ -35,7 +35,8 @@ _TOKEN_SOURCE: Final = rf"""
             | b?'(?:[^\\]|\\.[^'\n]*+)'
           ) (?:[^\W0-9]\w*+)? )
       | ('{_NAME}) (?![^\x00-\x22\x24-\x26\x28-\x7f])
-      | ( ///[^\n]*+ (?:\n[ \t]*+///(?!/)[^\n]*+)*+ | //![^\n]*+ (?:\n[ \t]*+//![^\n]*+)*+ )
+      | ( ///(?!/)[^\n]*+ (?:\n[ \t]*+///(?!/)[^\n]*+)*+ | //![^\n]*+ (?:\n[ \t]*+//![^\n]*+)*+ )
+      | ( //[^\n]*+ | [{_RARE_SPACE}] )
       | (.|\Z)
     )
 """
@@ -46,6 +47,7 @@ _CLOSE_GROUP: Final = 4
 _LITERAL_GROUP: Final = 5
 _LIFETIME_GROUP: Final = 6
 _DOC_GROUP: Final = 7
+_IGNORED_GROUP: Final = 8
 
 _SHEBANG: Final = r"\#!(?!(?:\s|//(?![/!])[^\n]*+|/\*(?![*!]).*?\*/)*+\[)[^\n]*"
 _STRING_REST: Final = r'[^"\\]*+(?:\\.[^"\\]*+)*+"'
@@ -118,6 +120,8 @@ class _Lexer:
                     trees.append(Token(file, start, end, None, LITERAL, word))
                 elif which == _LIFETIME_GROUP:
                     trees.append(Token(file, start, end, None, LIFETIME, intern(word)))
+                elif which == _IGNORED_GROUP:
+                    continue
                 elif which == _DOC_GROUP:
                     self._trees = trees
                     self._line_docs(start, word)

@@ -17,6 +17,8 @@ _QUALIFIERS: Final = frozenset(("const", "async", "unsafe", "safe", "extern", "$
 def starts_function(cursor: Cursor) -> bool:
     distance, word = 0, cursor.word
     while word in _QUALIFIERS or (distance and cursor.ahead(distance).kind == LITERAL):
+        if distance == len(_QUALIFIERS):
+            return False
         distance += 1
         word = cursor.peek(distance)
     return word == "fn"

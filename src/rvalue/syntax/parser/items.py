@@ -20,7 +20,7 @@ Place = Literal["module", "trait", "impl", "extern"]
 _KEYWORDS: Final = words("pub fn struct enum trait impl type mod use extern macro $item $vis")
 FIRST_WORDS: Final = _KEYWORDS | words("const static unsafe async union auto safe macro_rules")
 _NAMING: Final = words("fn struct enum union trait type mod const static macro")
-_TRAIT_QUALIFIERS: Final = ("const", "unsafe", "auto")
+_QUALIFIERS: Final = ("const", "unsafe", "safe", "auto")
 _ALLOWED: Final[dict[Place, tuple[type, ...]]] = {
     "trait": (ast.Function, ast.Const, ast.TypeAlias, ast.MacroItem),
     "impl": (ast.Function, ast.Const, ast.TypeAlias, ast.MacroItem),
@@ -141,7 +141,7 @@ def after_attributes(cursor: Cursor, attached: list[ast.Attribute], place: Place
     if cursor.word == "fn" or functions.starts_function(cursor):
         return functions.function(cursor, head)
     distance, keyword = 0, cursor.word
-    while keyword in _TRAIT_QUALIFIERS or keyword == "safe":
+    while keyword in _QUALIFIERS and distance < len(_QUALIFIERS):
         distance += 1
         keyword = cursor.peek(distance)
     match keyword:
