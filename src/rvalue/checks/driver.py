@@ -7,9 +7,11 @@ from typing import Final
 
 from rvalue.checks.borrows.bodies import check_borrows
 from rvalue.checks.consts import check_consts
+from rvalue.checks.consts.surroundings import check_surroundings
 from rvalue.checks.moves import check_moves
 from rvalue.checks.mutability import check_mutability
 from rvalue.checks.patterns import check_patterns
+from rvalue.checks.patterns.bindings import check_bindings
 from rvalue.checks.places import check_places
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def
@@ -19,10 +21,10 @@ Pass = Callable[[Mir, Def], Findings]
 
 # A stage runs only on a body in which nothing so far was wrong or unknown.
 PASSES: Final[Sequence[Sequence[Pass]]] = (
-    (check_places,),
+    (check_surroundings, check_places),
     (check_patterns,),
     (check_consts,),
-    (check_moves, check_mutability, check_borrows),
+    (check_bindings, check_moves, check_mutability, check_borrows),
 )
 
 # These run on a body without errors, even if it has unknowns. `levels` decides how loud each is.

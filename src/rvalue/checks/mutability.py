@@ -186,7 +186,11 @@ class _Checker:
         what, why = self._explained(write.place, refusal)
         span, labels = write.span, []
         if write.kind == "assign":
-            code, message, label = "E0594", f"cannot assign to {what}{why}", "cannot assign"
+            code, message, label = (
+                "E0594",
+                f"cannot assign to {what}{why.replace('as it is behind', 'which is behind')}",
+                "cannot assign",
+            )
         else:
             code, label = "E0596", "cannot borrow as mutable"
             message = f"cannot borrow {what} as mutable{why}"

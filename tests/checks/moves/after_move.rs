@@ -89,7 +89,7 @@ fn closure_takes_a_field(p: Pair) { let _f = || drop(p.a); drop(p.b); }
 fn closure_twice(s: String) { let f = || drop(s); f(); f(); } //~ E0382
 fn inside_closure(s: String) { let _f = || { drop(s); drop(s); }; } //~ E0382
 fn into_async(s: String) { let _f = async move { s.len() }; s.len(); } //~ E0382
-async fn awaited(f: impl Future) { f.await; f.await; } //~ E0382
+async fn awaited(f: impl std::future::Future) { f.await; f.await; } //~ E0382
 fn by_pattern(o: Option<String>) { if let Some(_s) = o {} drop(o); } //~ E0382
 fn by_ref_pattern(o: Option<String>) { if let Some(ref _s) = o {} drop(o); }
 fn matched_again(o: Option<String>) { if let Some(_s) = o {} match o { Some(_) => {} None => {} } } //~ E0382

@@ -81,7 +81,7 @@ class CallChecker:
         subject = trait or function
         feature = _const_feature(subject)
         if feature and not self._allows(feature, subject, call.span):
-            what = f"`{trait.name}`" if trait else f"`{function.path}`"
+            what = f"`{trait.name}`" if trait else f"`{_name(function)}`"
             message = f"{what} is not yet stable as a const {'trait' if trait else 'fn'}"
             error = _error(None, message, call.span)
             error.notes = (Note("help", f"it needs the nightly feature `{feature}`"),)
@@ -151,14 +151,23 @@ class CallChecker:
             what = "formatting macro"
         elif function.kind is DefKind.ASSOC_FUNCTION:
             has_self = isinstance(function.written, ast.Function) and function.written.has_self
-            what = f"{'method' if has_self else 'associated function'} `{function.path}`"
+            what = f"{'method' if has_self else 'associated function'} `{_name(function)}`"
         else:
-            what = f"function `{function.path}`"
+            what = f"function `{_name(function)}`"
         return f"cannot call {constness} {what} {where}"
 
 
 def _error(code: str | None, message: str, span: Span) -> Diagnostic:
     return Diagnostic("error", code, message, span)
+
+
+def _name(function: Def) -> str:
+    """`Type::method` or `module::function`."""
+    return (
+        function.path.removeprefix(function.module.path + "::")
+        if function.kind is DefKind.ASSOC_FUNCTION
+        else function.path
+    )
 
 
 def _is_text(ty: Ty, references: int) -> bool:

@@ -88,7 +88,7 @@ def match_one(
     bind(b, decisions.decide(b, place, span, [(pattern, False)], failure).leaves[0], span)
 
 
-def _declare_all(b: Builder, leaves: list[Leaf], matched: Span) -> None:
+def _declare_all(b: Builder, leaves: list[Leaf]) -> None:
     """The first alternative decides the order in which variables are dropped."""
     declared = set()
     for leaf in leaves:
@@ -96,7 +96,7 @@ def _declare_all(b: Builder, leaves: list[Leaf], matched: Span) -> None:
             if pattern.local not in declared:
                 declared.add(pattern.local)
                 variable = _declare(b, pattern)
-                b.locals[variable.local].matched = matched
+                b.locals[variable.local].matched = leaf.matched
                 drop_variable(b, pattern.local, variable)
 
 
@@ -111,7 +111,7 @@ def _bind(b: Builder, binding: Binding, variable: Place) -> None:
 
 
 def bind(b: Builder, leaves: list[Leaf], matched: Span) -> None:
-    _declare_all(b, leaves, matched)
+    _declare_all(b, leaves)
     bound = b.new_block() if len(leaves) != 1 else None
     for leaf in leaves:
         b.enter(leaf.entry)
@@ -130,7 +130,7 @@ def bind_guarded(
     """
     assert arm.guard is not None
     span, outside = arm.guard.span, len(b.drops.frames) - 1
-    _declare_all(b, leaves, matched)
+    _declare_all(b, leaves)
     variables = {
         each.pattern.local: b.variables[each.pattern.local]
         for leaf in leaves

@@ -81,10 +81,10 @@ def _evaluate(b: Builder, value: Expr) -> None:
 
 
 def const_block(b: Builder, expr: typed.ConstBlock) -> Body:
-    body = b.family.inner_bodies.get(expr)
+    body = b.family.const_blocks.get(expr)
     if body is None:
         inner = Builder(b.family, "const block", expr.span, expr.ty)
-        body = b.family.inner_bodies[expr] = _constant(inner, expr.body)
+        body = b.family.const_blocks[expr] = _constant(inner, expr.body)
         b.body.children.append(body)
     return body
 
@@ -93,9 +93,19 @@ def const_block(b: Builder, expr: typed.ConstBlock) -> Body:
 
 
 def closure(b: Builder, expr: typed.Closure) -> mir.Rvalue:
-    if expr not in b.family.inner_bodies:
-        b.family.inner_bodies[expr] = _closure_body(b.family, expr)
-        b.body.children.append(b.family.inner_bodies[expr])
+    inner = b.family.closures.get(expr)
+    if inner is None:
+        inner = b.family.closures[expr] = _closure_body(b.family, expr)
+        b.body.children.append(inner.body)
+    # What a closure matches on has to be whole when it is made, even if it captures none of that.
+    for scrutinee in inner.uncaptured:
+        place = places.variable(b, *inner.outside[~scrutinee.local])
+        for step in scrutinee.projections:
+            place = b.project(place, step)
+        if place.local < 0:
+            b.uncaptured.append(place)
+        else:
+            b.emit(mir.FakeRead(expr.definition.span, "match", place))
     return mir.Aggregate(expr.ty, [_capture(b, each) for each in expr.definition.captures or ()])
 
 
@@ -112,7 +122,7 @@ def _capture(b: Builder, capture: closures.Capture) -> Operand:
     return b.stored(capture.span, capture.ty, borrow)
 
 
-def _closure_body(family: Family, expr: typed.Closure) -> Body:
+def _closure_body(family: Family, expr: typed.Closure) -> Builder:
     definition, is_coroutine = expr.definition, expr.ty.kind == COROUTINE
     b = Builder(family, "coroutine" if is_coroutine else "closure", expr.span, expr.body.ty)
     b.body.closure = definition
@@ -122,12 +132,12 @@ def _closure_body(family: Family, expr: typed.Closure) -> Body:
     end = expr.body.span.last_character()
     this = b.add_local(LocalDecl("parameter", ty, definition.span, scope_end=end))
     fields = _name_captures(b, definition, this if is_owner else this.deref(expr.ty))
-    if not is_coroutine:
-        return _function(b, expr.params, expr.body, [this])
-    abandoned = b.new_block()
-    b.blocks[abandoned].terminator = mir.CoroutineDrop(end)
-    b.abandon = b.drops.route(abandoned)
-    return _function(b, expr.params, expr.body, fields[::-1])
+    if is_coroutine:
+        abandoned = b.new_block()
+        b.blocks[abandoned].terminator = mir.CoroutineDrop(end)
+        b.abandon = b.drops.route(abandoned)
+    _function(b, expr.params, expr.body, fields[::-1] if is_coroutine else [this])
+    return b
 
 
 def _name_captures(b: Builder, definition: closures.ClosureDef, this: Place) -> list[Place]:

@@ -74,7 +74,8 @@ class Family:
             each.level == "error" for each in findings.diagnostics
         )
         # An expression may be lowered twice: in a guard, or both in and out of a promoted constant.
-        self.inner_bodies: dict[typed.Expr, Body] = {}
+        self.const_blocks: dict[typed.Expr, Body] = {}
+        self.closures: dict[typed.Expr, Builder] = {}
         self.promoted_bodies: dict[typed.Expr, Body] = {}
 
 
@@ -96,6 +97,8 @@ class Builder:
         self.drops = Drops(self.blocks, span)
         self.variables: dict[Local, Place] = {}
         self.captures: dict[tuple[int, tuple[int, ...]], Place] = {}
+        self.outside: list[tuple[Local, Ty]] = []  # The variable that is local `~n` comes nth.
+        self.uncaptured: list[Place] = []  # Scrutinees of which at most some parts are captured.
         self.temporaries: dict[typed.Expr, Place] = {}
         self.breakables: dict[typed.Target | None, Breakable] = {}
         self.abandon: Route | None = None  # Where a coroutine goes if it is dropped.

@@ -31,6 +31,7 @@ class Leaf(Struct):
     entry: int
     failure: int
     bindings: list[Binding]
+    matched: Span | None = None  # None where a closure has captured only parts of the scrutinee.
 
 
 class Decision(NamedTuple):
@@ -75,6 +76,7 @@ def decide(
                 _add_false_edges(b, span, leaf, start)
     leaves: list[list[Leaf]] = [[] for _ in arms]
     for row, leaf in found:
+        leaf.matched = span if place.local >= 0 else None
         leaves[row.arm].append(leaf)
     tested = [each for flat in flats for each in _tested(b, flat)] if any(guarded) else []
     return Decision(leaves, list(dict.fromkeys(tested)))

@@ -58,7 +58,8 @@ def scrutinee(b: Builder, expr: Expr) -> Place:
 def variable(b: Builder, local: Local, ty: Ty) -> Place:
     found = b.variables.get(local)
     if found is None:
-        found = b.variables[local] = Place(-1 - len(b.variables), ty)
+        found = b.variables[local] = Place(~len(b.outside), ty)
+        b.outside.append((local, ty))
     return found
 
 
