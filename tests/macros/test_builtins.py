@@ -82,7 +82,7 @@ def test_assembly_lists_what_it_reads_and_writes():
             core::arch::asm!(
                 "{} {x}", concat!("nop"), in(reg_byte) a, x = inout(reg_byte) b, const 1, sym f,
                 inlateout("al") c => d, out("bl") e, out("cl") _,
-                clobber_abi("C"), options(noreturn),
+                #[cfg(false)] in("dl") a, clobber_abi("C"), options(noreturn),
             )
         }
     """)

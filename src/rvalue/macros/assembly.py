@@ -11,14 +11,26 @@ from rvalue.syntax.tokens import Group
 def expand_assembly(call: BuiltinCall) -> ast.Expr:
     assembly = ast.InlineAsm(call.span, [], diverges=call.name == "naked_asm")
     while not call.at_end:
-        _read_argument(call, assembly)
+        is_enabled = _read_conditions(call)
+        _read_argument(call, assembly if is_enabled else ast.InlineAsm(call.span, [], False))
         call.comma()
     return assembly
 
 
+def _read_conditions(call: BuiltinCall) -> bool:
+    """Whether every `#[cfg]` before an argument holds."""
+    holds = True
+    while call.peek() == "#" and call.peek(1) == "[":
+        attribute = call.trees[call.position + 1]
+        trees = attribute.trees if isinstance(attribute, Group) else []
+        if len(trees) != 2 or trees[0].word != "cfg" or not isinstance(trees[1], Group):
+            raise MacroFailure(attribute, "only `#[cfg]` is supported inside `asm!`")
+        holds &= call.host.cfg_holds(trees[1].trees, attribute)
+        call.position += 2
+    return holds
+
+
 def _read_argument(call: BuiltinCall, assembly: ast.InlineAsm) -> None:
-    if call.peek() == "#":
-        raise MacroFailure(call.site, "attributes inside `asm!` are not supported")
     if call.peek(1) == "=":  # The operand's name.
         call.position += 2
     keyword = call.peek()
