@@ -18,7 +18,8 @@ def check_cast(cx: Context, node: ast.Cast, expected: Expectation) -> typed.Expr
     cast = typed.Cast(node.span, ty, cx.check(node.operand, Hint(ty)), written)
     source = cx.known(cast.operand.ty)
     # Coercing at once tells inference more; but `p as *mut _` may yet be asked for another type.
-    is_settled = not is_open(source) and not resolve(ty).flags & terms.HAS_VAR
+    is_vague = is_open(source) or (source.kind == POINTER and resolve(source).flags & terms.HAS_VAR)
+    is_settled = not is_vague and not resolve(ty).flags & terms.HAS_VAR
     if not (is_settled and not _is_number(source) and _coerces(cx, cast)):
         cx.casts.append(cast)
     return cast

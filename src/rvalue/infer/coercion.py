@@ -54,7 +54,7 @@ def try_coerce(
     elif kind == ADT:
         if (
             target.kind == ADT
-            and _may_unsize(source, target)
+            and _may_unsize(cx, source, target)
             and _unsizes(cx, expr, source, target)
         ):
             return typed.Coerce(expr.span, target, "unsize", expr)
@@ -70,7 +70,7 @@ def _coerce_pointer(
     if (mutable and not source.head) or (source.kind == POINTER and target.kind == REF):
         return None
     pointee, wanted, span = shallow(source.pointee), shallow(target.pointee), expr.span
-    if _may_unsize(pointee, wanted):
+    if _may_unsize(cx, pointee, wanted):
         thin = (
             terms.ref(pointee, mutable) if target.kind == REF else terms.pointer(pointee, mutable)
         )
@@ -106,7 +106,7 @@ def _reborrow(cx: Context, expr: typed.Expr, source: Ty, target: Ty, two_phase: 
     return typed.Borrow(span, ty, mutable, place, is_raw, why, two_phase and mutable and not is_raw)
 
 
-def _may_unsize(source: Ty, target: Ty) -> bool:
+def _may_unsize(cx: Context, source: Ty, target: Ty) -> bool:
     source, target = shallow(source), shallow(target)
     kind = target.kind
     if kind == DYN:
@@ -116,8 +116,8 @@ def _may_unsize(source: Ty, target: Ty) -> bool:
     if kind == source.kind and (
         kind in (REF, POINTER) or (kind == ADT and source.head is target.head)
     ):
-        return any(map(_may_unsize, source.args, target.args))
-    return False
+        return any(_may_unsize(cx, *pair) for pair in zip(source.args, target.args, strict=True))
+    return kind == terms.PARAM and cx.program.lang("unsize") in cx.env.assumptions
 
 
 def _unsizes(cx: Context, expr: typed.Expr, source: Ty, target: Ty) -> bool:

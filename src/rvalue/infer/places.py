@@ -146,9 +146,14 @@ def check_borrow(cx: Context, node: ast.Borrow, expected: Expectation) -> typed.
 def check_offset_of(cx: Context, node: ast.OffsetOf, expected: Expectation) -> typed.Expr:
     container = ty = cx.lower(node.container)[0]
     indices = []
-    for name in node.fields:
-        ty = cx.needed(ty, node.span)
+    names = list(reversed(node.fields))
+    while names:
+        ty, name = cx.needed(ty, node.span), names.pop()
         found = field_of(cx, ty, name)
+        if found is None and names and ty.kind == terms.ADT and (variants := ty.head.members(name)):
+            indices.append(cx.types.variant_index(variants[0]))
+            index = cx.types.field_index(variants[0], names.pop())
+            found = None if index is None else (index, cx.types.fields(variants[0])[index])
         if found is None:
             if ty is not terms.unknown:
                 cx.mistakes.findings.unknown(node.span, f"no field `{name}` on type `{show(ty)}`")

@@ -241,6 +241,8 @@ class ConstBlock(Expr):
 
 
 class OffsetOf(Expr):
+    """Within an enum, a variant's index comes before that of its field."""
+
     container: Ty
     indices: list[int]
 

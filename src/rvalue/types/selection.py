@@ -59,6 +59,12 @@ def select(solver: Solver, goal: Ty, out: list[Ty]) -> Selection | None:
         verdict = builtin.prove(solver, goal, out)
         if verdict is not builtin.NOT_BUILT_IN:
             return STALLED if verdict is None else _BUILTIN if verdict else None
+    if cast(ast.Trait, trait.written).is_alias:
+        implied = solver.types.implied_by(trait)
+        out += [
+            terms.substitute(each, goal.args) for each in implied if each.kind != terms.OUTLIVES
+        ]
+        return _BUILTIN
     selection = _select_impl(solver, goal, out)
     if selection is None:
         if found := _select_bound(solver, goal, assumed):
@@ -108,10 +114,15 @@ def _select_impl(solver: Solver, goal: Ty, out: list[Ty]) -> Selection | None:
     candidates = [each for each in _possible_impls(solver, goal) if not _is_negative(each[0])]
     if len(candidates) > 1:
         candidates = _winnow(solver, goal, candidates)
-        if len(candidates) > 1:
-            if goal.flags & (HAS_VAR | HAS_UNKNOWN):
+        if len(candidates) > 1 and goal.flags & (HAS_VAR | HAS_UNKNOWN):
+            if not _is_specialized(goal.head):
                 return STALLED
-            candidates = by_specificity(solver, candidates)
+            best, *others = by_specificity(solver, candidates)
+            if not all(_specializes(solver, best, other) for other in others):
+                return STALLED
+            if not _applies(solver, *best, goal):
+                return STALLED
+        candidates = by_specificity(solver, candidates)
     if not candidates:
         return None
     impl, header = candidates[0]
@@ -136,12 +147,12 @@ def _winnow(solver: Solver, goal: Ty, candidates: list[tuple[Def, Ty]]) -> list[
     shape = shape_of(goal)
     if shape in solver.choosing or len(solver.choosing) > _MAX_NESTED_CHOICES:
         return candidates
-    has_variables = goal.flags & HAS_VAR
+    has_variables = goal.flags & HAS_VAR and not _is_specialized(goal.head)
     kept = []
     solver.choosing.append(shape)
     try:
         for impl, header in candidates:
-            if _may_apply(solver, impl, header, goal):
+            if _applies(solver, impl, header, goal) is not False:
                 kept.append((impl, header))
                 if has_variables and len(kept) > 1:
                     break
@@ -150,7 +161,12 @@ def _winnow(solver: Solver, goal: Ty, candidates: list[tuple[Def, Ty]]) -> list[
     return kept
 
 
-def _may_apply(solver: Solver, impl: Def, header: Ty, goal: Ty) -> bool:
+def _is_specialized(trait: Def) -> bool:
+    """Only the library may specialize, and where that guides inference the trait is private."""
+    return trait.crate.is_library and trait.visibility is not None
+
+
+def _applies(solver: Solver, impl: Def, header: Ty, goal: Ty) -> bool | None:
     mark = solver.mark()
     nested: list[Ty] = []
     try:
@@ -158,19 +174,24 @@ def _may_apply(solver: Solver, impl: Def, header: Ty, goal: Ty) -> bool:
         if args is None:
             return False
         solver.require_predicates(impl, args, nested)
-        return not nested or solver.solve(nested) is not False
+        return solver.solve(nested) if nested else True
     finally:
         solver.rollback(mark)
 
 
+def _specializes(solver: Solver, special: tuple[Def, Ty], general: tuple[Def, Ty]) -> bool:
+    """Whether the general impl applies wherever the special one does."""
+    inside = solver.types.env(special[0]).solver()
+    header = inside.normalize_arguments(terms.erase(special[1]), [])
+    return _applies(inside, *general, header) is not False
+
+
 def by_specificity(solver: Solver, impls: list[tuple[Def, Ty]]) -> list[tuple[Def, Ty]]:
-    """An impl specializes another if the other applies wherever it does."""
     if len(impls) < 2:
         return impls
-
-    def generality(entry: tuple[Def, Ty]) -> int:
-        inside = solver.types.env(entry[0]).solver()
-        header = inside.normalize_arguments(terms.erase(entry[1]), [])
-        return -sum(_may_apply(inside, *other, header) for other in impls if other is not entry)
-
-    return sorted(impls, key=generality)
+    return sorted(
+        impls,
+        key=lambda one: (
+            -sum(_specializes(solver, one, other) for other in impls if other is not one)
+        ),
+    )
