@@ -1,7 +1,7 @@
 """Results as bytes, to pass from a worker process or to keep in the cache.
 
 A result is plain data and spans. A span comes back on the receiver's own `SourceFile`, with its
-chain of macro calls but without the macros' definitions.
+chain of macro calls. Of each macro's definition, only whether it is the crate's own is kept.
 """
 
 from __future__ import annotations
@@ -76,7 +76,9 @@ def _span(span: Span) -> _Recipe:
 
 
 def _expansion(call: Expansion) -> _Recipe:
-    return Expansion, (call.kind, call.name, call.call_site, call.edition, call.transparency, None)
+    is_local = call.macro.crate.is_local if isinstance(call.macro, Def) else call.macro
+    fields = (call.kind, call.name, call.call_site, call.edition, call.transparency)
+    return Expansion, (*fields, is_local)
 
 
 def _refuse(value: object) -> _Recipe:

@@ -12,4 +12,5 @@ def is_foreign(span: Span) -> bool:
         return False
     expansion = span.context.expansion
     macro = expansion.macro
-    return expansion.kind != "macro" or (isinstance(macro, Def) and not macro.crate.is_local)
+    is_local = macro.crate.is_local if isinstance(macro, Def) else macro  # As a worker sends it.
+    return expansion.kind != "macro" or is_local is False

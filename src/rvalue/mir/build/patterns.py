@@ -1,4 +1,4 @@
-"""A pattern, taken apart into the checks that it makes of places and the variables that it binds."""
+"""A pattern, taken apart into its checks of places and the variables that it binds."""
 
 from __future__ import annotations
 
