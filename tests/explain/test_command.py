@@ -69,7 +69,7 @@ def test_json_has_the_documented_fields():
         "drop_order": 0,
         "emptied": False,
         "not_extended": None,
-        "not_promoted": None,
+        "not_promoted": "a `const fn` call is not promoted in a function body",
     }
     (receiver,) = (each for each in function["expressions"] if each["span"] == temporary["span"])
     assert (receiver["category"], receiver["context"], receiver["use"]) == (
@@ -121,7 +121,7 @@ def test_a_file_of_a_package_is_explained_within_it(tmp_path):
 def test_a_selection_of_nothing_is_an_error_with_a_hint():
     outcome = explain(LIBRARY, "--item=popp")
     assert (outcome.status, outcome.stdout) == (2, "")
-    assert re.search(r"named `popp`; did you mean `crate::\S*pop`\?", outcome.stderr)
+    assert re.search(r"named `popp`; did you mean `Queue::pop`\?", outcome.stderr)
 
 
 def test_the_order_of_drops_at_one_point_is_given():

@@ -24,6 +24,9 @@ USES = {
     "let mut a = 1; id(&mut «a»);": ("place", "place", "borrow_mut"),
     "let a = Pair { a: 1, b: t() }; Pair { a: 2, ..«a» };": ("place", "place", "move"),
     "let a = Pair { a: 1, b: t() }; Pair { b: t(), ..«a» };": ("place", "place", "copy"),
+    "match Some(t()) { Some(«a») => {} None => {} }": ("place", "value", "move"),
+    "let (_, «b») = (t(), 1);": ("place", "value", "copy"),
+    "if let Some(«a») = &mut Some(t()) {}": ("place", "place", "borrow_mut"),
     "id(«t()»);": ("value", "value", None),
     "id(&«t()»);": ("value", "place", "borrow"),
     "item fn f<X>(x: X) { id(«x»); }": ("place", "value", "move"),
@@ -48,6 +51,7 @@ IMPLICIT = {
     "let mut a = t(); «a» += 1;": ("compound assignment", ["borrow_mut"]),
     'let a = t(); println!("{:?}", «a»);': ("format argument", ["borrow"]),
     'let a = t(); println!("{«a»:?}");': ("format argument", ["borrow"]),
+    "let («a», _) = &(t(), 1);": ("binding mode", ["borrow"]),
     "let a = &smart(); T::len(«a»);": ("coercion", ["deref", "borrow", "Deref", "borrow"]),
 }
 IMMUTABLE = {

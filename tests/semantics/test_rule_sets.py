@@ -76,7 +76,7 @@ def test_rfc_66(snippet, is_extended):
 @pytest.mark.parametrize(
     ("snippet", "rules", "reason"),
     [
-        ("let v = «t()».name();", None, "the call to `name` is not an extending expression"),
+        ("let v = «t()».name();", None, "does not pass through the call to `name`"),
         ("let v = id(&«t()»);", "rfc66", "return type of `id` carries no lifetime of this"),
         ("let v = &«t()»;", "2014-ref-only", "under `2014-ref-only`, a borrow extends nothing"),
         ("let v = Some(&«t()»);", "2014", "does not pass through the constructor `Some`"),

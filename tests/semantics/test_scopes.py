@@ -17,6 +17,7 @@ EVERY_EDITION = {
     "let Some(n) = «t()».get() else { return };†": "statement",
     "let Pair { a, .. } = «Pair { a: 1, b: t() }»;†": "statement",
     "let n = «smart()».n;†": "statement",
+    "let same = &raw const c == «&c»;†": "statement",
     "if «t()».ok()† { id(1); }": "condition",
     "while «t()».ok()† { id(1); }": "condition",
     "match c { _ if «t()».ok()† => 1, _ => 0 };": "condition",

@@ -41,11 +41,13 @@ def cause_of_temporary(temporary: Expr, uses: Uses) -> str:
         if type(user) is typed.Borrow:
             borrow = borrow or user
         elif type(user) is typed.Deref and user.method is not None:
-            through.append("DerefMut" if user.method.head.name == "deref_mut" else "Deref")
+            through.append(user.method.head.parent.name)
         elif type(user) is typed.Deref and borrow is None:
             what = "what it points to"
         place, user = user, uses.of[user].user
 
+    if type(user) is typed.Deref and user.method is not None:
+        through.append(user.method.head.parent.name)
     if borrow is None:
         return _unborrowed(place, user, what)
     how = "implicit &mut" if borrow.mutable else "implicit &"

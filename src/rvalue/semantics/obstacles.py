@@ -67,7 +67,7 @@ def _first_obstacle(path: list[Expr], is_extended: bool, rule_set: RuleSet) -> O
         else:
             return _blocked_by(outer, inner, rule_set)
     if projection is not None and (is_extended or type(projection) is typed.Deref):
-        reason = f"the operand of {describe(projection)} is not an extending expression"
+        reason = f"extension does not pass through {describe(projection)} to a borrow inside it"
         return Obstacle(projection.span, reason)
     reason = "the `let` borrows it neither with `&` nor with a `ref` binding"
     return Obstacle(path[0].span, reason, plain=True)
@@ -85,15 +85,15 @@ def _blocked_by(outer: Expr, inner: Expr, rule_set: RuleSet) -> Obstacle:
     elif any(inner is operand for operand in extending_operands(outer, DEFAULT)):
         reason = f"under `{rule_set.name}`, extension does not pass through {what}"
     elif type(outer) is typed.Match and outer.source == "match":
-        reason = "the scrutinee of a `match` is not an extending expression"
+        reason = "extension reaches the arms of a `match`, but not its scrutinee"
     elif type(outer) is typed.If:
-        reason = "the condition of an `if` is not an extending expression"
+        reason = "extension reaches the branches of an `if`, but not its condition"
     elif type(outer) is typed.Construct and outer.base is None:
         reason = "a variant that is named through `Self`, an alias or `<T>` counts as a call"
     elif type(outer) is typed.Construct:
-        reason = "the base of a struct literal is not an extending expression"
+        reason = "extension reaches the fields of a struct literal, but not its base"
     elif type(outer) is typed.Call:
-        reason = f"{what} is not an extending expression"
+        reason = f"extension does not pass through {what}, whatever that returns"
     else:
         reason = f"extension does not pass through {what}"
     return Obstacle(outer.span, reason)

@@ -62,6 +62,12 @@ class Uses:
                 return expr
             expr = user
 
+    def binding(self, name: typed.BindingPattern) -> Action | None:
+        """What a name in a pattern does to the part that it matches."""
+        if name.by_ref:
+            return "borrow" if name.by_ref == "ref" else "borrow_mut"
+        return self._read(name.ty)
+
     def _value(self, expr: Expr, user: Expr | typed.Statement | None) -> None:
         """A place that is read is copied if its type is `Copy`, and else moved. [expr.move.copy]"""
         action = self._read(expr.ty) if typed.is_place(expr) else None
@@ -154,23 +160,20 @@ class Uses:
             self._value(let.otherwise, let)
 
     def _matching(self, patterns: list[Pattern]) -> Action | None:
-        actions = {action for pattern in patterns for action in self._binding(pattern)}
+        actions = {action for pattern in patterns for action in self._actions(pattern)}
         if None in actions:
             return None
         return next((action for action in _STRONGEST_FIRST if action in actions), "inspect")
 
-    def _binding(self, pattern: Pattern) -> Iterator[Action | None]:
+    def _actions(self, pattern: Pattern) -> Iterator[Action | None]:
         """What a pattern does to its place. Behind a `&` is another place, which does not count."""
         if type(pattern) is typed.UnknownPattern:
             yield None
         elif type(pattern) is typed.BindingPattern:
-            if pattern.by_ref:
-                yield "borrow" if pattern.by_ref == "ref" else "borrow_mut"
-            else:
-                yield self._read(pattern.ty)
+            yield self.binding(pattern)
         if type(pattern) is not typed.DerefPattern:
             for inner in typed.subpatterns(pattern):
-                yield from self._binding(inner)
+                yield from self._actions(inner)
 
     def _updating(self, literal: typed.Construct) -> Action | None:
         """`S { a, ..base }` reads only the other fields out of `base`."""

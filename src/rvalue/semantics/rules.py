@@ -102,8 +102,8 @@ TAIL: Final = Rule(
 EXTENDING_BORROW: Final = Rule(
     "extending borrow",
     f"{_EXTENSION}.exprs.borrows",
-    "A `let` whose initializer borrows a temporary in an extending position keeps it as long as "
-    "its own variables.",
+    "A `let` keeps a temporary as long as its own variables if the borrow plainly ends up in "
+    "them: directly, or through tuples, arrays, structs, constructors, casts, blocks or branches.",
 )
 EXTENDING_PATTERN: Final = Rule(
     "extending pattern",
@@ -114,20 +114,20 @@ EXTENDING_PATTERN: Final = Rule(
 SUPER_MACRO: Final = Rule(
     "super macro",
     f"{_EXTENSION}.exprs.super-macros",
-    "When `format_args!` or `pin!` stands in an extending position of a `let`, the temporaries "
-    "that it makes last as long as that `let`'s variables.",
+    "When the value of `format_args!` or `pin!` plainly ends up in the variables of a `let`, the "
+    "temporaries that the macro makes last as long as those variables.",
 )
 STATIC: Final = Rule(
     "static extension",
     f"{_EXTENSION}.static",
-    "A temporary that a constant or a static borrows in an extending position lasts as long as "
-    "the program, and is never dropped.",
+    "A temporary whose borrow plainly ends up in the value of a constant or a static lasts as "
+    "long as the program, and is never dropped.",
 )
 EXTENDING_CALL: Final = Rule(
     "extending call",
     "rfc66.call",
-    "Under RFC 66, a `let` keeps a temporary that is lent to a call in an extending position, if "
-    "the callee's declared return type carries the lifetime of that loan.",
+    "Under RFC 66, a `let` keeps a temporary that is lent to a call, if the result plainly ends "
+    "up in its variables and the declared return type carries the lifetime of that loan.",
 )
 EXTENDED_INITIALIZER: Final = Rule(
     "extended initializer",

@@ -111,4 +111,5 @@ def _heading(analysis: Analysis, definition: Def) -> Explanation:
     elif definition.kind is DefKind.STATIC:
         kind = "static"
     span = definition.span.call_site() if definition.is_derived else definition.span
-    return Explanation(definition.path, kind, span, analysis.spec.edition, analysis.rules)
+    path = f"crate::{definition.path}"
+    return Explanation(path, kind, span, analysis.spec.edition, analysis.rules)

@@ -8,6 +8,7 @@ from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.names.definitions import Local
 from rvalue.semantics.mutability import why_immutable
+from rvalue.semantics.places import Context
 from rvalue.semantics.queries import BodySemantics
 from rvalue.semantics.tree import Scope
 from rvalue.types import closures, terms
@@ -15,13 +16,39 @@ from rvalue.types.display import show
 
 
 def expressions_of(body: BodySemantics, positions: Positions) -> list[Expression]:
-    """In the order of the source, outer ones first."""
-    return [
-        _describe(expr, body, positions)
-        for expr in body.uses.of
-        if not typed.is_adjustment(expr) and not _is_method_name(expr, body)
-        if positions.is_visible(expr)
-    ]
+    """Outer ones first. The names that a pattern binds follow the expression that has it."""
+    found = []
+    for expr in body.uses.of:
+        if typed.is_adjustment(expr):
+            continue
+        if not _is_method_name(expr, body) and positions.is_visible(expr):
+            found.append(_describe(expr, body, positions))
+        for pattern in _patterns(expr):
+            names = (each for each in typed.bindings(pattern) if positions.is_written(each.span))
+            found += [_binding(each, body, positions) for each in names]
+    return found
+
+
+def _patterns(expr: Expr) -> list[typed.Pattern]:
+    """Those that take a place apart. What a plain `let x` does shows on its initializer."""
+    if type(expr) is typed.Match:
+        return [arm.pattern for arm in expr.arms] if expr.source == "match" else []
+    if type(expr) is typed.Let:
+        return [expr.pattern]
+    statements = expr.statements if type(expr) is typed.Block else []
+    patterns = [each.pattern for each in statements if type(each) is typed.LetStatement]
+    return [each for each in patterns if type(each) is not typed.BindingPattern]
+
+
+def _binding(name: typed.BindingPattern, body: BodySemantics, positions: Positions) -> Expression:
+    use = body.uses.binding(name)
+    implicit: tuple[ImplicitStep, ...] = ()
+    if name.is_default_mode and (use == "borrow" or use == "borrow_mut"):
+        reference = terms.ref(name.ty, use == "borrow_mut")
+        implicit = (ImplicitStep(use, "binding mode", show(reference)),)
+    context: Context = "place" if name.by_ref else "value"
+    span = positions.shown(name.span)
+    return Expression(span, show(name.ty), "place", context, use, implicit, is_binding=True)
 
 
 def _is_method_name(expr: Expr, body: BodySemantics) -> bool:

@@ -24,7 +24,7 @@ class Temporary(Struct):
     rule: Rule
     cause: str  # Completes "it is a temporary because".
     drop_order: int = 0  # Among a body's temporaries that share a `dropped_at`, lowest first.
-    is_followed: bool = False  # It is a pointer, and is kept only to be dereferenced.
+    is_incidental: bool = False  # A pointer that is only dereferenced, or a derive's own data.
     is_emptied: bool = False  # A pattern moves out all of it that has a destructor.
     remarks: tuple[str, ...] = ()  # What it outlives on the way to its scope's end.
     not_extended: str | None = None
@@ -33,7 +33,7 @@ class Temporary(Struct):
     @property
     def matters(self) -> bool:
         """Whether its life can be observed, or is longer than it looks."""
-        return self.has_destructor or (self.fate != "scoped" and not self.is_followed)
+        return self.has_destructor or (self.fate != "scoped" and not self.is_incidental)
 
     @property
     def has_destructor(self) -> bool:
@@ -67,6 +67,7 @@ class Expression(Struct):
     mutable: bool | None = None  # None for a value, and where an unknown hides the answer.
     not_mutable: str | None = None
     captures: tuple[Capture, ...] = ()
+    is_binding: bool = False  # A name in a pattern, standing for the part that it binds.
 
 
 class Scope(Struct):

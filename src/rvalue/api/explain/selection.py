@@ -13,6 +13,7 @@ from rvalue.source.errors import InputError
 from rvalue.source.spans import Span
 
 _CONTAINERS = (DefKind.MODULE, DefKind.IMPL, DefKind.TRAIT)
+_TRAIT_IMPL = re.compile(r"<([^<>]*) as (\w+)>")
 
 
 def select_bodies(
@@ -95,16 +96,8 @@ def in_file(path: str, line: int | None) -> Callable[[Def], bool]:
 
 def has_path(definition: Def, item: str) -> bool:
     """Whether `item` names it, or something around it. A method goes by its type or its trait."""
-    path = definition.path
-    spellings = {path, _without_arguments(path)}
-    if found := re.search(r"<(?:impl )?(.*) (?:as|for) (.*)>::", path):
-        before, after = path[: found.start()], path[found.end() :]
-        spellings |= {_without_arguments(f"{before}{name}::{after}") for name in found.groups()}
+    path = f"crate::{definition.path}"
+    spellings = [path, *(_TRAIT_IMPL.sub(name, path) for name in (r"\1", r"\2"))]
+    if item.startswith(prefix := f"{definition.crate.name}::"):
+        spellings += [prefix + each.removeprefix("crate::") for each in spellings]
     return any(f"::{item}::" in f"::{spelling}::" for spelling in spellings)
-
-
-def _without_arguments(path: str) -> str:
-    count = 1
-    while count:
-        path, count = re.subn(r"(?<=\w)<[^<>]*>", "", path)
-    return path

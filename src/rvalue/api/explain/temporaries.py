@@ -39,11 +39,13 @@ def temporaries_of(
 
 def _is_listed(expr: Expr, body: BodySemantics, positions: Positions) -> bool:
     """Leave out the references that the language makes for itself, and a macro's plain data."""
-    if type(expr) is typed.Borrow and expr.implicit:
+    if type(expr) is typed.Borrow and expr.implicit and not expr.raw:
         return False
     user = body.uses.of[expr].user
     if type(user) is typed.Deref and user.implicit == "reborrow":
         return False
+    if body.typed.definition.is_derived:
+        return expr.ty.kind != terms.REF
     if positions.is_visible(typed.unadjusted(expr)):
         return True
     if expr.span.is_desugaring or expr.ty.flags & terms.HAS_UNKNOWN:
@@ -72,7 +74,8 @@ def _describe(
         rule,
         cause_of_temporary(expr, body.uses),
     )
-    temporary.is_followed = type(use.user) is typed.Deref and not expr.ty.is_box
+    is_followed = type(use.user) is typed.Deref and not expr.ty.is_box
+    temporary.is_incidental = is_followed or body.typed.definition.is_derived
     if temporary.needs_drop:
         temporary.is_emptied = is_emptied(expr, use, body.semantics.types, body.environment)
     if scope is not None:

@@ -47,6 +47,7 @@ def _expression(expression: Expression) -> dict[str, object]:
         "mutable": expression.mutable,
         "not_mutable": expression.not_mutable,
         "captures": expression.captures,
+        "binding": expression.is_binding,
     }
 
 

@@ -20,6 +20,15 @@ class View(Struct, frozen=True):
     def expressions_of(self, explanation: Explanation) -> list[Expression]:
         if not self.expressions:
             return []
+        shown = [each for each in explanation.expressions if not _is_mere_structure(each)]
         if self.line in (None, explanation.span.line):
-            return explanation.expressions
-        return [each for each in explanation.expressions if each.span.line == self.line]
+            return shown
+        return [each for each in shown if each.span.line == self.line]
+
+
+def _is_mere_structure(expression: Expression) -> bool:
+    """A block or a loop over several lines, with nothing to say of it but its type."""
+    if expression.use or expression.implicit or expression.captures:
+        return False
+    span = expression.span
+    return span.file.text[span.end - 1] == "}" and "\n" in span.text

@@ -88,7 +88,8 @@ def exceptions(temporary: Temporary, everything: bool) -> list[str]:
 
 
 def expression_mark(expression: Expression) -> Mark:
-    label = f"{expression.category} of type {expression.type}"
+    what = "binds a place" if expression.is_binding else expression.category
+    label = f"{what} of type {expression.type}"
     if expression.use is not None:
         label += f", {_USES[expression.use]}"
     if expression.implicit:
