@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
 from msgspec import Struct
@@ -42,16 +43,13 @@ class Evaluator:
         self._analysis = analysis
         self._limits = {"steps": max_steps, "memory": max_memory}
         self._enum_errors: dict[Def, dict[Def, Diagnostic | Unknown]] = {}
-        self._is_ready = False
 
-    @property
+    @cached_property
     def _machine(self) -> Machine:
         machine = self._analysis.machine
-        if not self._is_ready:
-            chosen = {name: limit for name, limit in self._limits.items() if limit}
-            machine.limits = replace(machine.limits, **chosen)
-            machine.constants.gate = lambda definition: gate(self._analysis, definition)
-            self._is_ready = True
+        chosen = {name: limit for name, limit in self._limits.items() if limit}
+        machine.limits = replace(machine.limits, **chosen)
+        machine.constants.gate = lambda definition: gate(self._analysis, definition)
         return machine
 
     def report(self, items: Sequence[str] = (), expressions: Sequence[str] = ()) -> Evaluation:
@@ -63,7 +61,6 @@ class Evaluator:
         crate = self._analysis.program.local
         problems: list[Diagnostic | Unknown] = [*crate.findings.diagnostics]
         problems += crate.findings.unknowns if crate.has_unexpanded_macros else ()
-        self._machine  # noqa: B018 (types may need values, so the limits come first)
         if not items and not expressions:
             constants = self._all(
                 [each for each in self.definitions() if not self.is_generic(each)]
@@ -136,13 +133,19 @@ class Evaluator:
         return _settled(definition, self._analysis.attempt(self._constant, definition))
 
     def expression(self, text: str) -> Constant:
-        from rvalue.api.eval.expressions import define_expression
+        from rvalue.api.eval.expressions import define_expression, infer_type
 
         findings = Findings()
         definition = define_expression(self._analysis, text, findings)
         if findings.diagnostics:
             return Constant(text, "expression", definition.span, "_", None, findings.diagnostics[0])
-        return replace(self.constant(definition), path=text, kind="expression")
+
+        def evaluate(definition: Def) -> Constant:
+            infer_type(self._machine, definition)
+            return self._constant(definition)
+
+        result = _settled(definition, self._analysis.attempt(evaluate, definition))
+        return replace(result, path=text, kind="expression")
 
     def _constant(self, definition: Def) -> Constant:
         if definition.kind is DefKind.VARIANT:

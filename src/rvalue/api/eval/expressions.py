@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from rvalue.api.analysis import Analysis
+from rvalue.machine.core import Machine
 from rvalue.names.definitions import HAS_BODY, Def, DefKind
 from rvalue.names.scopes import MacroLink, MacroScope
 from rvalue.source.diagnostics import Findings
@@ -10,12 +11,14 @@ from rvalue.source.files import SourceFile, normalize
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.lexer import lex
+from rvalue.types import terms
+from rvalue.types.terms import Ty
 
 FILE_NAME = "<expression>"
 
 
 def define_expression(analysis: Analysis, text: str, findings: Findings) -> Def:
-    """Its type is left to inference. Statements may come before it, as in a block."""
+    """Statements may come before it, as in a block."""
     file = SourceFile(FILE_NAME, analysis.spec.edition, normalize(text))
     trees = lex(file, findings)
     if any(tree.word == ";" for tree in trees) and not findings:
@@ -27,6 +30,18 @@ def define_expression(analysis: Analysis, text: str, findings: Findings) -> Def:
     definition._written = ast.Const(span, [], None, FILE_NAME, span, ast.InferType(span), trees)
     definition._macro_scope = _macros_at_end(module)
     return definition
+
+
+def infer_type(machine: Machine, expression: Def) -> None:
+    """From here on it has a declared type, as any other constant does."""
+    machine.types.expect_constant(expression, terms.Var())
+    found = machine.mir.inference.typed_body(expression).output
+    lasting = terms.transform(found, terms.HAS_ERASED, _static_for_erased)
+    machine.types.expect_constant(expression, lasting)
+
+
+def _static_for_erased(term: Ty) -> Ty | None:
+    return terms.static if term is terms.erased else None
 
 
 def _module_asked_about(analysis: Analysis) -> Def:
