@@ -16,10 +16,12 @@ if TYPE_CHECKING:
     from rvalue.api.transfer import Transfer
     from rvalue.infer.bodies import Inference
     from rvalue.names.definitions import Def
+    from rvalue.machine.core import Machine
     from rvalue.mir.queries import Mir
     from rvalue.names.program import Program
     from rvalue.semantics.queries import Semantics
     from rvalue.types.context import Types
+    from rvalue.types.terms import Args
     from rvalue.workspace.crates import CrateSpec
     from rvalue.workspace.project import Project
 
@@ -71,7 +73,11 @@ class Analysis:
     def types(self) -> Types:
         from rvalue.types.context import Types
 
-        return self._twin.types if self._twin else Types(self.program)
+        if self._twin:
+            return self._twin.types
+        types = Types(self.program)
+        types.evaluator = _Evaluator(self)
+        return types
 
     @cached_property
     def inference(self) -> Inference:
@@ -102,6 +108,12 @@ class Analysis:
         from rvalue.mir.queries import Mir
 
         return Mir(self.semantics)
+
+    @cached_property
+    def machine(self) -> Machine:
+        from rvalue.machine.core import Machine
+
+        return Machine(self.mir)
 
     def definitions(self, enter: Callable[[Def], bool] | None = None) -> Iterator[Def]:
         """The crate's definitions in source order, with those inside bodies.
@@ -201,6 +213,16 @@ class Analysis:
         from rvalue.api.transfer import Transfer
 
         return Transfer(self.spec)
+
+
+class _Evaluator:
+    """Gives types the values of constants, without starting the machine before one is needed."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+
+    def integer(self, definition: Def, args: Args) -> int | None:
+        return self._analysis.machine.constants.integer(definition, args)
 
 
 def _expand(definition: Def) -> None:

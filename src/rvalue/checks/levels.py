@@ -82,6 +82,12 @@ class Levels:
         )
 
 
+def level_at(lint: str, default: LintLevel, span: Span, definition: Def) -> LintLevel:
+    """By the attributes alone."""
+    found = _set_by(list(_attributes_around(span, definition)), lint)
+    return found[0] if found else default
+
+
 def _set_by(attributes: list[ast.Attribute], lint: str) -> tuple[LintLevel, str] | None:
     naming = [attribute for attribute in attributes if lint in _named_lints(attribute)]
     if not naming:

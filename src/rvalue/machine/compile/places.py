@@ -1,0 +1,260 @@
+"""Reading, writing and borrowing places."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import cast
+
+from msgspec import Struct
+
+from rvalue.machine.compile import arithmetic
+from rvalue.machine.compile.code import UNIT, Code, derive, number, within
+from rvalue.machine.compile.unit import Unit
+from rvalue.machine.compile.variables import Variables
+from rvalue.machine.shapes import Enum, Record, Scalar, Shape, Wide
+from rvalue.mir.body import DEREF, FIELD, INDEX, SUBSLICE, Place, Projection
+from rvalue.types import terms
+from rvalue.types.terms import Ty
+
+
+class Address(Struct):
+    """A place in memory. `claim` is the offset and alignment that a raw pointer promises."""
+
+    allocation: Code
+    offset: Code
+    metadata: Code | None = None
+    claim: tuple[Code, int] | None = None
+
+
+class Places:
+    """With `checks_pointers`, raw pointers are not trusted to be aligned and in bounds."""
+
+    def __init__(self, variables: Variables, checks_pointers: bool) -> None:
+        self.variables = variables
+        self.unit = variables.unit
+        self.machine = variables.machine
+        self.checks_pointers = checks_pointers
+        self._lengths = (0, self.machine.memory.address_mask)
+
+    def read(self, place: Place) -> Code:
+        """An unsized value, which can only be an argument, is a pointer to it."""
+        found, shape = self.find(place), self.variables.shape(place.ty)
+        if isinstance(found, Code):
+            if not place.projections and self.variables.is_list(place.local):
+                return derive("tuple({})", found)
+            return typed(self.unit, found, shape)
+        if not shape.layout.is_sized:
+            return self.pointer(found)
+        return load(self.unit, self.checked(found, shape), shape)
+
+    def write(self, place: Place, value: Code) -> None:
+        variables, local = self.variables, place.local
+        if place.is_indirect or variables.in_memory(local):
+            shape = variables.shape(place.ty)
+            store(self.unit, self.checked(self.address(place), shape), shape, value)
+        elif not place.projections:
+            variables.set(local, value)
+        elif variables.shape(place.ty).size:
+            ty, whole = variables.type(variables.body.locals[local].ty), variables.get(local)
+            first = place.projections[0]
+            if first.kind == FIELD:
+                variables.assign(local, self._updated(whole, ty, place.projections, value).text)
+            else:
+                element = derive("{}[{}]", whole, self._position(first))
+                value = self._updated(
+                    element, variables.type(first.ty), place.projections[1:], value
+                )
+                variables.overwrite(whole.text)
+                self.unit.emit(f"{element.text} = {value.text}")
+
+    def address(self, place: Place) -> Address:
+        found = self.find(place)
+        assert isinstance(found, Address)
+        return found
+
+    def pointer(self, address: Address) -> Code:
+        parts = [address.allocation, address.offset]
+        return self.unit.tuple_of(parts if address.metadata is None else [*parts, address.metadata])
+
+    def checked(self, address: Address, shape: Shape) -> Address:
+        if address.claim is None or not shape.size:
+            return address
+        unit, (start, align) = self.unit, address.claim
+        allocation, offset = unit.atom(address.allocation), unit.atom(address.offset)
+        if start.text == address.offset.text:
+            unit.emit(f"check_place({allocation.text}, {offset.text}, {shape.size}, {align})")
+        else:
+            unit.emit(f"check_place({allocation.text}, {offset.text}, {shape.size}, 1)")
+            unit.emit(f"check_place({allocation.text}, {start.text}, 0, {align})")
+        return Address(allocation, offset, address.metadata)
+
+    def length(self, place: Place) -> Code:
+        ty = self.variables.type(place.ty)
+        if ty.kind == terms.ARRAY:
+            return number(self.machine.layouts.length(ty))
+        return self._length(self.address(place), ty)
+
+    def variant(self, place: Place) -> Code:
+        """The index of an enum's variant."""
+        found, shape = self.find(place), cast(Enum, self.variables.shape(place.ty))
+        return variant_of(self.unit, found, shape)
+
+    def find(self, place: Place) -> Code | Address:
+        """The place's address or, if it has none, its value."""
+        variables, local = self.variables, place.local
+        ty = variables.type(variables.body.locals[local].ty)
+        found: Code | Address
+        if variables.in_memory(local):
+            found = Address(variables.allocation(local), number(0))
+        else:
+            found = variables.get(local)
+            if not self.machine.shape(ty).layout.is_sized:
+                found = Address(*self.unit.unpack(found, 3))  # type: ignore[arg-type]
+        for step in place.projections:
+            inner = variables.type(step.ty)
+            if step.kind == DEREF:
+                found = self._dereference(found, ty)
+            elif isinstance(found, Address):
+                found = self._offset(found, ty, step, inner)
+            else:
+                found = self._project(found, ty, step, inner)
+            ty = inner
+        return found
+
+    def _dereference(self, holder: Code | Address, ty: Ty) -> Address:
+        unit, shape = self.unit, self.machine.shape(ty)
+        if isinstance(holder, Address):
+            holder = load(unit, self.checked(holder, shape), shape)
+        if type(shape.bare) is Record:  # A `Box` whose allocator has state.
+            holder, shape = unit.part(holder, 0), shape.bare.fields[0]
+        parts = unit.unpack(holder, 3 if type(shape.bare) is Wide else 2)
+        address = Address(parts[0], parts[1], parts[2] if len(parts) > 2 else None)
+        if ty.kind == terms.POINTER and self.checks_pointers:
+            address.claim = parts[1], self.machine.layouts.of(ty.pointee).align
+        return address
+
+    def _length(self, address: Address, ty: Ty) -> Code:
+        if ty.kind == terms.ARRAY:
+            return number(self.machine.layouts.length(ty))
+        assert address.metadata is not None
+        return self.unit.refined(within(address.metadata, self._lengths))
+
+    def _position(self, step: Projection) -> Code:
+        if step.kind != INDEX:
+            return number(step.index)
+        return self.read(self.variables.body.place(step.index))
+
+    def _offset(self, base: Address, ty: Ty, step: Projection, inner: Ty) -> Address:
+        layouts, metadata = self.machine.layouts, None
+        if step.kind == FIELD:
+            layout = layouts.of(ty)
+            if step.variant is not None and layout.variants:
+                layout = layout.variants[self.machine.types.variant_index(step.variant)]
+            distance = number(layout.offsets[step.index])
+            if base.metadata is not None and not layouts.of(inner).is_sized:
+                metadata = base.metadata
+                if layouts.metadata(inner) == "vtable":
+                    tail_offset = self.machine.dynamic.tail_offset
+                    distance = self.unit.call(tail_offset, self.unit.constant(ty), metadata)
+        else:
+            position = self._position(step)
+            if step.kind == SUBSLICE and inner.kind == terms.SLICE:
+                metadata = arithmetic.add(self._length(base, ty), number(-step.index - step.end))
+            elif step.kind != INDEX and step.index < 0:
+                position = arithmetic.add(self._length(base, ty), position)
+            distance = arithmetic.scale(position, layouts.of(ty.args[0]).size)
+        return Address(base.allocation, arithmetic.add(base.offset, distance), metadata, base.claim)
+
+    def _project(self, whole: Code, ty: Ty, step: Projection, inner: Ty) -> Code:
+        shape, part = self.machine.shape(ty), self.machine.shape(inner)
+        if not part.size:
+            return UNIT
+        if step.kind == FIELD:
+            return field_of(self.unit, whole, shape, step.index)
+        if step.kind == SUBSLICE:
+            end = self.machine.layouts.length(ty) - step.end
+            return derive(f"tuple({{}}[{step.index}:{end}])", whole)
+        position = self._position(step)
+        if position.is_constant and position.value >= 0:
+            return self.unit.part(whole, position.value)
+        return derive("{}[{}]", whole, position)
+
+    def _updated(self, whole: Code, ty: Ty, steps: Sequence[Projection], value: Code) -> Code:
+        """A copy of a value with one field replaced."""
+        if not steps:
+            return value
+        unit, shape, step = self.unit, self.machine.shape(ty), steps[0]
+        if not (type(shape) is Record and shape.only is not None):
+            whole = unit.atom(whole)
+        variant = self.machine.types.variant_index(step.variant) if step.variant else 0
+        shapes = shape.variants[variant] if type(shape) is Enum else cast(Record, shape).fields
+        fields = [field_of(unit, whole, shape, i) if s.size else UNIT for i, s in enumerate(shapes)]
+        inner = self.variables.type(step.ty)
+        fields[step.index] = self._updated(fields[step.index], inner, steps[1:], value)
+        return build(unit, shape, fields, variant)
+
+
+def typed(unit: Unit, code: Code, shape: Shape) -> Code:
+    """With a range, if it is an integer."""
+    bare = shape.bare
+    if type(bare) is Scalar and bare.integer is not None:
+        return unit.refined(within(code, (bare.integer.low, bare.integer.high)))
+    return code
+
+
+def field_of(unit: Unit, whole: Code, shape: Shape, index: int) -> Code:
+    if type(shape) is Enum:
+        return unit.part(whole, index + 1)
+    if type(shape) is Record:
+        if not shape.fields[index].size:
+            return UNIT
+        return whole if shape.only is not None else unit.part(whole, index)
+    return whole  # A pattern type is held as its base.
+
+
+def build(unit: Unit, shape: Shape, fields: Sequence[Code], variant: int = 0) -> Code:
+    if not shape.size:
+        return UNIT
+    if type(shape) is Enum:
+        return unit.tuple_of([number(variant), *fields]) if shape.has_data else number(variant)
+    if type(shape) is Record and shape.only is not None:
+        return fields[shape.only]
+    return unit.tuple_of(fields)
+
+
+def variant_of(unit: Unit, found: Code | Address, shape: Enum) -> Code:
+    limits = (0, len(shape.variants) - 1)
+    if shape.layout.tag is None:
+        return number(shape.sole)
+    if isinstance(found, Address):
+        place = f"{found.allocation.text}, {found.offset.text}"
+        return unit.compute(f"{unit.name(shape)}.variant_at({place})", limits)
+    return within(unit.part(found, 0) if shape.has_data else found, limits)
+
+
+def load(unit: Unit, address: Address, shape: Shape) -> Code:
+    if not shape.size:
+        return UNIT
+    bare = shape.bare
+    if type(bare) is not Scalar:
+        return unit.compute(
+            f"{unit.name(bare)}.load({address.allocation.text}, {address.offset.text})"
+        )
+    a, o, kind = unit.atom(address.allocation).text, unit.atom(address.offset).text, bare.kind
+    value = unit.compute(
+        f"{a}.cells[{o}] if {a}.readable[{o}] == {kind} else load({a}, {o}, {kind})"
+    )
+    return typed(unit, value, shape)
+
+
+def store(unit: Unit, address: Address, shape: Shape, value: Code) -> None:
+    if not shape.size:
+        return
+    bare = shape.bare
+    if type(bare) is not Scalar:
+        place = f"{address.allocation.text}, {address.offset.text}"
+        unit.emit(f"{unit.name(bare)}.store({place}, {value.text})")
+        return
+    a, o, kind = unit.atom(address.allocation).text, unit.atom(address.offset).text, bare.kind
+    unit.emit(f"if {a}.writable[{o}] == {kind}: {a}.cells[{o}] = {value.text}")
+    unit.emit(f"else: store({a}, {o}, {kind}, {value.text})")

@@ -1,0 +1,230 @@
+"""Operands and the other right-hand sides of assignments."""
+
+from __future__ import annotations
+
+from typing import Any, cast
+
+from rvalue.machine import floats
+from rvalue.machine.allocations import NOWHERE
+from rvalue.machine.compile import arithmetic
+from rvalue.machine.compile.code import UNIT, Code, derive, number
+from rvalue.machine.compile.places import Address, Places, build, typed
+from rvalue.machine.faults import Unsupported
+from rvalue.machine.integers import Integer
+from rvalue.machine.shapes import Bytes, Enum, Scalar, Shape, Wide, repeat, store_repeated
+from rvalue.mir import body as mir
+from rvalue.names.definitions import DefKind
+from rvalue.types import terms
+from rvalue.types.terms import Ty
+
+_NUMBERS = (terms.INT, terms.BOOL, terms.CHAR)
+_POINTERS = (terms.POINTER, terms.FN_PTR, terms.REF)
+_SHORT_ARRAY = 64
+
+
+class Rvalues:
+    def __init__(self, places: Places) -> None:
+        self.places = places
+        self.variables = places.variables
+        self.unit = places.unit
+        self.machine = places.machine
+
+    def assign(self, place: mir.Place, value: mir.Rvalue) -> None:
+        variables = self.variables
+        if type(value) is mir.Repeat and not place.is_indirect:
+            array, element = variables.shape(value.ty), variables.shape(value.operand.ty)
+            if array.size and variables.in_memory(place.local):
+                address = self.places.address(place)
+                filler = self.operand(value.operand)
+                shapes = map(self.unit.constant, (array, element))
+                self.unit.call(store_repeated, *shapes, address.allocation, address.offset, filler)
+                return
+            if not place.projections and variables.is_list(place.local):
+                self.machine.memory.require(array.size)
+                filler = self.operand(value.operand)
+                variables.assign(place.local, f"[{filler.text}] * {array.size // element.size}")
+                return
+        self.places.write(place, self.rvalue(value))
+
+    def operand(self, operand: mir.Operand) -> Code:
+        if type(operand) is mir.Copy or type(operand) is mir.Move:
+            return self.places.read(operand.place)
+        shape = self.variables.shape(operand.ty)
+        return typed(self.unit, self.unit.constant(self.constant(operand)), shape)
+
+    def constant(self, operand: mir.Operand) -> Any:
+        constants, variables = self.machine.constants, self.variables
+        if type(operand) is mir.Const:
+            return self._literal(operand.value, variables.type(operand.ty))
+        if type(operand) is mir.NamedConst:
+            args = tuple([variables.type(arg) for arg in operand.args])
+            return constants.value(constants.outcome(operand.definition, args, operand.span))
+        if type(operand) is mir.InlineConst:
+            return constants.value(constants.block(operand.body, variables.args))
+        if type(operand) is mir.Promoted:
+            return constants.promoted(operand.body, variables.args), 0
+        if type(operand) is mir.StaticRef:
+            definition = operand.definition
+            foreign = definition.is_foreign and self.unit.linker.policy.foreign_static(definition)
+            return foreign or constants.static(definition), 0
+        param = variables.type(cast(mir.ParamConst, operand).param)
+        if param.kind != terms.CONST:
+            raise Unsupported("the value of a const parameter is not known")
+        return param.head
+
+    def _literal(self, value: int | str | bytes | None, ty: Ty) -> Any:
+        if value is None:
+            return ()
+        shape = self.machine.shape(ty)
+        if ty.kind == terms.FLOAT:
+            return floats.from_text(str(value), shape.size)
+        if isinstance(value, int):
+            return self.machine.integer(ty).wrap(value)
+        data = value.encode() if isinstance(value, str) else value
+        if ty.pointee.kind == terms.ADT:  # `CStr`
+            data += b"\0"
+        allocation = self.machine.memory.constant_bytes(data)
+        return (allocation, 0, len(data)) if type(shape) is Wide else (allocation, 0)
+
+    def rvalue(self, value: mir.Rvalue) -> Code:
+        places, variables = self.places, self.variables
+        if isinstance(value, mir.Operand):
+            return self.operand(value)
+        if type(value) is mir.Ref:
+            return places.pointer(self._borrowed(value.place))
+        if type(value) is mir.RawRef:
+            return places.pointer(places.address(value.place))
+        if type(value) is mir.Aggregate:
+            return self._aggregate(value)
+        if type(value) is mir.BinaryOp:
+            return self._binary(value)
+        if type(value) is mir.Cast:
+            source, target = variables.type(value.operand.ty), variables.type(value.ty)
+            return self._cast(value.kind, self.operand(value.operand), source, target)
+        if type(value) is mir.UnaryOp:
+            operand, ty = self.operand(value.operand), variables.type(value.operand.ty)
+            if ty.kind == terms.FLOAT:
+                return derive("(-{})", operand)
+            return arithmetic.invert(operand, self.machine.integer(ty))
+        if type(value) is mir.Length:
+            return places.length(value.place)
+        if type(value) is mir.Discriminant:
+            shape = cast(Enum, variables.shape(value.place.ty))
+            return self.discriminant(places.variant(value.place), shape)
+        if type(value) is mir.Repeat:
+            return self._repeat(value)
+        if type(value) is mir.OffsetOf:
+            return number(self._offset_of(variables.type(value.container), value.indices))
+        if type(value) is mir.TaskContext:
+            return self.unit.compute("context")
+        raise Unsupported(cast(mir.Opaque, value).reason)
+
+    def discriminant(self, variant: Code, shape: Enum) -> Code:
+        values = shape.discriminants
+        if type(variant.value) is int:
+            return number(values[variant.value] if values else 0)
+        if list(values) == list(range(len(values))):
+            return variant
+        return derive(self.unit.name(values) + "[{}]", variant, range=(min(values), max(values)))
+
+    def _borrowed(self, place: mir.Place) -> Address:
+        address, shape = self.places.address(place), self.variables.shape(place.ty)
+        # A constant may make a bad reference, as long as it neither uses nor keeps it.
+        return address if self.unit.linker.policy.is_const else self.places.checked(address, shape)
+
+    def _aggregate(self, value: mir.Aggregate) -> Code:
+        unit, ty = self.unit, self.variables.type(value.ty)
+        shape, fields = self.machine.shape(ty), [self.operand(each) for each in value.operands]
+        if type(shape) is Bytes:
+            if ty.kind == terms.ARRAY:
+                return self._apply(shape.joined, unit.tuple_of(fields))
+            field = self.variables.shape(value.operands[0].ty)
+            return self._apply(shape.holding, unit.constant(field), fields[0])
+        if ty.kind == terms.COROUTINE:
+            fields.append(unit.constant((NOWHERE, 0)))
+        is_enum = value.variant is not None and value.variant.kind is DefKind.VARIANT
+        variant = (
+            self.machine.types.variant_index(value.variant) if value.variant and is_enum else 0
+        )
+        return build(unit, shape, fields, variant)
+
+    def _apply(self, function: Any, *arguments: Code) -> Code:
+        """Of a function without effects: at once, if it can be."""
+        if all(argument.is_constant for argument in arguments):
+            return self.unit.constant(function(*[argument.value for argument in arguments]))
+        return self.unit.call(function, *arguments)
+
+    def _repeat(self, value: mir.Repeat) -> Code:
+        array, element = self.variables.shape(value.ty), self.variables.shape(value.operand.ty)
+        filler = self.operand(value.operand)
+        if not array.size:
+            return UNIT
+        arguments = (self.unit.constant(array), self.unit.constant(element), filler)
+        is_short = array.size <= _SHORT_ARRAY * element.size
+        return self._apply(repeat, *arguments) if is_short else self.unit.call(repeat, *arguments)
+
+    def _offset_of(self, ty: Ty, indices: list[int]) -> int:
+        layouts, offset, steps = self.machine.layouts, 0, iter(indices)
+        for index in steps:
+            layout, variant = layouts.of(ty), None
+            if layout.variants:
+                layout, variant = layout.variants[index], ty.head.children[index]
+                index = next(steps)
+            offset += layout.offsets[index]
+            ty = layouts.field_types(ty, variant)[index]
+        return offset
+
+    def _binary(self, value: mir.BinaryOp) -> Code:
+        ty, name = self.variables.type(value.left.ty), value.operator
+        left, right = self.operand(value.left), self.operand(value.right)
+        if name in arithmetic.NEGATED:
+            if ty.kind in _POINTERS and name not in ("==", "!="):
+                rank = self.machine.dynamic.rank
+                left, right = self.unit.call(rank, left), self.unit.call(rank, right)
+            return arithmetic.compare(left, name, right)
+        if ty.kind == terms.FLOAT:
+            size = self.machine.shape(ty).size
+            return arithmetic.float_operation(self.unit, name, left, right, size)
+        return arithmetic.bitwise(name, left, right, self.machine.integer(ty))
+
+    def _cast(self, kind: mir.CastKind, operand: Code, source: Ty, target: Ty) -> Code:
+        unit, machine = self.unit, self.machine
+        if kind == "numeric":
+            return self._convert(operand, source, target)
+        if source.kind in (terms.FN_DEF, terms.CLOSURE) and target.kind != source.kind:
+            operand = unit.constant(machine.functions.pointer(machine.functions.of_type(source)))
+        if kind == "expose":
+            address = unit.call(machine.memory.address, operand)
+            address.range = (0, machine.memory.address_mask)
+            return arithmetic.wrap(address, machine.integer(target))
+        if kind == "from address":
+            address = arithmetic.wrap(operand, machine.integer(terms.usize))
+            return unit.call(machine.memory.from_address, address)
+        if kind == "unsize":
+            metadata = machine.dynamic.metadata_for(source, target)
+            if metadata is None:
+                return operand
+            return unit.tuple_of([*unit.unpack(operand, 2), unit.constant(metadata)])
+        if kind == "pointer" and _is_wide(machine.shape(source)) > _is_wide(machine.shape(target)):
+            return unit.tuple_of(unit.unpack(operand, 3)[:2])
+        return operand
+
+    def _convert(self, operand: Code, source: Ty, target: Ty) -> Code:
+        machine, unit = self.machine, self.unit
+        if target.kind in _NUMBERS:
+            integer: Integer = machine.integer(target)
+            if source.kind != terms.FLOAT:
+                return arithmetic.wrap(operand, integer)
+            limits = (integer.low, integer.high)
+            template = f"{unit.name(floats.to_integer)}({{}}, {limits[0]}, {limits[1]})"
+            return derive(template, operand, range=limits)
+        size = cast(Scalar, machine.shape(target)).size
+        if source.kind != terms.FLOAT:
+            return derive(f"{unit.name(floats.from_integer)}({{}}, {size})", operand)
+        if source is target:
+            return operand
+        return derive(unit.name(floats.to_f32 if size == 4 else floats.to_f64) + "({})", operand)
+
+
+def _is_wide(shape: Shape) -> bool:
+    return type(shape.bare) is Wide

@@ -1,0 +1,178 @@
+"""Monomorphic functions: what a call resolves to, and where its body comes from."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal, cast
+
+from rvalue.machine.allocations import Pointer, marker
+from rvalue.machine.compile.survey import Survey
+from rvalue.machine.faults import Fault, Unsupported
+from rvalue.mir.body import Body
+from rvalue.names.definitions import Def, DefKind
+from rvalue.syntax import ast
+from rvalue.types import terms
+from rvalue.types.closures import ClosureDef
+from rvalue.types.display import show
+from rvalue.types.terms import Args, Ty
+
+if TYPE_CHECKING:
+    from rvalue.machine.core import Machine
+
+Kind = Literal[
+    "item",  # A function, or the initializer of a constant.
+    "closure",  # Also a coroutine.
+    "closure pointer",  # A closure without captures, taking only its arguments.
+    "constructor",
+    "intrinsic",
+    "virtual",
+    "builtin",  # A trait method that the language implements.
+    "glue",  # `drop_in_place`
+]
+
+
+class Function:
+    """For a closure, `definition` and `args` are those of the item that holds it."""
+
+    def __init__(
+        self, kind: Kind, definition: Def, args: Args, closure: ClosureDef | None, number: int
+    ) -> None:
+        self.kind = kind
+        self.definition = definition
+        self.args = args
+        self.closure = closure
+        self.number = number
+        self.pointer: Pointer | None = None
+
+    @property
+    def name(self) -> str:
+        shown = [show(arg) for arg in self.args if not arg.is_region]
+        name = self.definition.path.removeprefix("crate::")
+        name += f"::<{', '.join(shown)}>" if shown else ""
+        return name + "::{closure}" if self.closure else name
+
+    @property
+    def tracks_caller(self) -> bool:
+        definition, parent = self.definition, self.definition.parent
+        if self.closure is not None:
+            return False
+        declarations = [definition]
+        if parent is not None and parent.kind is DefKind.IMPL:
+            path = cast(ast.Impl, parent.node).trait
+            if path is not None and type(path.target) is Def:
+                declarations += path.target.members(definition.name)
+        return any(each.attribute("track_caller") is not None for each in declarations)
+
+    def is_small(self, characters: int) -> bool:
+        span = self.definition.span
+        return self.closure is not None or span.end - span.start <= characters
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} {self.name}>"
+
+
+class Functions:
+    def __init__(self, machine: Machine) -> None:
+        self.machine = machine
+        self.types = machine.types
+        self._interned: dict[tuple[Kind, Def, Args, int], Function] = {}
+        self._resolved: dict[tuple[Def, Args], Function] = {}
+        self._glue: dict[Ty, Function | None] = {}
+        self._surveys: dict[Body, Survey] = {}
+
+    def get(self, definition: Def, args: Args = ()) -> Function:
+        found = self._resolved.get((definition, args))
+        if found is None:
+            found = self._resolved[definition, args] = self._resolve(definition, args)
+        return found
+
+    def lang(self, name: str, args: Args = ()) -> Function:
+        return self.get(self.types.lang(name), args)
+
+    def of_type(self, ty: Ty) -> Function:
+        """Of a function item, or of a closure that is used as a function."""
+        if ty.kind == terms.FN_DEF:
+            return self.get(ty.head, ty.args)
+        if ty.kind != terms.CLOSURE:
+            raise Unsupported("it is not known which function is called")
+        return self.intern("closure pointer", ty.head.owner, ty.args, ty.head)
+
+    def closure(self, ty: Ty) -> Function:
+        return self.intern("closure", ty.head.owner, ty.args, ty.head)
+
+    def intern(
+        self, kind: Kind, definition: Def, args: Args, closure: ClosureDef | None = None
+    ) -> Function:
+        key = (kind, definition, args, closure.number if closure else -1)
+        found = self._interned.get(key)
+        if found is None:
+            number = len(self._interned)
+            found = self._interned[key] = Function(kind, definition, args, closure, number)
+        return found
+
+    def glue(self, ty: Ty) -> Function | None:
+        """None if there is nothing to drop."""
+        if ty not in self._glue:
+            needed = self.types.revealed.needs_drop(ty)
+            self._glue[ty] = self.lang("drop_in_place", (ty,)) if needed else None
+        return self._glue[ty]
+
+    def destructor(self, ty: Ty) -> Function | None:
+        if ty.kind != terms.ADT or self.types.destructor(ty.head) is None:
+            return None
+        return self.get(self.types.lang("drop").members("drop")[0], (ty,))
+
+    def constructed(self, constructor: Function) -> tuple[Ty, int]:
+        """The type that it makes, and the variant."""
+        variant = constructor.definition
+        adt = variant.parent if variant.kind is DefKind.VARIANT else variant
+        return terms.make(terms.ADT, adt, constructor.args), self.types.variant_index(variant)
+
+    def pointer(self, function: Function) -> Pointer:
+        if function.pointer is None:
+            allocation = marker("function")
+            allocation.function = function
+            function.pointer = (allocation, 0)
+        return function.pointer
+
+    def body(self, function: Function) -> Body:
+        definition, mir = function.definition, self.machine.mir
+        if not definition.has_body:
+            what = "the intrinsic" if function.kind == "intrinsic" else "the foreign function"
+            raise Unsupported(f"{what} `{definition.name}` is not supported")
+        if function.closure is not None:
+            return mir.elaborated_closure(function.closure)
+        return mir.elaborated(definition)
+
+    def body_if_any(self, function: Function) -> Body | None:
+        definition = function.definition
+        if definition.crate.is_local and self.machine.constants.objection(definition):
+            return None
+        return self.body(function) if definition.has_body else None
+
+    def survey(self, body: Body) -> Survey:
+        found = self._surveys.get(body)
+        if found is None:
+            found = self._surveys[body] = Survey(body)
+        return found
+
+    def why_unknown(self, body: Body) -> Fault:
+        findings = self.machine.mir.inference.typed_body(body.owner).findings
+        if findings.unknowns:
+            return Unsupported(findings.unknowns[0].reason, span=findings.unknowns[0].span)
+        if findings.diagnostics:
+            return Unsupported(findings.diagnostics[0].message, span=findings.diagnostics[0].span)
+        return Unsupported(f"part of `{body.owner.path}` is not known")
+
+    def _resolve(self, definition: Def, args: Args) -> Function:
+        if definition.kind in (DefKind.STRUCT, DefKind.VARIANT):
+            return self.intern("constructor", definition, args)
+        if definition.lang == "drop_in_place":
+            return self.intern("glue", definition, args)
+        if definition.crate.is_library and definition.attribute("rustc_intrinsic"):
+            return self.intern("intrinsic", definition, args)
+        instance = self.types.revealed.resolve(definition, args)
+        if instance is None or any(arg.flags & terms.HAS_UNKNOWN for arg in instance.args):
+            subject = f" for `{show(args[0])}`" if args else ""
+            raise Unsupported(f"it is not known what `{definition.path}` is{subject}")
+        args = tuple([self.machine.monomorphic(arg) for arg in instance.args])
+        return self.intern(instance.kind, instance.definition, args)

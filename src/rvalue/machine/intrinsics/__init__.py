@@ -1,0 +1,25 @@
+"""The library's intrinsics. One that is not here runs its fallback body, if it has one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rvalue.machine.compile.code import Code
+from rvalue.machine.functions import Function
+from rvalue.machine.intrinsics import language, numbers, pointers
+from rvalue.machine.intrinsics.table import EXPANSIONS, Use
+
+if TYPE_CHECKING:
+    from rvalue.machine.compile.calls import Calls
+
+_FAMILIES = (language, numbers, pointers)  # Each enters its own into the table.
+
+
+def expand_intrinsic(calls: Calls, function: Function, arguments: Sequence[Code]) -> Code | None:
+    name = function.definition.name
+    expansion = EXPANSIONS.get(name)
+    if expansion is None and name.endswith(("f32", "f64")):
+        name = name[:-3].removesuffix("_")
+        expansion = EXPANSIONS.get(name)
+    return expansion(Use(calls, function, name), *arguments) if expansion else None

@@ -1,0 +1,219 @@
+"""Intrinsics that ask about types, convert between them, or steer the evaluation."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from rvalue.machine.allocations import Allocation, Pointer, marker
+from rvalue.machine.cells import POINTER
+from rvalue.machine.compile import arithmetic
+from rvalue.machine.compile.code import UNIT, Code, derive, number
+from rvalue.machine.compile.places import Address, variant_of
+from rvalue.machine.faults import Abort, Refused, UndefinedBehavior, Unsupported
+from rvalue.machine.intrinsics.table import Use, intrinsic
+from rvalue.machine.shapes import Array, Bytes, Enum, Scalar, Shape, Wide, transmute
+from rvalue.types import terms
+from rvalue.types.display import show
+
+
+@intrinsic("forget", "cold_path", "breakpoint", "contract_check_requires")
+@intrinsic("prefetch_read_data", "prefetch_write_data")
+@intrinsic("prefetch_read_instruction", "prefetch_write_instruction")
+def _nothing(use: Use, *_: Code) -> Code:
+    return UNIT
+
+
+@intrinsic("black_box")
+def _identity(use: Use, value: Code) -> Code:
+    return value
+
+
+@intrinsic("is_val_statically_known")
+def _never(use: Use, *_: Code) -> Code:
+    return number(0)
+
+
+@intrinsic("ub_checks")
+def _checks_preconditions(use: Use) -> Code:
+    """A running program is spared the library's checks: the machine has its own."""
+    return number(use.is_const)
+
+
+@intrinsic("overflow_checks")
+def _checks_overflow(use: Use) -> Code:
+    return number(1)
+
+
+@intrinsic("abort")
+def _abort(use: Use) -> Code:
+    raise Refused("aborted execution") if use.is_const else Abort("the program aborted")
+
+
+@intrinsic("unreachable")
+def _unreachable(use: Use) -> Code:
+    raise UndefinedBehavior("entering unreachable code")
+
+
+@intrinsic("assume")
+def _assume(use: Use, condition: Code) -> Code:
+    arithmetic.require(use.unit, condition, use.undefined("`assume` called with `false`"))
+    return UNIT
+
+
+@intrinsic("const_eval_select")
+def _select(use: Use, arguments: Code, *_: Code) -> Code:
+    chosen = use.machine.functions.of_type(use.types[1 if use.is_const else 2])
+    return use.calls.direct(chosen, use.calls.spread(arguments, use.types[0]))
+
+
+@intrinsic("transmute", "transmute_unchecked")
+def _transmute(use: Use, value: Code) -> Code:
+    source, target = (use.machine.shape(ty) for ty in use.types)
+    if source.size != target.size:
+        raise UndefinedBehavior("transmuting between types of different sizes")
+    if target.layout.is_uninhabited:
+        raise UndefinedBehavior("a value of an uninhabited type was made")
+    source, target = source.bare, target.bare
+    if not target.size:
+        return UNIT
+    if _is_held_alike(source, target):
+        return Code(value.text, value.reads, value.is_atom, value.range, value.value, value.parts)
+    if type(source) is Scalar and type(target) is Scalar and source.integer and target.integer:
+        integer = target.integer
+        bits = Code(value.text, value.reads, value.is_atom, value.range or _range(source))
+        return arithmetic.wrap(bits, integer if integer.bits > 1 else use.machine.integer(terms.u8))
+    return use.call(transmute, use.unit.constant(source), use.unit.constant(target), value)
+
+
+def _range(shape: Scalar) -> tuple[int, int]:
+    assert shape.integer is not None
+    return shape.integer.low, shape.integer.high
+
+
+def _is_held_alike(source: Shape, target: Shape) -> bool:
+    if source is target:
+        return True
+    if type(source) is not type(target):
+        return False
+    if type(source) is Array and type(target) is Array:
+        first, second = source.element, target.element
+        return first.size == second.size and _is_held_alike(first.bare, second.bare)
+    return type(source) is Bytes or (
+        type(source) in (Scalar, Wide) and source.kinds == target.kinds
+    )
+
+
+@intrinsic("size_of", "align_of", "min_align_of")
+def _measure_type(use: Use) -> Code:
+    layout = use.machine.layouts.of(use.types[0])
+    return number(layout.size if use.name == "size_of" else layout.align)
+
+
+@intrinsic("size_of_val", "align_of_val", "min_align_of_val")
+def _measure_value(use: Use, pointer: Code) -> Code:
+    ty, which, dynamic = use.types[0], use.name != "size_of_val", use.machine.dynamic
+    layout = use.machine.layouts.of(ty)
+    if use.machine.layouts.metadata(ty) is None:
+        return number((layout.size, layout.align)[which])
+    metadata = use.unit.part(pointer, 2)
+    if ty.kind in (terms.SLICE, terms.STR):
+        size = dynamic.measure(ty, 1)[0]
+        return number(layout.align) if which else arithmetic.scale(metadata, size)
+    return use.unit.part(use.call(dynamic.measure, use.unit.constant(ty), metadata), which)
+
+
+@intrinsic("vtable_size", "vtable_align")
+def _measure_vtable(use: Use, vtable: Code) -> Code:
+    dynamic, which = use.machine.dynamic, use.name == "vtable_align"
+    return use.call(lambda pointer: dynamic.measure(dynamic.concrete(pointer), None)[which], vtable)
+
+
+@intrinsic("needs_drop")
+def _needs_drop(use: Use) -> Code:
+    if use.types[0].flags & terms.HAS_UNKNOWN:
+        raise Unsupported("it is not known whether the type needs to be dropped")
+    return number(use.machine.types.revealed.needs_drop(use.types[0]))
+
+
+@intrinsic("variant_count")
+def _variant_count(use: Use) -> Code:
+    shape = use.shape
+    return number(len(shape.variants) if isinstance(shape, Enum) else 0)
+
+
+@intrinsic("offset_of")
+def _offset_of(use: Use, variant: Code, field: Code) -> Code:
+    layout = use.machine.layouts.of(use.types[0])
+    offsets = [each.offsets for each in layout.variants or (layout,)]
+    return derive(use.unit.name(offsets) + "[{}][{}]", variant, field)
+
+
+@intrinsic("discriminant_value")
+def _discriminant(use: Use, pointer: Code) -> Code:
+    shape = use.shape
+    if not isinstance(shape, Enum):
+        return number(0)
+    allocation, offset = use.unit.unpack(pointer, 2)
+    variant = variant_of(use.unit, Address(allocation, offset), shape)
+    return use.calls.owner.rvalues.discriminant(variant, shape)
+
+
+@intrinsic("assert_inhabited", "assert_zero_valid", "assert_mem_uninitialized_valid")
+def _assert_valid(use: Use) -> Code:
+    machine, ty = use.machine, use.types[0]
+    layout = machine.layouts.of(ty)
+    if layout.is_uninhabited:
+        problem = f"attempted to instantiate uninhabited type `{show(ty)}`"
+    elif use.name == "assert_zero_valid" and layout.niche and not layout.niche.allows(0):
+        problem = f"attempted to zero-initialize type `{show(ty)}`, which is invalid"
+    else:
+        return UNIT
+    if use.is_const:
+        raise Refused(f"evaluation panicked: aborted execution: {problem}")
+    raise Abort(problem)
+
+
+@intrinsic("type_name")
+def _type_name(use: Use) -> Code:
+    from rvalue.machine.type_names import type_name
+
+    data = type_name(use.machine, use.types[0]).encode()
+    return use.unit.constant((use.memory.constant_bytes(data), 0, len(data)))
+
+
+@intrinsic("type_id")
+def _type_id(use: Use) -> Code:
+    """Its words are pointers into an allocation that stands for the type."""
+    key, shape = ("type", use.types[0]), use.result
+    if key not in use.machine.interned:
+        identity, holder = marker("type"), Allocation(bytes(shape.size), shape.align)
+        for offset in range(0, shape.size, use.memory.pointer_size):
+            use.memory.store(holder, offset, POINTER, (identity, 0))
+        use.machine.interned[key] = shape.load(holder, 0)
+    return use.unit.constant(use.machine.interned[key])
+
+
+@intrinsic("type_id_eq")
+def _same_type(use: Use, left: Code, right: Code) -> Code:
+    return derive("({} == {})", left, right)
+
+
+@intrinsic("caller_location")
+def _caller_location(use: Use) -> Code:
+    machine, adt = use.machine, use.machine.types.lang("panic_location")
+    shape = machine.shape(terms.make(terms.ADT, adt, (terms.erased,)))
+
+    def locate() -> Pointer:
+        span = machine.caller_span()
+        key = (span.file, span.start)
+        if key not in machine.interned:
+            name = machine.types.program.local.spec.file_name(span.file.path).encode()
+            line, column = span.file.position(span.start)
+            text = (machine.memory.constant_bytes(name + b"\0"), 0, len(name))
+            known: dict[str, Any] = {"file": text, "filename": text, "line": line, "col": column}
+            fields = [known.get(field, ()) for field in machine.types.field_names(adt)]
+            machine.interned[key] = allocation = shape.spill(shape.build(fields))
+            allocation.freeze()
+        return machine.interned[key], 0
+
+    return use.call(locate)

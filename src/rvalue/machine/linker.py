@@ -1,0 +1,161 @@
+"""The compiled functions of one policy. Each is compiled when it is first called."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from rvalue.machine import floats, integers
+from rvalue.machine.allocations import NOWHERE, Allocation, Pointer
+from rvalue.machine.compile.functions import compile_function
+from rvalue.machine.faults import LimitReached, Refused, UndefinedBehavior, Unwind, as_fault
+from rvalue.machine.functions import Function
+from rvalue.machine.policy import Native, Operation, Policy, Probe
+from rvalue.machine.sites import FILE_NAME
+from rvalue.mir.body import Body, Statement, Terminator
+from rvalue.types.layout.data import LayoutError
+from rvalue.types.terms import Ty
+
+if TYPE_CHECKING:
+    from rvalue.machine.core import Machine
+
+
+class _Entries(dict[Function, Native]):
+    def __init__(self, make: Callable[[Function], Native]) -> None:
+        self._make = make
+
+    def __missing__(self, function: Function) -> Native:
+        entry = self[function] = self._make(function)
+        return entry
+
+
+def budget(steps: int, exhausted: Callable[[], object]) -> Iterator[object]:
+    """A loop takes a step by drawing from this, which costs less than counting in Python."""
+    return itertools.chain(itertools.repeat(None, min(steps, 1 << 62)), iter(exhausted, None))
+
+
+class Linker:
+    """An entry takes the depth of its call, and then the values of its arguments."""
+
+    def __init__(self, machine: Machine, policy: Policy) -> None:
+        self.machine = machine
+        self.policy = policy
+        self.entries = _Entries(self._make_entry)
+        self.ticks: Iterator[object] = iter(())
+        limit = machine.types.program.local.recursion_limit
+        self.max_depth = limit if policy.is_const else machine.limits.depth
+        memory = machine.memory
+        self.helpers: dict[str, Any] = {
+            "linker": self,
+            "Allocation": Allocation,
+            "NOWHERE": NOWHERE,
+            "NAN": floats.NAN,
+            "Unwind": Unwind,
+            "allocate": memory.allocate,
+            "check_place": memory.check_place,
+            "load": memory.load,
+            "store": memory.store,
+            "divide": integers.divide,
+            "remainder": integers.remainder,
+            "to_f32": floats.to_f32,
+        }
+        self._replacements: dict[Function, Native | Function | None] = {}
+        self._probes: dict[tuple[Function, Body], Mapping[Statement | Terminator, Probe]] = {}
+
+    def run(self, function: Function, *values: Any) -> Any:
+        return self.start(lambda: self.call(function, *values))
+
+    def start(self, work: Callable[[], Any], ticks: Iterator[object] | None = None) -> Any:
+        """Does the work under this policy, with a fresh budget of steps."""
+        memory = self.machine.memory
+        before = self.ticks, memory.is_const
+        self.ticks = ticks or budget(self.machine.limits.steps, self.out_of_steps)
+        memory.is_const = self.policy.is_const
+        try:
+            return work()
+        except LayoutError as error:
+            raise as_fault(error).with_traceback(error.__traceback__) from None
+        except RecursionError as error:
+            raise self._depth_fault().with_traceback(error.__traceback__) from None
+        except IndexError as error:
+            if not _is_in_compiled_code(error):
+                raise
+            fault = UndefinedBehavior("memory access failed: the pointer is out of bounds")
+            raise fault.with_traceback(error.__traceback__) from None
+        finally:
+            self.ticks, memory.is_const = before
+
+    def call(self, function: Function, *values: Any) -> Any:
+        return self.entries[function](1, *values)
+
+    def drop(self, ty: Ty, pointer: Pointer) -> None:
+        if glue := self.machine.functions.glue(ty):
+            self.call(glue, pointer)
+
+    def replacement(self, function: Function) -> Native | Function | None:
+        if function not in self._replacements:
+            is_replaceable = function.closure is None
+            self._replacements[function] = self.policy.replace(function) if is_replaceable else None
+        return self._replacements[function]
+
+    def probes(self, function: Function, body: Body) -> Mapping[Statement | Terminator, Probe]:
+        found = self._probes.get((function, body))
+        if found is None:
+            found = self._probes[function, body] = self.policy.probes(function, body)
+        return found
+
+    def link(self, function: Function, namespace: dict[str, Any], name: str) -> None:
+        def first_call(*arguments: Any) -> Any:
+            entry = namespace[name] = self.entries[function]
+            return entry(*arguments)
+
+        namespace[name] = self.entries.get(function, first_call)
+
+    def _make_entry(self, function: Function) -> Native:
+        replacement = self.replacement(function)
+        if isinstance(replacement, Function):
+            return self.entries[replacement]
+        if replacement is not None:
+            return lambda _, *values: replacement(*values)
+        if function.kind in ("item", "closure", "intrinsic"):
+            if self.policy.is_const:
+                self.machine.constants.admit(function.definition)
+            return compile_function(self, function, self.machine.functions.body(function))
+        from rvalue.machine.shims import make_shim
+
+        return make_shim(self, function)
+
+    # What compiled code calls
+
+    def behind(self, pointer: Pointer) -> Native:
+        function = pointer[0].function
+        if function is None or pointer[1]:
+            raise UndefinedBehavior("calling a pointer that does not point to a function")
+        return self.entries[function]
+
+    def overflow(self, operation: Operation, left: int, right: int) -> None:
+        self.policy.overflow(self, operation, left, right)
+
+    def out_of_bounds(self, index: int, length: int) -> None:
+        self.policy.out_of_bounds(self, index, length)
+
+    def too_deep(self) -> NoReturn:
+        raise self._depth_fault()
+
+    def out_of_steps(self) -> NoReturn:
+        steps = self.machine.limits.steps
+        raise LimitReached(f"it has not finished after {steps:,} steps; `--max-steps` allows more")
+
+    def _depth_fault(self) -> Exception:
+        if self.policy.is_const:
+            return Refused("reached the configured maximum number of stack frames")
+        return LimitReached(f"calls are nested more than {self.max_depth:,} deep")
+
+
+def _is_in_compiled_code(error: Exception) -> bool:
+    """Compiled code leaves it to Python to notice an offset beyond an allocation's last byte."""
+    entry = error.__traceback__
+    while entry is not None and entry.tb_next is not None:
+        entry = entry.tb_next
+    return entry is not None and entry.tb_frame.f_code.co_filename.startswith(FILE_NAME[:-1])

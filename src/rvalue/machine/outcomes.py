@@ -1,0 +1,109 @@
+"""What came of evaluating a constant, and the diagnostics for what went wrong."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from typing import Any, Final
+
+from msgspec import Struct
+
+from rvalue.machine.allocations import Allocation
+from rvalue.machine.faults import Fault, Frame
+from rvalue.machine.values import View
+from rvalue.source.diagnostics import Diagnostic, Label, Note, Unknown
+from rvalue.source.spans import Span
+
+LONG_RUNNING: Final = "long_running_const_eval"
+_MAX_NOTES: Final = 12
+
+
+class Outcome(Struct, eq=False):
+    """With a `cause`, it failed only because that other constant did."""
+
+    view: View | None = None
+    diagnostic: Diagnostic | None = None
+    warnings: list[Diagnostic] = []
+    unknown: Unknown | None = None
+    is_limit: bool = False
+    cause: Outcome | None = None
+    value: Any = None
+    allocation: Allocation | None = None  # That holds the value.
+
+    @property
+    def root(self) -> Outcome:
+        outcome = self
+        while outcome.cause is not None:
+            outcome = outcome.cause
+        return outcome
+
+
+class ConstantFailed(Fault):
+    """Code needs a constant that has no value."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        root = outcome.root
+        reason = root.unknown.reason if root.unknown else "a constant that it needs has an error"
+        super().__init__(root.diagnostic.message if root.diagnostic else reason)
+        self.outcome = outcome
+
+
+class Rejected(Fault):
+    """The evaluation ends with this very diagnostic."""
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        super().__init__(diagnostic.message)
+        self.diagnostic = diagnostic
+
+
+def failure(
+    code: str | None, fault: Fault, frames: Sequence[Frame], name: str, span: Span
+) -> Diagnostic:
+    """As in rustc, the error is at the outermost frame, and notes lead inward from there."""
+    while len(frames) > 1 and frames[0].function.definition.crate.is_library:
+        if not frames[0].function.tracks_caller:
+            break
+        frames = frames[1:]
+    where = "inside this call" if len(frames) > 1 else "here"
+    notes = []
+    for _, group in itertools.groupby(reversed(frames[:-1]), _identity):
+        frame, *repeats = group
+        times = f" ({len(repeats) + 1} times)" if repeats else ""
+        label = Label(frame.span.call_site(), "the failure occurred here" * (frame is frames[0]))
+        notes.append(Note("note", f"inside `{frame.function.name}`{times}", (label,)))
+    if len(notes) > _MAX_NOTES:
+        half = _MAX_NOTES // 2
+        notes[half:-half] = [Note("note", f"... and {len(notes) - 2 * half} more frames")]
+    return Diagnostic(
+        "error",
+        code,
+        fault.message,
+        (frames[-1].span if frames else span).call_site(),
+        f"evaluation of `{name}` failed {where}" if frames else "in the final value of this item",
+        fault.labels,
+        tuple(notes),
+    )
+
+
+def _identity(frame: Frame) -> tuple[object, int]:
+    return frame.function, frame.span.start
+
+
+def cycle(members: Sequence[tuple[str, Span]]) -> Diagnostic:
+    (name, span), *others = members
+    notes = [
+        Note("note", f"...which requires evaluating `{other}`...", (Label(at),))
+        for other, at in others
+    ]
+    notes.append(Note("note", f"...which again requires evaluating `{name}`, completing the cycle"))
+    message = f"cycle detected when evaluating `{name}`"
+    return Diagnostic("error", "E0391", message, span, notes=tuple(notes))
+
+
+def long_running(span: Span, item: Span) -> Diagnostic:
+    notes = (
+        Note("help", "the constant being evaluated", (Label(item),)),
+        Note("note", f"if it is meant to take this long, put `#[allow({LONG_RUNNING})]` on it"),
+    )
+    message = "constant evaluation is taking a long time"
+    return Diagnostic("error", LONG_RUNNING, message, span.call_site(), notes=notes)

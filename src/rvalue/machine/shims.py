@@ -1,0 +1,155 @@
+"""Functions without a body of their own, which the language supplies for a type."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import TYPE_CHECKING, Any, cast
+
+from rvalue.machine.allocations import NOWHERE, Pointer, marker
+from rvalue.machine.faults import Unsupported, Unwind, abort_in_cleanup
+from rvalue.machine.functions import Function
+from rvalue.machine.glue import drop_glue
+from rvalue.machine.policy import Native
+from rvalue.machine.shapes import Record, Wide
+from rvalue.names.definitions import Def
+from rvalue.types import terms
+from rvalue.types.builtin import ASYNC_FN_TRAITS, FN_TRAITS
+from rvalue.types.display import show
+from rvalue.types.terms import Ty
+
+if TYPE_CHECKING:
+    from rvalue.machine.linker import Linker
+
+
+def make_shim(linker: Linker, function: Function) -> Native:
+    machine = linker.machine
+    if function.kind == "glue":
+        return drop_glue(linker, function.args[0])
+    if function.kind == "virtual":
+        return _virtual(linker, function)
+    if function.kind == "constructor":
+        ty, variant = machine.functions.constructed(function)
+        shape = machine.shape(ty)
+        return lambda _, *fields: shape.build(fields, variant)
+    if function.closure is not None:
+        closure = terms.make(terms.CLOSURE, function.closure, function.args)
+        entry = linker.entries[machine.functions.closure(closure)]
+        nothing = () if function.closure.kind == "FnOnce" else (NOWHERE, 1)
+        return lambda depth, *values: entry(depth, nothing, *values)
+    trait, subject = cast(Def, function.definition.parent).lang, function.args[0]
+    if trait in FN_TRAITS or trait in ASYNC_FN_TRAITS:
+        return _call(linker, subject, function.args[1], trait.endswith("once"))
+    if trait == "clone":
+        return _clone(linker, function, subject)
+    if trait == "future_trait":
+        return _poll(linker, subject)
+    if trait == "fn_ptr_trait":
+        return lambda _, pointer: pointer
+    raise Unsupported(f"`{function.definition.path}` is not supported for `{show(subject)}`")
+
+
+def _virtual(linker: Linker, function: Function) -> Native:
+    machine, method, entries = linker.machine, function.definition, linker.entries
+    receiver = machine.monomorphic(machine.types.signature(method).inputs[0], function.args)
+    is_by_value = receiver.kind == terms.DYN
+    if not is_by_value and type(machine.shape(receiver).bare) is not Wide:
+        raise Unsupported(f"a receiver of type `{show(receiver)}` is not supported")
+    targets: dict[Pointer, Native] = {}
+
+    def dispatch(depth: int, this: Pointer, *values: Any) -> Any:
+        allocation, offset, vtable = this
+        target = targets.get(vtable)
+        if target is None:
+            args = (machine.dynamic.concrete(vtable), *function.args[1:])
+            target = targets[vtable] = entries[machine.functions.get(method, args)]
+        if is_by_value:
+            return target(depth, machine.shape(vtable[0].ty).load(allocation, offset), *values)
+        return target(depth, (allocation, offset), *values)
+
+    return dispatch
+
+
+def _call(linker: Linker, callee: Ty, arguments: Ty, is_by_value: bool) -> Native:
+    """`call`, `call_mut` or `call_once`, which take the arguments as one tuple."""
+    machine = linker.machine
+    shape, split = machine.shape(callee), machine.shape(arguments).split
+    if callee.kind == terms.FN_PTR:
+        return lambda depth, this, values: linker.behind(
+            this if is_by_value else shape.load(*this)
+        )(depth, *split(values)[1])
+    if callee.kind == terms.FN_DEF:
+        function = linker.entries[machine.functions.of_type(callee)]
+        return lambda depth, _, values: function(depth, *split(values)[1])
+    entry = linker.entries[machine.functions.closure(callee)]
+    if not is_by_value or callee.head.kind == "FnOnce":
+        return lambda depth, this, values: entry(depth, this, *split(values)[1])
+
+    def call_and_drop(depth: int, this: Any, values: Any) -> Any:
+        pointer = (shape.spill(this), 0)
+        try:
+            result = entry(depth, pointer, *split(values)[1])
+        except Unwind:
+            try:
+                linker.drop(callee, pointer)
+            except Unwind:
+                raise abort_in_cleanup() from None
+            raise
+        linker.drop(callee, pointer)
+        return result
+
+    return call_and_drop
+
+
+def _clone(linker: Linker, function: Function, ty: Ty) -> Native:
+    machine, shape = linker.machine, linker.machine.shape(ty)
+    if not isinstance(shape, Record):
+        return lambda _, this: shape.load(*this)
+    fields = machine.layouts.field_types(ty)
+    clones = [machine.functions.get(function.definition, (field,)) for field in fields]
+
+    def clone(depth: int, this: Pointer) -> Any:
+        copies: list[Any] = []
+        try:
+            for each, at in zip(clones, shape.layout.offsets, strict=True):
+                copies.append(linker.entries[each](depth + 1, (this[0], this[1] + at)))
+        except Unwind:
+            for index in reversed(range(len(copies))):
+                linker.drop(fields[index], (shape.fields[index].spill(copies[index]), 0))
+            raise
+        return shape.build(copies)
+
+    return clone
+
+
+def _poll(linker: Linker, ty: Ty) -> Native:
+    """A coroutine's last field is null until it is polled, and then leads to its generator."""
+    machine = linker.machine
+    shape = cast(Record, machine.shape(ty))
+    state, state_offset = shape.placed[-1]
+    output = machine.monomorphic(machine.types.revealed.signature_of(ty).output)
+    poll = machine.shape(terms.make(terms.ADT, machine.types.lang("Poll"), (output,)))
+    ready, pending = (
+        machine.types.variant_index(machine.types.lang(name)) for name in ("Ready", "Pending")
+    )
+    start = linker.entries[machine.functions.closure(ty)]
+
+    def resume(depth: int, this: Pointer, context: Pointer) -> Any:
+        holder = state.load(this[0], this[1] + state_offset)[0]
+        sent: Pointer | None = context
+        if holder is NOWHERE:
+            holder = marker("coroutine")
+            holder.native, sent = start(depth, shape.load(*this), context), None
+            state.store(this[0], this[1] + state_offset, (holder, 0))
+        if isinstance(holder.native, str):
+            linker.call(machine.functions.lang(holder.native))
+        generator: Generator[None, Pointer | None, Any] = holder.native
+        holder.native = "panic_const_async_fn_resumed_panic"
+        try:
+            generator.send(sent)
+        except StopIteration as finished:
+            holder.native = "panic_const_async_fn_resumed"
+            return poll.build([finished.value], ready)
+        holder.native = generator
+        return poll.build([], pending)
+
+    return resume

@@ -1,0 +1,67 @@
+"""From Python's stack back to the Rust code. Compiled code keeps no position while it runs."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from types import FrameType
+from typing import TYPE_CHECKING, Final
+
+from msgspec import Struct
+
+from rvalue.source.spans import Span
+
+if TYPE_CHECKING:
+    from rvalue.machine.functions import Function
+
+FILE_NAME: Final = "<rvalue machine>"
+CLEANUP_FILE_NAME: Final = "<rvalue machine, cleaning up>"
+
+
+class Site(Struct, eq=False, gc=False):
+    """What a line of Python does. `caller` is the call that `function` was inlined at.
+
+    `pad` is the clean-up block for a panic, and `location` the span that `track_caller` reports.
+    """
+
+    function: Function
+    span: Span
+    caller: Site | None = None
+    pad: int | None = None
+    location: Span | None = None
+
+
+def live_sites() -> Iterator[Site]:
+    """Innermost first."""
+
+    def frames() -> Iterator[tuple[FrameType, int]]:
+        frame: FrameType | None = sys._getframe()
+        while frame is not None:
+            yield frame, frame.f_lineno
+            frame = frame.f_back
+
+    return _sites(frames())
+
+
+def sites_of(error: BaseException) -> Iterator[Site]:
+    """Those that an exception has come through, innermost first."""
+    frames = []
+    entry = error.__traceback__
+    while entry is not None:
+        frames.append((entry.tb_frame, entry.tb_lineno))
+        entry = entry.tb_next
+    return _sites(reversed(frames))
+
+
+def _sites(frames: Iterator[tuple[FrameType, int]]) -> Iterator[Site]:
+    is_shadowed = False  # A clean-up runs in a frame of its own, above that of its function.
+    for frame, line in frames:
+        file_name = frame.f_code.co_filename
+        if file_name == FILE_NAME and is_shadowed:
+            is_shadowed = False
+        elif file_name in (FILE_NAME, CLEANUP_FILE_NAME):
+            is_shadowed = file_name == CLEANUP_FILE_NAME
+            site: Site | None = frame.f_globals[file_name][line - 1]
+            while site is not None:
+                yield site
+                site = site.caller
