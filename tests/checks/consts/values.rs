@@ -47,3 +47,9 @@ static mut CELL_IN_STATIC_MUT: &Cell<u8> = &Cell::new(0); //~ E0492
 const CHANGED: u8 = { let mut n = 0; let r = &mut n; *r = 1; n };
 const INDIRECT: *mut u8 = &raw mut BYTE;
 fn block() { const { &mut 0 }; } //~ E0764
+trait Holder { const VALUE: Option<Noisy>; }
+impl Holder for u8 { const VALUE: Option<Noisy> = None; }
+const FROM_A_TRAIT: () = { let _n = <u8 as Holder>::VALUE; }; //~ E0493
+const NO_CELLS: &[Cell<u8>] = &[const { Cell::new(0) }; 0];
+const FROM_A_BLOCK: &Option<Cell<u8>> = &const { None };
+const ONCE_A_CELL: &Option<Cell<u8>> = &{ let mut c = Some(Cell::new(0)); c = None; c }; //~ E0492

@@ -105,3 +105,13 @@ fn at_binding_twice(o: Option<String>) { if let _whole @ Some(_s) = o {} } //~ E
 fn repeated_zero_times(s: String) { let _a = [s; 0]; drop(s); } //~ E0382
 fn raw_borrow(s: String) { drop(s); let _p = &raw const s; } //~ E0382
 fn unreachable_use(s: String) { drop(s); return; drop(s); }
+fn tuple_matched(p: (Option<u8>, String)) { drop(p.1); match p { (Some(_), _) | (None, _) => {} } } //~ E0382
+fn tuple_with_wildcard(p: (Option<u8>, String)) { drop(p.1); match p { (Some(_), _) | _ => {} } }
+fn closure_mentions(s: String) { drop(s); let _f = || { let _ = s; }; } //~ E0382
+fn closure_matches(p: Pair) { drop(p.b); let _f = || { let Pair { a: _a, .. } = p; }; } //~ E0382
+fn cast(e: Plain) -> u8 { e as u8 + e as u8 } //~ E0382
+enum Plain { A }
+fn moved_and_borrowed(s: String) { let _a @ ref _b = s; } //~ error
+fn borrowed_and_moved(o: Option<String>) { if let ref _a @ Some(_b) = o {} } //~ E0382 error
+fn borrowed_twice(mut n: u8) { let ref mut _a @ ref mut _b = n; } //~ error
+fn shared_twice(n: u8) { let ref _a @ ref _b = n; }

@@ -63,3 +63,13 @@ fn unsized_receiver(b: Box<dyn Consume>) { b.consume(); } //~ E0161
 fn unsized_statement(s: &str) { *s; } //~ E0161 E0507
 fn wildcard(r: &String) { let _ = *r; }
 fn boxed_closure(f: Box<dyn FnOnce()>) { f() }
+fn borrowed_array(a: &[String; 1]) -> String { *a; a[0] } //~ E0508
+fn array_in_borrowed_tuple(p: &([String; 1],)) -> String { p.0[0] } //~ E0507
+fn captured_parts(p: (String, String)) {
+    call_mut(move || {
+        let (
+            _a, //~ E0507
+            _b, //~ E0507
+        ) = p;
+    });
+}

@@ -19,7 +19,7 @@ from rvalue.mir.body import DEREF, RESULT, Body, Place
 from rvalue.mir.move_paths import is_union
 from rvalue.semantics.qualities import Quality
 from rvalue.semantics.queries import Semantics
-from rvalue.types.terms import ADT, Ty
+from rvalue.types.terms import ADT, Ty, const
 
 
 class _State(NamedTuple):
@@ -138,6 +138,8 @@ class LocalQualities:
             return LocalQualities(value.body, self._quality, self._semantics).in_result()
         if isinstance(value, mir.Operand):
             return self._in_type(value.ty)
+        if type(value) is mir.Repeat and value.ty.args[1] is const(0):
+            return False
         if type(value) is mir.Aggregate and value.ty.kind == ADT and self._is_inherent(value.ty):
             return True
         return any(self._in_rvalue(operand, state) for operand in mir.operands(value))

@@ -8,7 +8,6 @@ from typing import Literal, NamedTuple
 from rvalue.checks.sites import Site
 from rvalue.mir import body as mir
 from rvalue.mir.body import DEREF, ELEMENT, FIELD, SUBSLICE, Place
-from rvalue.mir.dataflow import members
 from rvalue.mir.initialization import Initialization, uninit_after
 from rvalue.mir.move_paths import MovePaths, is_union
 from rvalue.source.spans import Span
@@ -124,8 +123,11 @@ class _Walk:
         if place.local not in self.suspects or not self._shallow(place, span, action):
             return
         for path in self._parts(place):
-            if gone := self.uninit & self.paths.subtree[path]:
-                self._report(span, action, place, next(members(gone)))
+            if self.uninit & self.paths.subtree[path]:
+                while not self.uninit >> path & 1:
+                    children = reversed(self.paths.children[path].values())
+                    path = next(each for each in children if self.uninit & self.paths.subtree[each])
+                self._report(span, action, place, path)
                 return
 
     def _parts(self, place: Place) -> Iterator[int]:

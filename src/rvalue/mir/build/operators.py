@@ -46,7 +46,9 @@ def assignment(b: Builder, expr: typed.Assign | typed.CompoundAssign) -> None:
         _replace(b, expr)
     else:
         value = values.rvalue(b, expr.right)
-        if not places.is_plain(expr.left) and type(value) is not mir.Const:
+        # A borrow gets a statement of its own, since an error about it points at the statement.
+        is_borrow = type(value) is mir.Ref or type(value) is mir.RawRef
+        if is_borrow or (not places.is_plain(expr.left) and type(value) is not mir.Const):
             value = b.stored(expr.right.span, expr.right.ty, value)
         b.assign(expr.span, assignee(b, expr.left), value)
 
