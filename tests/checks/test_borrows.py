@@ -58,7 +58,7 @@ def test_rustc_agrees_with_the_marks(source, edition, tmp_path):
     [
         (
             "let name = String::new().trim(); name.len();",
-            ["a statement drops its temporaries", "the call to `trim` is not an extending"],
+            ["a statement drops its temporaries", "is not extended", "the call to `trim`"],
         ),
         ("let r: &'static i32 = &one();", ["is not promoted", "`const fn`"]),
         ("let r; r = &String::new(); r.len();", ["only a `let` extends temporaries"]),

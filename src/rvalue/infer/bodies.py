@@ -142,7 +142,8 @@ def _open_opaque_types(cx: Context, declared: Ty, span: Span) -> Ty:
             return None
         if part.head not in cx.hidden:
             cx.hidden[part.head] = Var()
-            bounds = [each for each in cx.types.bounds(part) if each.kind != terms.OUTLIVES]
+            own = terms.erase_unbound(part)  # In the body, the signature binds nothing.
+            bounds = [each for each in cx.types.bounds(own) if each.kind != terms.OUTLIVES]
             cx.require([terms.erase(_open_opaque_types(cx, each, span)) for each in bounds], span)
         return cx.hidden[part.head]
 

@@ -84,6 +84,7 @@ def check_try(cx: Context, node: ast.Try, expected: Expectation) -> typed.Expr:
     residual_pattern, residual = bind_hidden(cx, "residual", flow.args[0], mark)
     value_pattern, value = bind_hidden(cx, "val", flow.args[1], span)
     converted = call_lang_item(cx, "from_residual", residual, mark)
+    converted.span = span  # What it returns is blamed on the whole expression.
     catcher = next((each for each in reversed(cx.frame.breakables) if each.is_try), None)
     jump = leave(catcher, converted, span) if catcher else give_back(cx, converted, span)
     wanted = cx.firm(expected)

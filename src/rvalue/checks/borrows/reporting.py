@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING
 
-from rvalue.checks.borrows.blame import Blame
+from rvalue.checks.borrows.blame import Blame, UsedLater
 from rvalue.checks.borrows.conflict_errors import conflict_error
 from rvalue.checks.borrows.conflicts import Conflict
 from rvalue.checks.borrows.lifetime_errors import lifetime_error, uncaptured_error
 from rvalue.checks.borrows.regions import RegionValues
+from rvalue.checks.borrows.rule_notes import notes_on_holder
 from rvalue.checks.borrows.scope_errors import ScopeErrors
 from rvalue.checks.borrows.universals import Uncaptured, Universals, Unmet
 from rvalue.checks.borrows.wording import Wording
@@ -36,16 +37,20 @@ def report_conflicts(
     conflicts: list[Conflict],
     semantics: BodySemantics,
 ) -> Iterator[Diagnostic]:
-    wording = Wording(universals)
+    wording, locals_ = Wording(universals), universals.body.locals
     blame = Blame(values, universals.regions, universals.body_region)
     scope_errors = ScopeErrors(wording, semantics)
     for access, loan in _distinct(conflicts):
         reason = blame.reason(loan, access.point)
         wording.forget_numbers()
         if access.kind in _ENDS:
-            yield scope_errors.error(access, loan, reason)
+            error, dropped = scope_errors.error(access, loan, reason), locals_[access.place.local]
         else:
-            yield conflict_error(wording, access, loan, reason)
+            error, dropped = conflict_error(wording, access, loan, reason), None
+        if isinstance(reason, UsedLater) and reason.use.is_drop:
+            notes = (*error.notes, *notes_on_holder(semantics, locals_[reason.local], dropped))
+            error.notes = tuple(sorted(notes, key=lambda note: note.level == "help"))
+        yield error
 
 
 def _distinct(conflicts: list[Conflict]) -> Iterator[Conflict]:

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from rvalue.mir.body import LocalDecl
 from rvalue.semantics import rules
 from rvalue.semantics.obstacles import Obstacle
+from rvalue.semantics.queries import BodySemantics, Semantics
+from rvalue.semantics.rule_sets import RULE_SETS
 from rvalue.semantics.rules import Rule
 from rvalue.source.diagnostics import Label, Note
 from rvalue.source.spans import Span
-
-if TYPE_CHECKING:
-    from rvalue.semantics.queries import BodySemantics
 
 _BINDINGS = "destructors.scope.bindings"
 _OF_LET = Rule(
@@ -33,15 +30,6 @@ _ORDER = Rule(
     "destructors.scope.intro",
     "The variables of one scope are dropped in the opposite order to their declarations.",
 )
-# Under these, a block's last temporaries outlive its variables; `rules.TAIL` changed that.
-_AFTER_VARIABLES = (
-    rules.FUNCTION,
-    rules.CLOSURE,
-    rules.BRANCH,
-    rules.LOOP_BODY,
-    rules.STATEMENT,
-    rules.MATCH_ARM,
-)
 
 
 def _stated(rule: Rule, subject: str = "") -> Note:
@@ -61,13 +49,16 @@ def notes_on_temporary(
     """Only promotion could make it `'static`; for anything shorter, extension comes first."""
     temporary = local.expression
     if temporary is None:
-        return []
+        is_of_macro = local.variable is not None and not local.span.is_desugaring
+        return [_stated(rules.SUPER_MACRO)] if is_of_macro and not is_returned else []
     notes = [] if is_returned else [_stated(semantics.rule(temporary))]
     extension = None if is_returned else semantics.why_not_extended(temporary)
     if extension is not None:
         notes.append(_because("extended", extension, local.span))
     promotion = semantics.why_not_promoted(temporary)
-    if promotion is not None and (not promotion.plain or (wants_static and not is_returned)):
+    is_expected = wants_static and not is_returned
+    is_conceivable = not semantics.environment.needs_drop(local.ty)
+    if promotion is not None and (is_expected or (is_conceivable and not promotion.plain)):
         notes.append(_because("promoted to a constant", promotion, local.span))
     return notes
 
@@ -83,13 +74,24 @@ def notes_on_variable(semantics: BodySemantics, local: LocalDecl, wants_static: 
     return notes
 
 
-def notes_on_holder(semantics: BodySemantics, holder: LocalDecl, borrowed: LocalDecl) -> list[Note]:
-    """Why the value whose destructor needs the loan is dropped so late."""
+def notes_on_holder(
+    semantics: BodySemantics, holder: LocalDecl, dropped: LocalDecl | None
+) -> list[Note]:
+    """Why the value whose destructor needs the loan is dropped so late.
+
+    `dropped` is the borrowed value, if the fault is that it is dropped first.
+    """
     if holder.expression is not None:
         rule = semantics.rule(holder.expression)
         notes = [_stated(rule, "the temporary that holds the borrow is dropped later: ")]
-        if holder.span.edition < 2024 and rule in _AFTER_VARIABLES and borrowed.variable:
-            notes.append(_stated(rules.TAIL))
+        newest = Semantics(semantics.semantics.inference, RULE_SETS["2024"])
+        changed = newest.body(semantics.typed.definition).rule(holder.expression)
+        if changed is not rule and changed in (rules.TAIL, rules.IF_LET):
+            notes.append(_stated(changed))
         return notes
-    ends = [each.scope_end.end for each in (holder, borrowed) if each.scope_end and each.variable]
+    ends = [
+        each.scope_end.end
+        for each in (holder, dropped)
+        if each and each.scope_end and each.variable
+    ]
     return [_stated(_ORDER)] if len(ends) == 2 and ends[0] == ends[1] else []

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rvalue.checks.borrows.accesses import Access, Loan
 from rvalue.checks.borrows.blame import MustOutlive, Reason, UsedLater
 from rvalue.checks.borrows.overlap import has_destructor
-from rvalue.checks.borrows.rule_notes import notes_on_holder, notes_on_temporary, notes_on_variable
+from rvalue.checks.borrows.rule_notes import notes_on_temporary, notes_on_variable
 from rvalue.checks.borrows.slots import STATIC_REGION
 from rvalue.checks.borrows.wording import Site, Wording
 from rvalue.source.diagnostics import Diagnostic, Edit, Label, Note
@@ -124,7 +124,6 @@ class ScopeErrors:
         if local.variable is not None:
             labels.append(Label(local.span, f"binding `{local.variable.name}` declared here"))
         notes = notes_on_variable(self._semantics, local, _wants_static(reason))
-        notes += self._notes_on_holder(loan, reason)
         message, label = (
             f"`{name}` does not live long enough",
             "borrowed value does not live long enough",
@@ -133,9 +132,9 @@ class ScopeErrors:
 
     def _temporary(self, access: Access, loan: Loan, reason: Reason) -> Diagnostic:
         local = self._body.locals[loan.borrow.place.local]
-        end = Label(access.span, "temporary value is freed at the end of this statement")
+        where = "at the end of this statement" if access.span.text == ";" else "here"
+        end = Label(access.span, f"temporary value is freed {where}")
         notes = notes_on_temporary(self._semantics, local, _wants_static(reason))
-        notes += self._notes_on_holder(loan, reason)
         if isinstance(reason, UsedLater):
             notes.append(Note("help", "bind the value with `let`, so that it lives longer"))
         return Diagnostic(
@@ -146,14 +145,6 @@ class ScopeErrors:
             "creates a temporary value which is freed while still in use",
             (end, *self._wording.labels(reason, loan)),
             tuple(notes),
-        )
-
-    def _notes_on_holder(self, loan: Loan, reason: Reason) -> list[Note]:
-        if not isinstance(reason, UsedLater) or not reason.use.is_drop:
-            return []
-        borrowed, holder = loan.borrow.place.local, reason.local
-        return notes_on_holder(
-            self._semantics, self._body.locals[holder], self._body.locals[borrowed]
         )
 
 
