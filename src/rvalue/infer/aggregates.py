@@ -150,6 +150,7 @@ def _construct(
     variant, ty = item.definition, adt_of(item)
     cx.require_predicates(variant, item.args, span)
     declared = cx.types.fields(variant)
+    cx.mistakes.note_use(variant, terms.tuple_of(declared))
     formals = [cx.instantiate(declared[index], item.args, span) for index in indices]
     guesses = expected_inputs(cx, formals, ty, expected)
     values = [

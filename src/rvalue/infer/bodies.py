@@ -115,6 +115,7 @@ def _check_function(cx: Context, written: Body, body: typed.TypedBody) -> None:
     node, span = cx.owner.node, written.value.span
     assert isinstance(node, ast.Function)
     signature = cx.types.signature(cx.owner)
+    cx.mistakes.note_use(cx.owner, signature)
     inputs = [cx.accept(each, span) for each in signature.inputs]
     body.output = output = cx.accept(_open_opaque_types(cx, signature.output, span), span)
     if node.is_async:

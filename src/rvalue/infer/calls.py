@@ -11,6 +11,7 @@ from rvalue.infer.context import Context, Expectation
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
+from rvalue.syntax.tokens import LITERAL
 from rvalue.types import terms
 from rvalue.types.builtin import ASYNC_FN_TRAITS, FN_TRAITS, call_signature
 from rvalue.types.closures import CLOSURE_KINDS, ClosureDef
@@ -30,6 +31,7 @@ _CALL_METHODS = dict(
 def instantiate_function(cx: Context, function: Def, args: Args, span: Span) -> Ty:
     """Its signature at one call."""
     declared = cx.types.called_signature(function)
+    cx.mistakes.note_use(function, declared)
     signature = terms.substitute(declared, args)
     if declared.flags & terms.HAS_ALIAS:
         signature = cx.normalize(signature, span)
@@ -71,6 +73,10 @@ def _call_function(
 ) -> typed.Expr:
     ty = shallow(callee.ty)
     if ty.kind == FN_DEF:
+        if ty.head.crate.is_library and len(node.arguments) > len(
+            cx.types.signature(ty.head).inputs
+        ):
+            node = _without_const_arguments(cx, node, ty)
         signature = instantiate_function(cx, ty.head, ty.args, callee.span)
     else:
         signature = terms.open_signature(ty)
@@ -89,6 +95,21 @@ def _call_function(
             construct.syntax = "relative call"
         return construct
     return typed.Call(node.span, output, callee, arguments)
+
+
+def _without_const_arguments(cx: Context, node: ast.Call, function: Ty) -> ast.Call:
+    """Some intrinsics of `core::arch` take their const parameters among the arguments."""
+    attribute = function.head.attribute("rustc_legacy_const_generics")
+    if attribute is None:
+        return node
+    positions = [int(each.word) for each in attribute.trees[0].trees if each.kind == LITERAL]
+    for position, parameter in zip(positions, function.args, strict=False):
+        if position < len(node.arguments):
+            argument = node.arguments[position]
+            written = ast.AnonConst(argument.span, argument)
+            cx.solver.unify(parameter, cx.lowering.constant(written, terms.i32))
+    kept = [each for position, each in enumerate(node.arguments) if position not in positions]
+    return ast.Call(node.span, node.callee, kept)
 
 
 def _call_trait(cx: Context, ty: Ty, node: ast.Call) -> tuple[str, Ty] | None:

@@ -11,12 +11,14 @@ from rvalue.types.solver import Solver
 from rvalue.types.terms import Ty, resolve
 
 _DOUBTFUL = terms.HAS_UNKNOWN | terms.HAS_ALIAS
+_NO_SCRIPT = " (the build script was not run; --build-scripts runs it)"
 
 
 class Mistakes:
     def __init__(self, solver: Solver, owner: Def) -> None:
         self._solver = solver
         self._owner = owner
+        self._cause: str | None = None
         self.findings = Findings()
         self.is_excused = False  # Whether the body had findings before inference began.
 
@@ -31,7 +33,18 @@ class Mistakes:
 
     def cannot_infer(self, span: Span) -> None:
         if not self.findings and not self.is_excused:
-            self.findings.unknown(span, "cannot infer the type of this expression")
+            self.findings.unknown(span, self._cause or "cannot infer the type of this expression")
+
+    def note_use(self, definition: Def, declared: Ty) -> None:
+        """An unknown in a declaration is the likely cause of any that turns up later."""
+        if declared.flags & terms.HAS_UNKNOWN and self._cause is None:
+            reasons = self._solver.types.unknown_reasons
+            reason = reasons.get(definition) or (
+                definition.parent and reasons.get(definition.parent)
+            )
+            self._cause = f"a type in `{definition.name}` is unknown" + (
+                f": {reason}" if reason else ""
+            )
 
     def mismatch(self, expected: Ty, actual: Ty, span: Span) -> None:
         expected, actual = resolve(expected), resolve(actual)
@@ -68,9 +81,11 @@ class Mistakes:
         """All of the body's findings. Beside an unknown, a type error may be its consequence."""
         own = self.findings
         doubted = earlier.unknowns or own.unknowns or self._owner.is_under_attribute_macro
-        if doubted or self._solver.env.is_partial:
+        lacks_script = self._owner.crate.spec.build_script_skipped
+        if doubted or lacks_script or self._cause or self._solver.env.is_partial:
             for each in own.diagnostics:
-                own.unknown(each.span, f"{each.message}: {each.label}".removesuffix(": "))
+                reason = f"{each.message}: {each.label}".removesuffix(": ")
+                own.unknown(each.span, reason + _NO_SCRIPT * lacks_script)
             own.diagnostics.clear()
         result = Findings()
         result.extend(earlier)

@@ -165,6 +165,8 @@ def check_compound_assign(cx: Context, node: ast.CompoundAssign, _: Expectation)
 
 def prefer_built_in(expr: typed.Binary | typed.CompoundAssign) -> None:
     """Operands that turned out to be scalars need no trait. Their types are final by now."""
+    if typed.unadjusted(expr.right).ty.kind == terms.REF:
+        return  # As in `pointer == &value`: a scalar only by coercion does not count.
     if expr.method is not None and all(map(is_scalar, expr.method.args)):
         expr.method = None
         if type(expr) is typed.CompoundAssign or expr.operator in _COMPARISONS:

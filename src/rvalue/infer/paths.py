@@ -62,6 +62,7 @@ def value_of(cx: Context, item: Item, span: Span) -> typed.Expr:
         return typed.Static(span, cx.instantiate(types.type_of(definition), (), span), definition)
     cx.require_predicates(definition, args, span)
     if kind is DefKind.CONST or kind is DefKind.ASSOC_CONST:
+        cx.mistakes.note_use(definition, types.type_of(definition))
         ty = cx.instantiate(types.type_of(definition), args, span)
         return typed.NamedConstant(span, ty, definition, args, item.written)
     if kind in _CONSTRUCTORS:

@@ -138,15 +138,10 @@ def _peeled(cx: Context, ty: Ty) -> Ty:
     return ty
 
 
-def _reference_depth(ty: Ty) -> int:
-    ty = shallow(ty)
-    return 1 + _reference_depth(ty.pointee) if ty.kind == REF else 0
-
-
 def _constant(cx: Context, value: typed.Expr, ty: Ty) -> typed.Pattern:
-    """Looks through the references that the constant does not have itself."""
+    """Looks through references, unless it is a named constant or is a reference itself."""
     ty, span = cx.known(ty), value.span
-    if _reference_depth(ty) > _reference_depth(value.ty):
+    if ty.kind == REF and value.ty.kind != REF and type(value) is not typed.NamedConstant:
         return typed.DerefPattern(span, ty, _constant(cx, value, ty.pointee), implicit=True)
     if type(value) is typed.Constant and value.kind == "bytes":
         if ty.kind == REF and shallow(ty.pointee).kind == terms.SLICE:
@@ -206,6 +201,8 @@ def _record(
         return _give_up(cx, node, ty)
     args = ty.args if ty.kind == terms.ADT else item.args
     declared = cx.types.fields(item.definition)
+    for index in fields:
+        cx.mistakes.note_use(item.definition, declared[index])
     inner = [
         check_pattern(cx, each, cx.instantiate(declared[index], args, span), mode)
         for index, each in fields.items()

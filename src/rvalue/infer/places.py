@@ -56,6 +56,7 @@ def check_field(cx: Context, node: ast.Field, expected: Expectation) -> typed.Ex
                 ):
                     is_private = True
                     continue
+                cx.mistakes.note_use(step.head, field)
                 field = cx.instantiate(field, step.args, span)
             return typed.Field(
                 node.span, field, apply_derefs(cx, base, targets, "field"), index, name

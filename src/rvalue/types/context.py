@@ -53,6 +53,7 @@ class Types:
         self.evaluator: Evaluator | None = None
         self.bodies: BodyOracle | None = None
         self.findings: dict[Def, Findings] = {}  # Faults in the declarations lowered so far.
+        self.unknown_reasons: dict[Def, str] = {}  # Why a declaration has an unknown type in it.
         self.lowering_now: set[ast.Node] = set()
         self._generics: dict[Def, Generics] = {}
         self._types: dict[Def, Ty] = {}

@@ -10,9 +10,8 @@ from msgspec import Struct
 from rvalue.names.definitions import Def, DefKind
 from rvalue.types import builtin, terms
 from rvalue.types.dropping import Dropping
-from rvalue.types.matching import match_header
 from rvalue.types.projection import reveal
-from rvalue.types.selection import STALLED, Selection, applicable_impls, select
+from rvalue.types.selection import STALLED, Selection, ancestors, select
 from rvalue.types.solver import Solver
 from rvalue.types.terms import (
     ADT,
@@ -187,7 +186,7 @@ class Environment:
         """Whether something that could not be analysed might make a failed goal hold."""
         program = self.types.program
         return self.is_partial or any(
-            program.may_lack_impls(part.head)
+            program.may_lack_impls(part.head) or part.head.crate.spec.build_script_skipped
             for part in terms.parts(predicate)
             if part.kind in (ADT, IMPLEMENTS)
         )
@@ -252,19 +251,15 @@ class Environment:
             return Instance("virtual", item, args)
         if selection.impl is None:
             return Instance("item" if item.has_body else "builtin", item, args)
-        found = self._member_of(selection.impl, selection.args, item, args[count:])
-        if found is None and selection.impl.crate.is_library:
-            # A specializing impl inherits what it leaves out from those that it specializes.
-            solver = Solver(self)
-            for impl, header in applicable_impls(solver, reference)[1:]:
-                nested: list[Ty] = []
-                fitted = match_header(solver, impl, header, reference, nested) or ()
-                solver.require_predicates(impl, fitted, nested)
+        solver = Solver(self)
+        nested: list[Ty] = []
+        for impl, fitted in ancestors(solver, reference, selection, nested):
+            if impl.members(item.name):
                 solver.solve(nested)
                 fitted = tuple(map(_without_variables, fitted))
                 if found := self._member_of(impl, fitted, item, args[count:]):
-                    break
-        return found or (Instance("item", item, args) if item.has_body else None)
+                    return found
+        return Instance("item", item, args) if item.has_body else None
 
     def _member_of(self, impl: Def, impl_args: Args, item: Def, own: Args) -> Instance | None:
         for member in impl.members(item.name):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, cast
 
-from rvalue.names.definitions import Def, DefKind, ParamTarget, Primitive, SelfTarget
+from rvalue.names.definitions import Def, DefKind, ParamTarget, Primitive, SelfTarget, Unresolved
 from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
@@ -51,11 +51,19 @@ class Lowering:
         self.opaque: Callable[[ast.ImplType], Ty] | None = None
         self.mentioned: list[Ty] = []  # The lifetimes met so far, for elision.
 
-    def error(self, code: str | None, message: str, span: Span) -> Ty:
-        if self.owner.is_under_attribute_macro:
+    def error(self, code: str | None, message: str, span: Span, about: Def | None = None) -> Ty:
+        """`about` is the definition that the code does not fit."""
+        crate = (about or self.owner).crate
+        if crate.spec.build_script_skipped:
+            message += f" (the build script of `{crate.name}` was not run; --build-scripts runs it)"
+        if self.owner.is_under_attribute_macro or crate.spec.build_script_skipped:
             self.findings.unknown(span, message)
         else:
             self.findings.error(code, message, span)
+        return self._give_up(message)
+
+    def _give_up(self, reason: str) -> Ty:
+        self.types.unknown_reasons.setdefault(self.owner, reason)
         return unknown
 
     # Lifetimes
@@ -187,6 +195,8 @@ class Lowering:
                 return self.error("E0562", "`impl Trait` is not allowed here", node.span)
             case ast.PatternType():
                 return self._pattern_type(node)
+            case ast.UnknownType():
+                return self._give_up(node.reason)
         return unknown
 
     def _placeholder(self, span: Span) -> Ty:
@@ -227,6 +237,8 @@ class Lowering:
                 return unknown
             args = self.arguments(target, segments[done - 1], (), infer_missing and done == length)
             ty = substitute(self.types.type_of(target), args)
+            if target in self.types.unknown_reasons and ty.flags & terms.HAS_UNKNOWN:
+                self._give_up(self.types.unknown_reasons[target])
         elif type(target) is Primitive:
             ty = terms.PRIMITIVES[target.name]
         elif type(target) is ParamTarget:
@@ -236,7 +248,7 @@ class Lowering:
             if target.owner.kind is DefKind.IMPL and done < length:
                 trait = self.types.impl_trait(target.owner)
         else:
-            return unknown
+            return self._give_up(target.reason) if type(target) is Unresolved else unknown
         for segment in segments[done:length]:
             ty, trait = bounds.associated_type(self, ty, trait, segment), None
         return ty
@@ -282,7 +294,7 @@ class Lowering:
 
     def _wrong_count(self, definition: Def, segment: ast.Segment | None) -> Ty:
         message = f"wrong number of generic arguments for `{definition.name}`"
-        return self.error("E0107", message, segment.span) if segment else unknown
+        return self.error("E0107", message, segment.span, definition) if segment else unknown
 
     def _argument(self, param: GenericParam, node: ast.Type | ast.AnonConst, args: list[Ty]) -> Ty:
         if param.kind == "const":
@@ -322,6 +334,8 @@ class Lowering:
             param = self.generics.named.get(value.path.segments[0].name)
             if param is not None and param.kind == terms.CONST_PARAM:
                 return param
+        if definition is None and type(value) is ast.PathExpr:
+            return self.constant(ast.PathType(node.span, value.path), expected)
         return make(terms.CONST_EXPR, definition) if definition else unknown
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 from rvalue.names.definitions import Def, DefKind
 from rvalue.syntax import ast
 from rvalue.types import builtin, terms
-from rvalue.types.selection import STALLED, differ, select
+from rvalue.types.selection import STALLED, ancestors, differ, select
 from rvalue.types.terms import PROJECTION, Ty, erase, make, substitute, unknown
 from rvalue.types.unification import is_open
 
@@ -53,9 +53,10 @@ def project(solver: Solver, alias: Ty, out: list[Ty]) -> Ty | None:
         return _built_in(solver, alias, out)
     if selection.impl is None:
         return alias
-    for written in selection.impl.members(member.name):
-        if written.kind is DefKind.ASSOC_TYPE:
-            return erase(substitute(types.type_of(written), selection.args + alias.args[count:]))
+    for impl, args in ancestors(solver, reference, selection, out):
+        for written in impl.members(member.name):
+            if written.kind is DefKind.ASSOC_TYPE:
+                return erase(substitute(types.type_of(written), args + alias.args[count:]))
     has_default = cast(ast.TypeAlias, member.node).type is not None
     return erase(substitute(types.type_of(member), alias.args)) if has_default else unknown
 

@@ -136,10 +136,21 @@ def _select_impl(solver: Solver, goal: Ty, out: list[Ty]) -> Selection | None:
     return Selection("impl", impl, args)
 
 
-def applicable_impls(solver: Solver, goal: Ty) -> list[tuple[Def, Ty]]:
-    """The impls that apply to a goal without variables, the most specific first."""
-    candidates = [each for each in _possible_impls(solver, goal) if not _is_negative(each[0])]
-    return by_specificity(solver, _winnow(solver, goal, candidates))
+def ancestors(
+    solver: Solver, goal: Ty, selection: Selection, out: list[Ty]
+) -> Iterator[tuple[Def, Args]]:
+    """The selected impl, then those that it specializes and inherits its missing items from."""
+    assert selection.impl is not None
+    yield selection.impl, selection.args
+    if selection.impl.crate.is_library:
+        goal = terms.resolve(goal)
+        others = [each for each in _possible_impls(solver, goal) if each[0] is not selection.impl]
+        fitting = [each for each in others if _applies(solver, *each, goal) is not False]
+        for impl, header in by_specificity(solver, fitting):
+            args = match_header(solver, impl, header, goal, out)
+            if args is not None:
+                solver.require_predicates(impl, args, out)
+                yield impl, args
 
 
 def _winnow(solver: Solver, goal: Ty, candidates: list[tuple[Def, Ty]]) -> list[tuple[Def, Ty]]:

@@ -1,0 +1,102 @@
+"""Each program states what inference must find, in a comment on the line concerned.
+
+`//: T` is the type of the first variable that the line declares, `//| ...` the kind and captures of
+its closure, and `//~ CODE` an error. rustc has to report the same errors.
+"""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from support import analyse, definition, rustc
+
+from rvalue.types.closures import DEREF
+from rvalue.types.display import show
+
+PROGRAMS = sorted((Path(__file__).parent / "programs").glob("*.rs"))
+
+
+def edition_of(path):
+    return 2018 if "2018" in path.name else 2024
+
+
+def marked(source, mark):
+    found = (re.search(f"//{re.escape(mark)} (.*)", line) for line in source.splitlines())
+    return {number: match[1] for number, match in enumerate(found, 1) if match}
+
+
+def line_of(span):
+    span = span.call_site()
+    return span.file.position(span.start)[0]
+
+
+def describe(closure):
+    def place(capture):
+        steps = ("*" if step.index == DEREF else str(step.index) for step in capture.steps)
+        return ".".join([capture.local.name, *steps])
+
+    captures = [f"{each.mode} {place(each)}" for each in closure.captures]
+    return f"{closure.kind}: {', '.join(captures)}".removesuffix(": ")
+
+
+@pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.stem)
+def test_program(path):
+    source = path.read_text()
+    analysis = analyse(source, edition=edition_of(path))
+    bodies = [analysis.inference.typed_body(each) for each in analysis.bodies()]
+    variables = sorted(
+        (local.span.start, line_of(local.span), show(ty))
+        for body in bodies
+        for local, ty in body.local_types.items()
+        if local.span.context is None
+    )
+    types = {line: ty for _, line, ty in reversed(variables)}
+    closures = {line_of(c.span): describe(c.definition) for body in bodies for c in body.closures}
+    errors = {line_of(d.span): d.code for body in bodies for d in body.findings.diagnostics}
+
+    assert [each.reason for body in bodies for each in body.findings.unknowns] == []
+    assert errors == marked(source, "~")
+    assert {line: types.get(line) for line in marked(source, ":")} == marked(source, ":")
+    assert {line: closures.get(line) for line in marked(source, "|")} == marked(source, "|")
+
+
+@pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.stem)
+def test_rustc_agrees_on_the_errors(path, tmp_path):
+    options = ["--crate-type=lib", "--emit=metadata", "--error-format=json", "-Awarnings"]
+    outcome = rustc(path, f"--edition={edition_of(path)}", *options, cwd=tmp_path)
+    messages = [json.loads(line) for line in outcome.stderr.splitlines()]
+    errors = {
+        span["line_start"]: message["code"] and message["code"]["code"]
+        for message in messages
+        for span in message["spans"]
+        if span["is_primary"] and message["level"] == "error"
+    }
+    assert errors == marked(path.read_text(), "~")
+
+
+def test_an_unknown_spreads_no_further_than_it_must():
+    analysis = analyse("""
+        #[unknown_attribute_macro::run]
+        fn f() {
+            let mut kept = Vec::new();
+            let lost = absent::call(&mut kept, 1);
+            kept.push('a');
+            let after = kept.len();
+        }
+    """)
+    body = analysis.inference.typed_body(definition(analysis, "f"))
+    types = {local.name: show(ty) for local, ty in body.local_types.items()}
+    assert types == {"kept": "Vec<char>", "lost": "{unknown}", "after": "usize"}
+    assert not body.findings.diagnostics
+    assert body.findings.unknowns
+
+
+def test_a_bound_that_grows_for_ever_is_an_unknown():
+    analysis = analyse("""
+        trait Endless {}
+        impl<T> Endless for T where Option<T>: Endless {}
+        fn need<T: Endless>(_: T) {}
+        fn f() { need(Vec::new()); }
+    """)
+    assert analysis.inference.typed_body(definition(analysis, "f")).findings.unknowns
