@@ -226,4 +226,4 @@ class Layouts:
 
 def _attribute_number(adt: Def, name: str) -> int | None:
     attribute = adt.attribute(name)
-    return None if attribute is None else int(attribute.tokens[0].trees[0].text.replace("_", ""), 0)
+    return None if attribute is None else int(attribute.trees[0].trees[0].text.replace("_", ""), 0)
