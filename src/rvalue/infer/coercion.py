@@ -93,7 +93,7 @@ def _reborrow(cx: Context, expr: typed.Expr, source: Ty, target: Ty, two_phase: 
     """From one kind of pointer to another, with the same pointee."""
     span, mutable = expr.span, target.head
     is_same = source.kind == target.kind and source.head == mutable
-    if is_same and (source.kind == POINTER or not mutable):
+    if is_same and (source.kind == POINTER or not (mutable or _shared_reborrow_shows(cx, expr))):
         return expr
     if source.kind == POINTER:
         return typed.Coerce(span, target, "mut to const", expr)
@@ -104,6 +104,21 @@ def _reborrow(cx: Context, expr: typed.Expr, source: Ty, target: Ty, two_phase: 
     is_raw = target.kind == POINTER
     ty = terms.pointer(place.ty, mutable) if is_raw else terms.ref(place.ty, mutable)
     return typed.Borrow(span, ty, mutable, place, is_raw, why, two_phase and mutable and not is_raw)
+
+
+def _shared_reborrow_shows(cx: Context, expr: typed.Expr) -> bool:
+    """rustc reborrows a `&T` unless its lifetime is the expected one. It seldom makes a difference.
+
+    It does in a closure, which then captures `*r` and not `r`; and around a `match` whose arms have
+    lifetimes of their own, which is then what a borrow error points at.
+    """
+    if type(expr) is typed.Match and expr.source == "match":
+        later = (typed.unadjusted(arm.body) for arm in expr.arms[1:])
+        plain = (typed.Block, typed.Constant, typed.NamedConstant)
+        return any(type(body) not in plain and body.ty is not terms.never for body in later)
+    while type(expr) is typed.Field:
+        expr = expr.base
+    return type(expr) is typed.Variable and cx.local_depths.get(expr.local, 0) < cx.depth
 
 
 def _may_unsize(cx: Context, source: Ty, target: Ty) -> bool:

@@ -260,3 +260,30 @@ async fn async_closures(mut text: String) {
     add("a").await;
     add(&String::new()).await;
 }
+
+fn future_that_holds_nothing(mut text: String) {
+    let future = async { text.clear() };
+    text.clear();
+}
+
+fn future_that_may_run_a_destructor(mut text: String) {
+    let future = async {
+        let drain = text.drain(..);
+        std::future::pending::<()>().await;
+    };
+    text.clear(); //~ E0499
+}
+
+fn passing_a_reference_reborrows_it(text: &str) -> impl Fn() -> usize + '_ {
+    || str::len(text)
+}
+
+fn a_generic_argument_does_not(text: &str) -> impl Fn() + '_ {
+    || touch(text) //~ E0373
+}
+
+fn reference_may_change_after_a_reborrow<'a>(mut text: &'a str) {
+    let length = || str::len(text);
+    text = "";
+    length();
+}

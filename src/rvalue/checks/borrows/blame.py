@@ -14,13 +14,13 @@ from rvalue.checks.borrows.regions import Path, RegionValues, reachable
 from rvalue.checks.borrows.slots import STATIC_REGION
 from rvalue.mir.body import successors
 
-# The lower, the more a reader learns from it. Any other category is 1.
+# The lower, the more a reader learns from it. Any other category is 2.
 _DULLNESS: Final[dict[Category, int]] = {
     "return": 0,
-    "generic argument": 2,
-    "opaque type": 3,
-    "boring": 4,
-    "internal": 5,
+    "generic argument": 3,
+    "opaque type": 4,
+    "boring": 5,
+    "internal": 6,
 }
 
 
@@ -40,18 +40,20 @@ class MustOutlive(NamedTuple):
 Reason = UsedLater | MustOutlive | None
 
 
-def best_cause(path: Path) -> Cause:
+def best_cause(path: Path, is_to_static: bool) -> Cause:
     """The step to blame: the most telling, and of those the last."""
-    index = min(reversed(range(len(path))), key=lambda step: _dullness(path[step]))
-    if path[index].category == "return" and path[-1].category == "opaque type":
-        return path[index]._replace(category="opaque type")
-    return path[index]
 
+    def dullness(cause: Cause) -> int:
+        if cause.span.is_desugaring and cause.category not in ("return", "internal"):
+            return _DULLNESS["boring"]
+        return (
+            1 if is_to_static and cause.category == "object" else _DULLNESS.get(cause.category, 2)
+        )
 
-def _dullness(cause: Cause) -> int:
-    if cause.span.is_desugaring and cause.category not in ("return", "internal"):
-        return _DULLNESS["boring"]
-    return _DULLNESS.get(cause.category, 1)
+    best = min(reversed(path), key=dullness)
+    if best.category == "return" and path[-1].category == "opaque type":
+        return best._replace(category="opaque type")
+    return best
 
 
 class Blame:
@@ -79,7 +81,7 @@ class Blame:
             if region in self._universal
         }
         region = min(found, key=lambda each: (each != STATIC_REGION, each == self._body_region))
-        return MustOutlive(region, best_cause(found[region]()))
+        return MustOutlive(region, best_cause(found[region](), region == STATIC_REGION))
 
     def _next_use(self, region: int, point: int, loan: Loan) -> UsedLater | None:
         liveness = self._liveness

@@ -12,6 +12,9 @@ from rvalue.checks.borrows.item import Item, Shared
 from rvalue.checks.borrows.liveness import Liveness
 from rvalue.checks.borrows.regions import RegionValues
 from rvalue.checks.borrows.universals import Universals
+from rvalue.mir.body import Body, Yield
+from rvalue.mir.dataflow import members
+from rvalue.mir.initialization import Initialization
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Diagnostic, Findings
@@ -24,10 +27,14 @@ def check_borrows(mir: Mir, definition: Def) -> Findings:
     findings = Findings()
     if any(body.has_unknowns for body in family):
         return findings
-    item = Item(_shared_by(mir), definition)
-    for body in family:
-        if body.closure is not None:
-            item.note_bounded_aliases(body.closure)
+    closures = {body.closure: body for body in family if body.closure is not None}
+    item = Item(
+        _shared_by(mir),
+        definition,
+        lambda each: each in closures and _suspends_with_destructor(mir, closures[each]),
+    )
+    for closure in closures:
+        item.note_bounded_aliases(closure)
     of_closures: dict[ClosureDef, list[Requirement]] = {}
     for body in family:
         universals = Universals(Constraints(item, body, of_closures))
@@ -39,7 +46,8 @@ def check_borrows(mir: Mir, definition: Def) -> Findings:
             from rvalue.checks.borrows.reporting import report_lifetimes
 
             findings.diagnostics += report_lifetimes(universals, unmet, uncaptured)
-        findings.diagnostics += _check_loans(mir, universals)
+        if not uncaptured:  # Otherwise nobody can say how long the result has to live.
+            findings.diagnostics += _check_loans(mir, universals)
     return findings
 
 
@@ -56,6 +64,18 @@ def _check_loans(mir: Mir, universals: Universals) -> Iterable[Diagnostic]:
     from rvalue.checks.borrows.reporting import report_conflicts
 
     return report_conflicts(universals, values, conflicts, mir.semantics.body(body.owner))
+
+
+def _suspends_with_destructor(mir: Mir, coroutine: Body) -> bool:
+    """If so, dropping it may run a destructor that uses anything it has captured."""
+    paths, env = mir.move_paths(coroutine), mir.types.env(coroutine.owner)
+    states = Initialization(coroutine, paths).maybe_init
+    held = 0
+    for block in coroutine.blocks:
+        if type(block.terminator) is Yield:
+            held |= states[block.terminator.drop]
+    places = (paths.places[path] for path in members(held) if not paths.children[path])
+    return any(place.local != 1 and env.needs_drop(place.ty) for place in places)
 
 
 def _has_unknown_bounds(item: Item) -> bool:

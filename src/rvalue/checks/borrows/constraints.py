@@ -17,7 +17,7 @@ from rvalue.mir.describe import captured
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.closures import ClosureDef
-from rvalue.types.terms import ADT, CLOSURE, COROUTINE, POINTER, REF, TUPLE, Ty, erase
+from rvalue.types.terms import ADT, CLOSURE, COROUTINE, DYN, POINTER, REF, TUPLE, Ty, erase
 
 Category = Literal[
     "return",
@@ -25,6 +25,8 @@ Category = Literal[
     "constant",
     "annotation",
     "cast",
+    "object",  # A cast to a trait object, whose lifetime is often `'static` without saying so.
+    "usage",
     "argument",
     "assignment",
     "capture",
@@ -201,15 +203,19 @@ class Constraints:
     # Statements
 
     @cached_property
-    def returning_span(self) -> Span:
-        """Where the body first gives its result."""
+    def returning(self) -> mir.Assign | mir.Call | None:
+        """What first gives the body its result."""
         for block in self.body.blocks:
             for node in (*block.statements, block.terminator):
                 if type(node) is mir.Assign and node.place.local == RESULT:
-                    return node.span
+                    return node
                 if type(node) is mir.Call and node.destination.local == RESULT:
-                    return node.span
-        return self.body.span
+                    return node
+        return None
+
+    @property
+    def returning_span(self) -> Span:
+        return (self.returning or self.body).span
 
     def _cause_of_writing(self, place: Place, span: Span) -> Cause:
         if place.projections:
@@ -244,7 +250,9 @@ class Constraints:
             value = self._fresh(rvalue.ty)
             operand = self._operand(rvalue.operand)
             if rvalue.kind != "pointer" or operand.ty is value.ty:
-                self.apply(_CAST_RULES[rvalue.kind], (operand, value), Cause("cast", span))
+                is_object = any(part.kind == DYN for part in terms.parts(rvalue.ty))
+                cause = Cause("object" if is_object else "cast", span)
+                self.apply(_CAST_RULES[rvalue.kind], (operand, value), cause)
         else:
             return
         if value.regions:
@@ -289,7 +297,7 @@ class Constraints:
                 self.add(longer, shorter, why)
         elif ty.kind == ADT:
             detail = (aggregate.variant or ty.head, aggregate.active)
-            self.apply(templates.construct, (*operands, value), cause, detail)
+            self.apply(templates.construct, (*operands, value), Cause("usage", span), detail)
             if aggregate.written is not None:
                 usage = Cause("generic argument", span)
                 self.apply(templates.written_arguments, [value], usage, aggregate.written)

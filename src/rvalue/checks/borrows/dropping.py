@@ -76,7 +76,7 @@ def _used_by_drop(item: Item, dropped: Ty) -> Iterator[Ty]:
         ty, depth = pending.pop()
         if ty.kind in (DYN, OPAQUE, PROJECTION):
             yield ty
-        elif ty.kind == COROUTINE:
+        elif ty.kind == COROUTINE and item.suspends_with_destructor(ty.head):
             yield from item.closure(ty.head).captures
         elif ty.kind == ADT:
             yield from _used_by_destructor(item, ty)
@@ -100,7 +100,7 @@ def _owned(item: Item, ty: Ty) -> list[Ty]:
         return list(ty.args)
     if ty.kind in (SLICE, PATTERN) or (ty.kind == ARRAY and ty.args[1] is not terms.const(0)):
         return [ty.args[0]]
-    if ty.kind == CLOSURE:
+    if ty.kind in (CLOSURE, COROUTINE):
         return item.closure(ty.head).captures
     if ty.kind != ADT or ty.head.lang == "manually_drop":
         return []

@@ -68,8 +68,14 @@ class Item:
     `T: 'a` an ordinary constraint. Then come late-bound lifetimes, and the body itself.
     """
 
-    def __init__(self, shared: Shared, definition: Def) -> None:
+    def __init__(
+        self,
+        shared: Shared,
+        definition: Def,
+        suspends_with_destructor: Callable[[ClosureDef], bool],
+    ) -> None:
         self.shared = shared
+        self.suspends_with_destructor = suspends_with_destructor
         self.types = types = shared.types
         self.variances = shared.variances
         self.definition = definition

@@ -12,7 +12,7 @@ from rvalue.types.display import show
 
 
 def lifetime_error(wording: Wording, unmet: Unmet) -> Diagnostic:
-    cause = best_cause(unmet.path)
+    cause = best_cause(unmet.path, unmet.shorter == STATIC_REGION)
     if wording.item.is_type_parameter(unmet.longer):
         return _type_parameter(wording, unmet, cause)
     if unmet.longer == wording.universals.environment and cause.category == "return":

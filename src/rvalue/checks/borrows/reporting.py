@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING
 
+from rvalue.checks.borrows.accesses import Loan
 from rvalue.checks.borrows.blame import Blame, UsedLater
 from rvalue.checks.borrows.conflict_errors import conflict_error
 from rvalue.checks.borrows.conflicts import Conflict
@@ -14,7 +15,9 @@ from rvalue.checks.borrows.rule_notes import notes_on_holder
 from rvalue.checks.borrows.scope_errors import ScopeErrors
 from rvalue.checks.borrows.universals import Uncaptured, Universals, Unmet
 from rvalue.checks.borrows.wording import Wording
+from rvalue.mir.body import Body, Place
 from rvalue.source.diagnostics import Diagnostic
+from rvalue.source.spans import Span
 
 if TYPE_CHECKING:
     from rvalue.semantics.queries import BodySemantics
@@ -40,7 +43,7 @@ def report_conflicts(
     wording, locals_ = Wording(universals), universals.body.locals
     blame = Blame(values, universals.regions, universals.body_region)
     scope_errors = ScopeErrors(wording, semantics)
-    for access, loan in _distinct(conflicts):
+    for access, loan in _distinct(conflicts, universals.body):
         reason = blame.reason(loan, access.point)
         wording.forget_numbers()
         if access.kind in _ENDS:
@@ -53,16 +56,20 @@ def report_conflicts(
         yield error
 
 
-def _distinct(conflicts: list[Conflict]) -> Iterator[Conflict]:
+def _distinct(conflicts: list[Conflict], body: Body) -> Iterator[Conflict]:
     """One piece of code is several accesses: a value is dropped on each path, then freed."""
     seen: set[Hashable] = set()
     for conflict in conflicts:
         access, loan = conflict
-        key: Hashable = (access.place, access.span.file, access.span.start, access.span.end)
+        key = _key(access.place, access.span)
         if access.kind in _ENDS:
-            span = loan.statement.span
-            key = ("end", access.place.local, span.file, span.start, span.end, span.context)
+            # A borrow of a whole variable that is itself refused is not also too short.
+            key = _key(body.place(access.place.local), loan.statement.span)
+            if _lacks_mut(loan, body):
+                continue
         elif access.kind in ("assign", "replace"):
+            if key in seen:
+                continue  # As in `x += 1`, the same code was refused for reading.
             key = ("write", access.place, access.span.file, access.span.start)
         elif access.kind == "activation" and ("reserved", access.place) in seen:
             continue
@@ -71,3 +78,13 @@ def _distinct(conflicts: list[Conflict]) -> Iterator[Conflict]:
         if key not in seen:
             seen.add(key)
             yield conflict
+
+
+def _key(place: Place, span: Span) -> Hashable:
+    return place, span.file, span.start, span.end, span.context
+
+
+def _lacks_mut(loan: Loan, body: Body) -> bool:
+    place = loan.borrow.place
+    variable = None if place.projections else body.locals[place.local].variable
+    return loan.is_mutable and variable is not None and not variable.mutable

@@ -10,9 +10,11 @@ from rvalue.checks.borrows.overlap import has_destructor
 from rvalue.checks.borrows.rule_notes import notes_on_temporary, notes_on_variable
 from rvalue.checks.borrows.slots import STATIC_REGION
 from rvalue.checks.borrows.wording import Site, Wording
+from rvalue.mir import body as mir
 from rvalue.source.diagnostics import Diagnostic, Edit, Label, Note
 from rvalue.source.spans import Span
 from rvalue.types.display import show
+from rvalue.types.terms import ADT
 
 if TYPE_CHECKING:
     from rvalue.semantics.queries import BodySemantics
@@ -65,7 +67,7 @@ class ScopeErrors:
     def _escaping_closure(self, name: str, site: Site, reason: Reason) -> Diagnostic | None:
         if isinstance(reason, MustOutlive):
             category, span, owner = reason.cause.category, reason.cause.span, "function"
-            if category in ("return", "opaque type"):
+            if category == "return" or (category == "opaque type" and self._returns_in_passing()):
                 why = f"{site.closure} is returned here"
             elif category in ("argument", "capture"):
                 lifetime = self._wording.lifetime(reason.region)[0]
@@ -88,6 +90,13 @@ class ScopeErrors:
         return Diagnostic(
             "error", "E0373", message, site.span, label, (Label(site.inner, inner),), notes
         )
+
+    def _returns_in_passing(self) -> bool:
+        """Whether the result is a closure or a call's, and was not first stored in anything."""
+        node = self._wording.universals.constraints.returning
+        if type(node) is not mir.Assign:
+            return True
+        return type(node.value) is mir.Aggregate and node.value.ty.kind != ADT
 
     def _returned(self, loan: Loan, name: str | None, site: Site, span: Span) -> Diagnostic:
         place = loan.borrow.place

@@ -168,7 +168,7 @@ class Universals:
                 if outer is None:
                     unmet.append(Unmet(longer, shorter, path()))
                     break
-                cause = best_cause(path())._replace(is_from_closure=True)
+                cause = best_cause(path(), shorter == STATIC_REGION)._replace(is_from_closure=True)
                 requirements += [Requirement(*pair, cause) for pair in outer]
         return unmet, requirements
 
