@@ -127,7 +127,7 @@ def test_a_selection_of_nothing_is_an_error_with_a_hint():
 def test_the_order_of_drops_at_one_point_is_given():
     outcome = explain("fn f() { String::new().len() + String::new().len(); }")
     assert "At 1:51 the order of dropping is ②, ①." in outcome.stdout
-    assert "It follows the same rule as ①." in outcome.stdout
+    assert "(implicit &). Same rule as ①." in outcome.stdout
 
 
 def test_code_with_nothing_to_draw_says_so():
@@ -147,6 +147,18 @@ def test_a_macro_of_the_crate_is_shown_at_its_call():
     (temporary,) = explain(source, "--format=json").json["functions"][0]["temporaries"]
     assert (temporary["span"]["line_start"], temporary["span"]["column_start"]) == (2, 18)
     assert temporary["dropped_at"] == {"line": 2, "column": 25}
+
+
+def test_a_scope_that_a_macro_hides_is_named():
+    outcome = explain("fn f() { assert!(String::new().is_empty()); }")
+    assert "The scope that ends it is in the code that `assert!` expands to." in outcome.stdout
+
+
+def test_a_derive_has_its_temporaries_listed_but_not_drawn():
+    source = "#[derive(Debug)] struct S(u8, u8, u8, u8, u8, u8);"
+    (temporary,) = explain(source, "--format=json").json["functions"][0]["temporaries"]
+    assert (temporary["type"], temporary["fate"]) == ("[&dyn Debug; 6]", "extended")
+    assert explain(source).stdout.startswith("No temporary")
 
 
 def test_colour_is_for_terminals_and_for_those_who_ask():

@@ -123,6 +123,7 @@ def test_why_a_value_needs_a_temporary(snippet, cause):
 def test_a_pattern_may_leave_nothing_to_drop(snippet, is_emptied):
     (found,) = CRATE.marked(snippet, "temporaries")
     assert (found.needs_drop, found.is_emptied, found.matters) == (True, is_emptied, not is_emptied)
+    assert found.is_partly_moved == ("Ok(a) =" in snippet)
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from rvalue.macros.host import MacroError
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 
+_DEBUG_FIELDS_ONE_BY_ONE: Final = 5  # More go into an array, as they do in rustc's expansion.
 _SCALARS: Final = frozenset(
     [
         "bool",
@@ -198,13 +199,19 @@ def _debug_case(case: _Case) -> str:
         return f'$crate::fmt::Formatter::write_str(__f, "{case.name}")'
     is_named = case.shape == "named"
     start = "debug_struct" if is_named else "debug_tuple"
+    # The last field may be unsized, and then only a reference to it can become `dyn Debug`.
+    values = [f"{f.mark} {'&' * (f is case.fields[-1])} {f.mine} @" for f in case.fields]
+    labels = [f'"{field.declaration.name}",' if is_named else "" for field in case.fields]
+    if len(values) > _DEBUG_FIELDS_ONE_BY_ONE:
+        return (
+            f"let __values: &[&dyn $crate::fmt::Debug] = &[{', '.join(values)}];"
+            f'$crate::fmt::Formatter::{start}_fields_finish(__f, "{case.name}", '
+            f"{'&[' + ' '.join(labels) + '],' if is_named else ''} __values)"
+        )
     builder = "$crate::fmt::DebugStruct" if is_named else "$crate::fmt::DebugTuple"
     lines = [f'let mut __builder = $crate::fmt::Formatter::{start}(__f, "{case.name}");']
-    for field in case.fields:
-        label = f'"{field.declaration.name}",' if is_named else ""
-        # The last field may be unsized, and then only a reference to it can become `dyn Debug`.
-        value = f"& {field.mine}" if field is case.fields[-1] else field.mine
-        lines.append(f"{builder}::field(&mut __builder, {label} {field.mark} {value} @);")
+    for label, value in zip(labels, values, strict=True):
+        lines.append(f"{builder}::field(&mut __builder, {label} {value});")
     return " ".join(lines) + f"{builder}::finish(&mut __builder)"
 
 

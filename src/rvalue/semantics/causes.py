@@ -9,6 +9,7 @@ from rvalue.infer.typed import Expr
 from rvalue.semantics.places import Uses
 from rvalue.semantics.tree import Scope, ScopeTree
 from rvalue.semantics.wording import callee_name, describe, macro_name
+from rvalue.source.spans import Span
 
 _SCRUTINEE: Final = (
     "A `match` keeps the temporaries of its scrutinee through whichever arm runs, and passes them "
@@ -100,14 +101,23 @@ def _unborrowed(place: Expr, user: Expr | typed.Statement | None, what: str) -> 
 
 
 def scopes_outlived(temporary: Expr, tree: ScopeTree) -> list[str]:
-    """A sentence for each construct that looks as if it would drop the temporary, but does not."""
+    """A sentence for each construct that looks as if it would drop the temporary, but does not.
+
+    The last may say that a macro hides the scope that does.
+    """
     found: dict[str, None] = {}
     inner = tree.of[temporary]
     while inner.rule is None and (outer := inner.parent) is not None:
         if remark := _passage(inner, outer):
             found[remark] = None
         inner = outer
+    if name := _hiding_macro(inner.span, temporary.span):
+        found[f"The scope that ends it is in the code that {name} expands to."] = None
     return list(found)
+
+
+def _hiding_macro(scope: Span, temporary: Span) -> str | None:
+    return None if macro_name(scope) == macro_name(temporary) else macro_name(scope)
 
 
 def _passage(inner: Scope, outer: Scope) -> str | None:

@@ -27,6 +27,9 @@ from rvalue.types.terms import Ty
 Context = Literal["place", "value"]
 Action = Literal["move", "copy", "borrow", "borrow_mut", "assign", "inspect"]
 
+# Most nodes are one of these, and have no operands to visit.
+LEAVES: Final = frozenset({typed.Constant, typed.Variable, typed.Function, typed.NamedConstant})
+
 # A pattern does several things to its scrutinee; the first of these that it does names them all.
 _STRONGEST_FIRST: Final[Sequence[Action]] = ("move", "borrow_mut", "borrow", "copy")
 
@@ -62,6 +65,15 @@ class Uses:
                 return expr
             expr = user
 
+    def is_taken_from(self, temporary: Expr) -> bool:
+        """Whether a pattern or a field access moves something out of it."""
+        use = self.of[self.projected(temporary)]
+        if type(use.user) is typed.ExprStatement or (
+            type(use.user) is typed.LetStatement and use.user.is_super
+        ):
+            return False
+        return use.use == "move"
+
     def binding(self, name: typed.BindingPattern) -> Action | None:
         """What a name in a pattern does to the part that it matches."""
         if name.by_ref:
@@ -72,13 +84,15 @@ class Uses:
         """A place that is read is copied if its type is `Copy`, and else moved. [expr.move.copy]"""
         action = self._read(expr.ty) if typed.is_place(expr) else None
         self.of[expr] = Use("value", action, user)
-        self._operands(expr, action)
+        if type(expr) not in LEAVES:
+            self._operands(expr, action)
 
     def _place(self, expr: Expr, action: Action | None, user: Expr | typed.Statement) -> None:
         self.of[expr] = Use("place", action, user)
         if not typed.is_place(expr):
             self.temporaries.append(expr)
-        self._operands(expr, action)
+        if type(expr) not in LEAVES:
+            self._operands(expr, action)
 
     def _read(self, ty: Ty) -> Action | None:
         if ty.flags & terms.HAS_UNKNOWN:

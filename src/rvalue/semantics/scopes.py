@@ -11,11 +11,14 @@ from rvalue.infer.typed import Expr, LetStatement, Pattern, TypedBody
 from rvalue.names.definitions import DefKind
 from rvalue.semantics import rules
 from rvalue.semantics.extension import Extender
+from rvalue.semantics.places import LEAVES
 from rvalue.semantics.rule_sets import RuleSet
 from rvalue.semantics.rules import Rule
 from rvalue.semantics.tree import Node, Scope, ScopeKind, ScopeTree
 from rvalue.source.spans import Span
 from rvalue.types.context import Types
+
+_WRAPPERS = (typed.Borrow, typed.Deref, typed.Coerce)
 
 
 def build_scope_tree(body: TypedBody, rule_set: RuleSet, types: Types) -> ScopeTree:
@@ -71,9 +74,11 @@ class _Walk:
                              ^ both
         """
         scope = self.tree.of[expr] = self._open("expression", expr, expr.span, parent, rule)
-        while typed.is_adjustment(expr):
-            (expr,) = typed.operands(expr)
+        while isinstance(expr, _WRAPPERS) and typed.is_adjustment(expr):
+            expr = expr.operand
             self.tree.of[expr] = scope
+        if type(expr) in LEAVES:
+            return
 
         if type(expr) is typed.Block:
             self._block(expr, scope)

@@ -24,8 +24,9 @@ class Temporary(Struct):
     rule: Rule
     cause: str  # Completes "it is a temporary because".
     drop_order: int = 0  # Among a body's temporaries that share a `dropped_at`, lowest first.
-    is_incidental: bool = False  # A pointer that is only dereferenced, or a derive's own data.
+    is_incidental: bool = False  # Its long life is a detail of `*` or of a macro.
     is_emptied: bool = False  # A pattern moves out all of it that has a destructor.
+    is_partly_moved: bool = False  # Something may be moved out, and the rest is dropped.
     remarks: tuple[str, ...] = ()  # What it outlives on the way to its scope's end.
     not_extended: str | None = None
     not_promoted: str | None = None

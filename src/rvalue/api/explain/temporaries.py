@@ -42,7 +42,7 @@ def _is_listed(expr: Expr, body: BodySemantics, positions: Positions) -> bool:
     if type(expr) is typed.Borrow and expr.implicit and not expr.raw:
         return False
     user = body.uses.of[expr].user
-    if type(user) is typed.Deref and user.implicit == "reborrow":
+    if type(user) is typed.Deref and user.implicit in ("reborrow", "coercion"):
         return False
     if body.typed.definition.is_derived:
         return expr.ty.kind != terms.REF
@@ -75,9 +75,11 @@ def _describe(
         cause_of_temporary(expr, body.uses),
     )
     is_followed = type(use.user) is typed.Deref and not expr.ty.is_box
-    temporary.is_incidental = is_followed or body.typed.definition.is_derived
+    is_macros_own = fate == "promoted" and not (use.user and positions.is_written(use.user.span))
+    temporary.is_incidental = is_followed or is_macros_own or body.typed.definition.is_derived
     if temporary.needs_drop:
         temporary.is_emptied = is_emptied(expr, use, body.semantics.types, body.environment)
+        temporary.is_partly_moved = not temporary.is_emptied and body.uses.is_taken_from(expr)
     if scope is not None:
         temporary.not_promoted = _remarkable(body.why_not_promoted(expr))
     if scope is not None and fate == "scoped" and temporary.matters:

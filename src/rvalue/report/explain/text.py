@@ -62,15 +62,16 @@ def _legend(
 
     stated: dict[object, int] = {}
     for number, temporary in temporaries:
-        first, *rest = _wrap(f"is a temporary because {temporary.cause}.")
-        yield from (f"{name(number)} {first.lstrip()}", *rest)
         earlier = stated.setdefault((temporary.rule, temporary.remarks), number)
+        first, *rest = _wrap(f"is a temporary because {temporary.cause}.")
+        rows = [f"{name(number)} {first.lstrip()}", *rest]
         if earlier == number:
             for sentence in (*temporary.remarks, temporary.rule.statement):
-                yield from _wrap(sentence)
-            yield styles.paint("faint", f"  [{temporary.rule.identifier}]")
+                rows += _wrap(sentence)
+            rows.append(styles.paint("faint", f"  [{temporary.rule.identifier}]"))
         else:
-            yield f"  It follows the same rule as {name(earlier)}."
+            rows[-1] += f" Same rule as {name(earlier)}."
+        yield from rows
         for sentence in wording.exceptions(temporary, everything):
             yield from _wrap(sentence)
     for position, order in wording.drop_orders(temporaries):

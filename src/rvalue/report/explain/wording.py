@@ -78,6 +78,8 @@ def exceptions(temporary: Temporary, everything: bool) -> list[str]:
     found = []
     if temporary.is_emptied:
         found.append("The pattern moves out all that has a destructor, so nothing is left to drop.")
+    if temporary.is_partly_moved:
+        found.append("What is moved out of it goes to its new owner; only the rest is dropped.")
     if temporary.needs_drop is None:
         found.append("Its type is unknown, so it may or may not have a destructor.")
     if temporary.not_extended:
