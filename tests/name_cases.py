@@ -8,13 +8,12 @@ that the line has that error (`error` if it has no code), and `//~ ?` that it ha
 import re
 import textwrap
 
-from support import analyse
-
 from rvalue.names.definitions import Def, DefKind, Local, ParamTarget, Primitive, SelfTarget
 from rvalue.source.diagnostics import Findings
 from rvalue.source.stack import with_deep_stack
 from rvalue.syntax import ast
 from rvalue.syntax.walk import children
+from support import analyse
 
 
 def line_of(span):

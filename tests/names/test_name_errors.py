@@ -3,6 +3,7 @@
 import re
 
 import pytest
+
 from name_cases import findings_of
 from support import analyse, rustc
 
@@ -19,6 +20,8 @@ CASES = [
     ("E0573", "fn f(_: f) {}"),
     ("E0531", "fn f() { let Nothing(_) = 1; }"),
     ("E0532", "fn f() { let f(_) = 1; }"),
+    ("E0532", "fn f() { let Option::Some = Some(1); }"),
+    ("E0423", 'fn f() { println(""); }'),
     ("E0433", "fn f() { nothing::g(); }"),
     ("E0433", "use nothing::a::b;"),
     ("E0432", "use nothing::a;"),
@@ -41,6 +44,7 @@ CASES = [
     ("E0415", "fn f(x: u8, x: u8) {}"),
     ("E0416", "fn f() { let (x, x) = (1, 2); }"),
     ("E0530", "static S: u8 = 1; fn f() { let S = 1; }"),
+    (None, "fn f();"),
     (None, "fn f() { nothing!(); }"),
     (None, "#[derive(Nothing)] struct S;"),
 ]
@@ -56,4 +60,4 @@ def test_rustc_gives_the_same_codes(tmp_path):
     for code, source in CASES:
         options = ("--edition=2024", "--crate-type=lib", "--emit=metadata", "--out-dir", tmp_path)
         printed = rustc("-", *options, stdin=source).stderr
-        assert re.search(r"^error(?:\[(E\d+)\])?:", printed, re.M)[1] == code, source
+        assert re.search(r"^error(?:\[(E\d+)\])?:", printed, re.MULTILINE)[1] == code, source

@@ -174,6 +174,52 @@ def test_macros_are_scoped_by_text_and_by_path():
     """)
 
 
+def test_a_block_may_call_a_macro_before_the_item_that_brings_it():
+    check("""
+        use crate::exported as imported;
+        fn main() {
+            let x = 1;
+            inner::bind!(x);
+            x;                  //= line 4
+            renamed!();
+            imported!();
+            mod inner {
+                macro_rules! bind { ($n:ident) => { let $n = 2; } }
+                pub(crate) use bind;
+                #[macro_export] macro_rules! exported { () => {} }
+            }
+            macro_rules! original { () => {} }
+            use original as renamed;
+        }
+    """)
+
+
+def test_only_the_very_last_expression_is_the_value_of_a_block():
+    crate = check("""
+        macro_rules! nothing { () => {} }
+        macro_rules! one { () => { 1 } }
+        fn before_item() { if true {} fn g() {} }
+        fn before_import() { if true {} use std::mem; }
+        fn before_semicolon() { if true {} nothing!(); }
+        fn before_removed() { if true {} #[cfg(any())] fn g() {} }
+        fn from_macro() -> u8 { one! {} }
+    """)
+    bodies = [each for each in crate.root.children if each.has_body]
+    with_value = [each.name for each in bodies if each.body().value.tail]
+    assert with_value == ["before_removed", "from_macro"]
+
+
+def test_unread_parts_of_the_library_do_not_make_variables_unknown():
+    source = """
+        use core::arch::x86_64::*;
+        fn f() {
+            let MASK = 1;
+            MASK;  //= line 3
+        }
+    """
+    check(source, target="x86_64-unknown-linux-gnu")
+
+
 def test_late_items_keep_their_place():
     crate = check("""
         fn a() {}
@@ -244,6 +290,10 @@ def test_what_is_not_known_is_no_error():
             }
         }
     """)
+
+
+def test_a_malformed_derive_is_an_error():
+    check('#[derive("Clone")] struct S; //~ error')
 
 
 def test_cycles_and_runaway_macros_end():

@@ -1,11 +1,10 @@
 """Impls, traits in scope and lang items, in the crate under analysis and from indexes."""
 
-from name_cases import check, findings_of
-from support import analyse, need_library, write_files
-
+from name_cases import check, findings_of, line_of
 from rvalue.names import load_program
 from rvalue.names.definitions import DefKind
 from rvalue.workspace.project import discover
+from support import analyse, need_library, write_files
 
 
 def paths(definitions):
@@ -33,6 +32,26 @@ def test_impls_are_filed_by_the_head_of_their_type():
     assert len(program.all_trait_impls(trait)) == 4
     assert len(program.inherent_impls(trait)) == len(program.inherent_impls(struct)) == 1
     assert paths(program.trait_impls(program.lang("clone"), struct)) == ["<S as Clone>"]
+
+
+def test_an_impl_in_a_function_counts_before_that_function_is_asked_about():
+    program = analyse("struct S; fn f() { impl S {} }").program
+    assert len(program.inherent_impls(program.local.root.members("S")[0])) == 1
+
+
+def test_a_name_that_a_build_script_may_bring_is_unknown(tmp_path):
+    source = """
+        mod a { #[cfg(probed)] fn f() {} fn g() { f() } }
+        mod b { #[cfg(feature = "x")] fn f() {} fn g() { f() } }
+        mod c { #[cfg(probed)] const C: u8 = 1; fn g(T0: u8) { T0; }
+                fn h() { match 1 { C => {} } } }
+    """
+    files = {"Cargo.toml": package("app"), "build.rs": "fn main() {}", "src/lib.rs": source}
+    need_library()
+    write_files(tmp_path / "app", files)
+    _, findings, _ = load(tmp_path)
+    assert [line_of(each.span) for each in findings.unknowns] == [2, 5]
+    assert [line_of(each.span) for each in findings.diagnostics] == [3]
 
 
 def test_primitive_types_have_methods_from_every_library_crate():

@@ -21,8 +21,12 @@ _BUILT_IN: Final = LINT_LEVELS | frozenset(
     no_implicit_prelude no_link no_main no_mangle no_std non_exhaustive optimize panic_handler path
     prelude_import proc_macro proc_macro_attribute proc_macro_derive recursion_limit repr sanitize
     should_panic stable target_feature test thread_local track_caller type_length_limit unstable
-    used windows_subsystem
+    used windows_subsystem crate_name crate_type define_opaque no_builtins no_core
     """.split()  # noqa: SIM905
+)
+_USUAL_CFG_WORDS: Final = frozenset(
+    {"all", "any", "not", "true", "false", "feature", "test", "doc", "doctest", "docsrs", "miri"}
+    | {"unix", "windows", "debug_assertions", "panic", "proc_macro", "clippy"}
 )
 _TOOLS: Final = ("rustc_", "clippy::", "rustfmt::", "diagnostic::", "miri::", "rust_analyzer::")
 
@@ -55,6 +59,20 @@ def listed_names(attribute: ast.Attribute) -> list[str] | None:
     if not attribute.trees or not isinstance(group := attribute.trees[0], Group):
         return None
     return [token.word for token in map(_opened, group.trees) if token.kind in (IDENT, RAW_IDENT)]
+
+
+def custom_cfg(attributes: Sequence[ast.Attribute]) -> str | None:
+    """An option in these `cfg` attributes that neither rustc nor Cargo would set."""
+    pending = [token for each in attributes if each.name == "cfg" for token in each.trees]
+    while pending:
+        token = pending.pop()
+        if isinstance(token, Group):
+            pending += token.trees
+        elif token.kind == IDENT and not (
+            token.word in _USUAL_CFG_WORDS or token.word.startswith("target_")
+        ):
+            return token.word
+    return None
 
 
 def _opened(token: Token) -> Token:

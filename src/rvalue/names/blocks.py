@@ -13,10 +13,10 @@ from rvalue.macros.host import MacroFailure
 from rvalue.names import attributes
 from rvalue.names.collection import Collector
 from rvalue.names.declaring import INHERITED
-from rvalue.names.definitions import BLOCK, Def, DefKind, LintLevel
+from rvalue.names.definitions import BLOCK, Def, DefKind, LintLevel, Unresolved
 from rvalue.names.expansion import Expander
 from rvalue.names.module_files import Folder
-from rvalue.names.scopes import MacroScope, Scope
+from rvalue.names.scopes import MacroLink, MacroScope, Scope
 from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
@@ -24,9 +24,12 @@ from rvalue.syntax.parser import parse_expression, parse_statements
 
 
 class Step(Struct):
-    """A statement, or a definition made at this point, with the state of expansion there."""
+    """A statement, or a definition made at this point, with the state of expansion there.
 
-    subject: ast.Statement | Def
+    One without a subject only keeps the expression before it from being the block's value.
+    """
+
+    subject: ast.Statement | Def | None
     macros: MacroScope
     depth: int
 
@@ -36,15 +39,20 @@ class Gathering:
 
     def __init__(self, place: Expander, block: ast.Block, lint_levels: list[LintLevel]) -> None:
         self.steps: list[Step] = []
-        self.anonymous_constants: list[Def] = []
+        self.holders_of_impls: list[Def] = []
         self._place = place
         self._block = block
         self._lint_levels = lint_levels
         self._collector: Collector | None = None
         self._gather(block.statements)
+        macros, depth = place.macros, place.depth
+        while self._expand_waiting(or_fail=False) or self._expand_waiting(or_fail=True):
+            pass
+        place.macros, place.depth = macros, depth
         if self._collector is not None:
             self._collector.finish()
-            self.anonymous_constants = self._collector.anonymous_constants
+            self._collector.check_imports()
+            self.holders_of_impls = self._collector.holders_of_impls
 
     def _gather(self, statements: Sequence[ast.Statement]) -> None:
         place = self._place
@@ -53,14 +61,39 @@ class Gathering:
                 self._item(statement.item)
         for statement in statements:
             if isinstance(statement, ast.ItemStatement):
-                if not _is_plain_import(statement.item):
-                    self._item(statement.item)
+                item = statement.item
+                definition = None if _is_plain_import(item) else self._item(item)
+                if place.crate.spec.cfg.configure(item.attributes, Findings()) is not None:
+                    self._step(definition)
             elif not self._is_enabled(statement):
                 continue
-            elif isinstance(statement, ast.MacroStatement):
-                self._expand(statement)
-            else:
-                self.steps.append(Step(statement, place.macros, place.depth))
+            elif not isinstance(statement, ast.MacroStatement):
+                self._step(statement)
+            elif type(macro := place.find_macro(statement.call.path)) is Def:
+                self._expand(statement, macro)
+            else:  # A later item may bring the macro. Later steps see what it defines by this link.
+                place.macros = MacroLink(None, place.macros)
+                self._step(statement)
+
+    def _step(self, subject: ast.Statement | Def | None) -> None:
+        self.steps.append(Step(subject, self._place.macros, self._place.depth))
+
+    def _expand_waiting(self, or_fail: bool) -> bool:
+        """Replaces the first waiting call that it can with its expansion, if there is one."""
+        place, steps = self._place, self.steps
+        for position, step in enumerate(steps):
+            if isinstance(step.subject, ast.MacroStatement) and step.macros is not None:
+                if self._collector is not None:
+                    self._collector.expand_waiting(or_fail=False)
+                place.macros, place.depth = step.macros.outer, step.depth
+                macro = place.find_macro(step.subject.call.path)
+                if or_fail or type(macro) is Def:
+                    self.steps = steps[:position]
+                    self._expand(step.subject, macro)
+                    self.steps += steps[position + 1 :]
+                    step.macros.outer = place.macros
+                    return True
+        return False
 
     def _is_enabled(self, statement: ast.Statement) -> bool:
         assert isinstance(statement, ast.LetStatement | ast.ExprStatement | ast.MacroStatement)
@@ -70,14 +103,13 @@ class Gathering:
         statement.attributes = kept or ()
         return kept is not None
 
-    def _item(self, item: ast.Item) -> None:
+    def _item(self, item: ast.Item) -> Def | None:
         place, collector = self._place, self._open_collector()
         collector.macros, collector.depth = place.macros, place.depth
         definition = collector.item(item)
         place.macros = collector.macros
         place.lookup.forget_provisional()
-        if definition is not None:
-            self.steps.append(Step(definition, place.macros, place.depth))
+        return definition
 
     def _open_collector(self) -> Collector:
         if self._collector is None:
@@ -88,10 +120,10 @@ class Gathering:
             self._collector = Collector(module, folder, place.findings)
         return self._collector
 
-    def _expand(self, statement: ast.MacroStatement) -> None:
+    def _expand(self, statement: ast.MacroStatement, macro: Def | Unresolved) -> None:
         place, span = self._place, statement.span
         try:
-            output = place.expand(statement.call)
+            output = place.expand(statement.call, macro)
             if isinstance(output, ast.Type):
                 raise MacroFailure(span, "this macro stands for a type")
         except MacroFailure as failure:
@@ -113,6 +145,8 @@ class Gathering:
         place.depth += 1
         self._gather(statements)
         place.depth -= 1
+        if statement.has_semicolon:
+            self._step(None)
 
 
 def _is_plain_import(item: ast.Item) -> bool:
@@ -142,15 +176,15 @@ def configure(
     return kept
 
 
-def collect_inner_items(constant: Def) -> None:
-    """Finds the impls in `const _: () = { .. };`, which count in the whole crate."""
-    if constant.crate.is_local:
-        constant.body()
+def collect_inner_items(holder: Def) -> None:
+    """Finds the impls in a body such as `const _: () = { .. };`: they count in the whole crate."""
+    if holder.crate.is_local:
+        holder.body()
         return
-    written = constant.written
+    written = holder.written
     assert isinstance(written, ast.Const)
-    place = Expander(constant, Findings())
+    place = Expander(holder, Findings())
     block = parse_expression(written.value or [], written.span, place.findings)
     if isinstance(block, ast.Block):
-        for inner in Gathering(place, block, []).anonymous_constants:
+        for inner in Gathering(place, block, []).holders_of_impls:
             collect_inner_items(inner)

@@ -60,6 +60,14 @@ def _is_plain(node: ast.Statement) -> bool:
     return isinstance(node, (ast.LetStatement, ast.ExprStatement)) and not node.attributes
 
 
+def _promote_tail(block: ast.Block) -> None:
+    """After `cfg` and expansion, a last expression without `;` is the block's value."""
+    last = block.statements[-1] if block.statements and block.tail is None else None
+    if isinstance(last, ast.ExprStatement) and not last.has_semicolon:
+        block.tail = last.expression
+        block.statements.pop()
+
+
 class BodyResolver(PatternResolver):
     def __init__(self, owner: Def, findings: Findings) -> None:
         super().__init__(owner, findings)
@@ -144,6 +152,7 @@ class BodyResolver(PatternResolver):
 
     def _block(self, node: ast.Block) -> None:
         heights = self._open(node.label)
+        had_tail = node.tail is not None
         node.tail = node.tail and self._enabled(node.tail)
         if not all(map(_is_plain, node.statements)):
             self._gathered_block(node)
@@ -151,11 +160,8 @@ class BodyResolver(PatternResolver):
             for statement in node.statements:
                 self._statement(statement)
             node.tail = self._optional(node.tail)
-        if node.tail is None and node.statements:
-            last = node.statements[-1]
-            if isinstance(last, ast.ExprStatement) and not last.has_semicolon:
-                node.tail = last.expression
-                node.statements.pop()
+            if had_tail:
+                _promote_tail(node)
         self._close(heights)
 
     def _gathered_block(self, node: ast.Block) -> None:
@@ -167,6 +173,8 @@ class BodyResolver(PatternResolver):
         node.statements = []
         for step in gathering.steps:
             subject = step.subject
+            if subject is None:
+                continue
             if not isinstance(subject, Def):
                 self.macros, self.depth = step.macros, step.depth
                 self._statement(subject)
@@ -178,8 +186,10 @@ class BodyResolver(PatternResolver):
                 self.note_locals(subject)
         self.macros, self.depth = last_macros, depth
         node.tail = self._optional(node.tail)
-        for constant in gathering.anonymous_constants:
-            collect_inner_items(constant)
+        if gathering.steps and isinstance(gathering.steps[-1].subject, ast.Statement):
+            _promote_tail(node)
+        for holder in gathering.holders_of_impls:
+            collect_inner_items(holder)
         if node.module is not None:
             self._blocks.pop()
         self.module, self.macros = module, macros

@@ -7,6 +7,7 @@ derive, waits until all the items that can be known without it have been entered
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, Final
 
@@ -37,6 +38,7 @@ from rvalue.syntax import ast
 from rvalue.syntax.parser import parse_file, parse_items
 
 _DERIVING: Final = ("derive", "derive_const")
+_IMPL: Final = r"(?m)(?:^|[{};\]]|unsafe)[ \t]*impl\b"
 _ADTS: Final = (DefKind.STRUCT, DefKind.ENUM, DefKind.UNION)
 
 
@@ -64,7 +66,7 @@ class Collector(Declarer):
         self.folder = folder
         self.open_files: tuple[str, ...] = ()
         self.on_file: Callable[[], None] | None = None
-        self.anonymous_constants: list[Def] = []  # `const _`, which is written for its impls.
+        self.holders_of_impls: list[Def] = []  # Bodies whose items may count outside them.
         self._scopes = [owner.scope]
         self._imports: list[Import] = []
         self._impls: list[Def] = []
@@ -107,8 +109,8 @@ class Collector(Declarer):
                     definition.flags |= MAY_LACK_IMPLS
                 if any(attribute.name in _DERIVING for attribute in item.attributes):
                     self._deriving.append((self._position(), definition))
-            elif definition.name == "_" and definition.has_body:
-                self.anonymous_constants.append(definition)
+            elif definition.has_body and _may_hold_impls(definition):
+                self.holders_of_impls.append(definition)
         self.flags = flags
         return definition
 
@@ -117,30 +119,42 @@ class Collector(Declarer):
         cfg = self.crate.spec.cfg
         configured = cfg.configure(item.attributes, self.findings)
         if configured is None:
+            if self.crate.spec.build_script_skipped:
+                self._doubt_removal(item)
             return False
         item.attributes = configured
         if self.crate.is_library:
             return not any(attribute.name == "test" for attribute in configured)
         may_be_helper = False
         for attribute in configured:
+            if attribute.name.startswith(("core::prelude::", "std::prelude::")):
+                attribute.name = attribute.name.rpartition("::")[2]
             name = attribute.name
             if name in ("test", "bench") and not cfg.has("test"):
                 return False
             if name in _DERIVING:
                 may_be_helper = True
             elif not attributes.is_built_in(attribute) and ("::" in name or not may_be_helper):
-                reason = f"`#[{name}]` is a procedural macro, which is not run"
+                reason = f"`#[{name}]` is taken for a procedural macro, which is not run"
                 self.findings.unknown(attribute.span, f"{reason}; the item is read as written")
                 self.module.scope.doubt = reason
                 self.flags |= DOUBTFUL
         return True
+
+    def _doubt_removal(self, item: ast.Item) -> None:
+        if option := attributes.custom_cfg(item.attributes):
+            if isinstance(item, ast.Const):
+                self.crate.removed_constants.add(item.name)
+            reason = f"the build script, which was not run, may set `cfg({option})`"
+            self.module.scope.doubt = self.module.scope.doubt or reason
+            self.crate.may_lack_macros = True
 
     def give_up(self, reason: str) -> None:
         """Some items here are not known."""
         self.owner.flags |= MAY_LACK_IMPLS
         if self.owner.kind is DefKind.MODULE:
             scope = self.owner.scope
-            scope.doubt, scope.may_lack_traits = reason, True
+            scope.doubt, scope.has_unread_items = reason, True
             if not self.owner.is_block:
                 self.crate.has_unexpanded_macros = self.crate.may_lack_macros = True
 
@@ -190,8 +204,10 @@ class Collector(Declarer):
             self.enter(definition, TYPES)
             if isinstance(items, Unresolved):
                 self.report(items, item.span)
-                definition.scope.doubt, definition.scope.may_lack_traits = items.reason, True
-                self.crate.has_unexpanded_macros = self.crate.may_lack_macros = True
+                definition.scope.doubt = items.reason
+                if not self.crate.is_library:
+                    definition.scope.has_unread_items = True
+                    self.crate.has_unexpanded_macros = self.crate.may_lack_macros = True
             else:
                 self._fill(definition, items)
         self.folder, self.open_files = outer[:2]
@@ -275,7 +291,7 @@ class Collector(Declarer):
         self.depth -= 1
         self.folder = folder
 
-    def _expand_waiting(self, or_fail: bool) -> bool:
+    def expand_waiting(self, or_fail: bool) -> bool:
         """Whether any call could be expanded."""
         calls, self._calls = self._calls, []
         progressed = False
@@ -296,7 +312,7 @@ class Collector(Declarer):
         assert isinstance(item, ast.StructItem | ast.Enum)
         built_in: list[tuple[str, Def, Span, bool]] = []
         for attribute in item.attributes:
-            for path in derive_paths(attribute) if attribute.name in _DERIVING else ():
+            for path in self._derived_paths(attribute, definition):
                 macro = self.find_macro(path)
                 name = builtin_name(macro.written) if type(macro) is Def else None
                 if type(macro) is Def and name in DERIVES:
@@ -313,6 +329,14 @@ class Collector(Declarer):
                 failure.report(self.findings)
                 definition.flags |= MAY_LACK_IMPLS
 
+    def _derived_paths(self, attribute: ast.Attribute, definition: Def) -> Sequence[ast.Path]:
+        try:
+            return derive_paths(attribute) if attribute.name in _DERIVING else ()
+        except MacroFailure as failure:
+            failure.report(self.findings)
+            definition.flags |= MAY_LACK_IMPLS
+            return ()
+
     def _skip_derive(self, definition: Def, path: ast.Path, macro: Def | Unresolved) -> None:
         reason = f"the derive `{path.segments[-1].name}` is a procedural macro, which is not run"
         self.report(macro if isinstance(macro, Unresolved) else Unresolved(reason), path.span)
@@ -323,8 +347,8 @@ class Collector(Declarer):
         """Expands what has waited, and files the impls. The scopes are final after this."""
         self.lookup.forget_provisional()
         while self._calls:
-            if not self._expand_waiting(or_fail=False):
-                self._expand_waiting(or_fail=True)
+            if not self.expand_waiting(or_fail=False):
+                self.expand_waiting(or_fail=True)
         for position, definition in self._deriving:
             self._resume(position)
             self._derive(definition)
@@ -333,10 +357,23 @@ class Collector(Declarer):
             holder.children.sort(key=self._places.__getitem__)
         for scope in self._scopes:
             scope.is_complete = True
-        if self.crate.is_local:
-            imports.check_imports(self._imports, self.findings)
         for impl in sorted(self._impls, key=self._places.__getitem__):
             file_impl(impl)
+
+    def check_imports(self) -> None:
+        if self.crate.is_local:
+            imports.check_imports(self._imports, self.findings)
+
+
+def _may_hold_impls(definition: Def) -> bool:
+    """A constant of type `()` is written for its impls. Other bodies are read only on a hint."""
+    item = definition.written
+    if isinstance(item, ast.Const):
+        return item.name == "_" or (type(item.type) is ast.TupleType and not item.type.elements)
+    if isinstance(item, ast.Function) and item.body is not None and definition.crate.is_local:
+        text = item.body.text
+        return "macro_export" in text or ("impl" in text and re.search(_IMPL, text) is not None)
+    return False
 
 
 _HANDLERS: Final[dict[type, Callable[[Collector, Any], Def | None]]] = {

@@ -51,8 +51,9 @@ def collect_crate(crate: Crate, on_file: Callable[[], None] | None = None) -> No
     lookup.prelude(crate)
     collector.collect(items)
     collector.finish()
-    for constant in collector.anonymous_constants:
-        collect_inner_items(constant)
+    for holder in collector.holders_of_impls:
+        collect_inner_items(holder)
+    collector.check_imports()
 
 
 def _read_attributes(crate: Crate, written: list[ast.Attribute]) -> None:

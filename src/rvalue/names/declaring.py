@@ -111,6 +111,12 @@ class Declarer(Expander):
         definition = self.define(associated if is_associated else free, item)
         if has_body:
             definition.flags |= HAS_BODY
+        elif not (
+            self.owner.kind is DefKind.TRAIT
+            or definition.flags & (FOREIGN | DOUBTFUL)
+            or attributes.find(item.attributes, "rustc_intrinsic")
+        ):
+            self.findings.error(None, f"`{item.name}` is declared without a body", item.span)
         if not is_associated:
             self.enter(definition, VALUES)
         return definition
@@ -179,8 +185,9 @@ class Declarer(Expander):
         root = definition.visibility = self.crate.root
         if attributes.find(item.attributes, "macro_export"):
             definition.visibility = None
-            if not root.scope.is_complete:
-                self.enter(definition, MACROS, root)
+            self.enter(definition, MACROS, root)
+            if root.scope.is_complete:  # The macro stands in a body, which is read late.
+                self.lookup.forget_failures(root)
         return definition
 
     def procedural_macro(self, item: ast.Function) -> None:

@@ -358,6 +358,7 @@ class Crate:
         self.lang_items: dict[str, Def | int] = {}  # A number is a place in the index.
         self.diagnostic_items: dict[str, Def | int] = {}
         self.may_lack_macros = False  # Whether any `macro_rules!` may have been missed.
+        self.removed_constants: set[str] = set()  # By a `cfg` that a build script may set.
         self.extern_names: dict[str, str] = {}  # From `extern crate` in the root, by alias.
         self.macro_uses: list[tuple[str, list[str] | None]] = []  # Crates, and which macros.
         self.prelude: Import | None = None

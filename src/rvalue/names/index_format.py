@@ -81,7 +81,7 @@ class StoredScope(Struct, array_like=True, gc=False):
     globs: list[StoredImport]
     possible_traits: list[str]
     doubt: str | None
-    may_lack_traits: bool
+    has_unread_items: bool
 
 
 class Named(Struct, array_like=True, gc=False):

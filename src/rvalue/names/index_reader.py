@@ -205,7 +205,7 @@ class _StoredScope(Scope):
         self._reader, self._holder = reader, holder
         self._undecoded, self._possible_traits = stored.entries, stored.possible_traits
         self.globs = [reader.restore_import(each, holder) for each in stored.globs]
-        self.doubt, self.may_lack_traits = stored.doubt, stored.may_lack_traits
+        self.doubt, self.has_unread_items = stored.doubt, stored.has_unread_items
         self.is_complete = True
 
     def named(self, name: str) -> Sequence[Entry] | None:

@@ -166,7 +166,7 @@ class _Writer:
             if imports or any(each.definition.kind is DefKind.TRAIT for each in declared):
                 traits.append(name)
         globs = [self._import(each) for each in scope.globs]
-        return form.StoredScope(entries, globs, traits, scope.doubt, scope.may_lack_traits)
+        return form.StoredScope(entries, globs, traits, scope.doubt, scope.has_unread_items)
 
     def _import(self, use: Import) -> form.StoredImport:
         anchor = self._reference(use.anchor) if isinstance(use.anchor, Def) else use.anchor

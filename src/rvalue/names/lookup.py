@@ -42,6 +42,7 @@ PRIMITIVES: Final = {
     )
 }
 CONTAINERS: Final = (DefKind.MODULE, DefKind.ENUM)
+_SHIPPED_CRATES: Final = ("core", "alloc", "std", "proc_macro", "test")
 _NOTHING: Final = (None, None, None)
 
 
@@ -52,10 +53,17 @@ class Lookup:
         self._cuts = 0  # How often an import was skipped, because it was being followed.
         self._undecided: list[Import] = []  # Failed, but perhaps only for such a skip.
         self._provisional: list[Import] = []
+        self._failed: list[Import] = []
         self._around: dict[Def, Sequence[Def]] = {}
 
     def forget_provisional(self) -> None:
         _forget(self._provisional)
+
+    def forget_failures(self, module: Def) -> None:
+        """Called when a module that was complete gains a name."""
+        for holder in {module, *(use.module for use in self._failed)}:
+            holder.scope.forget_lookups()
+        _forget(self._failed)
 
     @contextmanager
     def set_aside(self) -> Iterator[None]:
@@ -127,12 +135,18 @@ class Lookup:
             return None
         return (entry.meanings or self.follow(entry))[namespace]
 
-    def doubt(self, module: Def) -> str | None:
-        """Why a module may hold names that are not known."""
+    def doubt(self, module: Def, only_unread: bool = False) -> str | None:
+        """Why a module may hold names that are not known.
+
+        With `only_unread`, a derive or an attribute is not reason enough: whole items must be lost.
+        """
         pending, seen = [module], {module}
         while pending:
-            scope = pending.pop().scope
-            if scope.doubt is not None:
+            module = pending.pop()
+            if only_unread and module.crate.is_library:
+                continue
+            scope = module.scope
+            if scope.doubt is not None and (scope.has_unread_items or not only_unread):
                 return scope.doubt
             for glob in scope.globs:
                 source = self.follow(glob)[TYPES]
@@ -174,6 +188,12 @@ class Lookup:
                 return "a macro or a module that could not be read may define it"
         prelude = self.prelude(crate)
         return prelude.reason if isinstance(prelude, Unresolved) else None
+
+    def constant_doubt(self, module: Def, name: str) -> str | None:
+        """Why a name in a pattern may stand for a constant that is not known."""
+        only_unread = name not in module.crate.removed_constants
+        doubts = (self.doubt(each, only_unread) for each in _blocks_and_module(module))
+        return next(filter(None, doubts), None)
 
     def _in_preludes(self, module: Def, name: str, namespace: int) -> Meaning | None:
         crate = module.crate
@@ -218,7 +238,7 @@ class Lookup:
             return self.program.loader.dependency(crate, spec).root
         if name in crate.spec.missing:
             return Unresolved(crate.spec.missing[name])
-        if name in ("core", "alloc", "std", "proc_macro", "test"):
+        if name in _SHIPPED_CRATES or "rustc_private" in crate.features:
             return Unresolved(f"the source of the crate `{name}` is not analysed")
         return Unresolved(f"can't find crate for `{name}`", "E0463")
 
@@ -247,6 +267,8 @@ class Lookup:
         use.meanings = meanings
         if not use.module.scope.is_complete:
             self._provisional.append(use)
+        elif type(meanings[TYPES]) is Unresolved:
+            self._failed.append(use)
         return meanings
 
     def _follow(self, use: Import) -> Meanings:
@@ -301,6 +323,8 @@ class Lookup:
             doubt = self.doubt(at)
             if doubt is None and any(self.member(at, name, each, None) for each in NAMESPACES):
                 return Unresolved(f"`{name}` is private", "E0603")
+        elif "import_trait_associated_functions" in use.module.crate.features:
+            doubt = "imports from traits are unstable, and are not analysed"
         message = f"unresolved import `{'::'.join(use.path[: position + 1])}`"
         if doubt is not None:
             return Unresolved(f"{message}: {doubt}")
@@ -337,7 +361,7 @@ class Lookup:
     def _glob_closure(self, module: Def) -> list[Def]:
         sources = [module]
         for source in sources:
-            module.scope.may_lack_traits |= source.scope.may_lack_traits
+            module.scope.may_lack_traits |= source.scope.has_unread_items
             for glob in source.scope.globs:
                 if reaches(glob.visibility, module):
                     found = self.follow(glob)[TYPES]

@@ -16,7 +16,7 @@ from rvalue.names.definitions import (
 )
 from rvalue.names.hygiene import defining_macro, opaque_context, writing_macro
 from rvalue.names.lookup import PRIMITIVES
-from rvalue.names.scopes import MACROS, TYPES, VALUES, Meaning
+from rvalue.names.scopes import MACROS, NAMESPACES, TYPES, VALUES, Meaning
 from rvalue.source.spans import Context, Span
 from rvalue.syntax import ast
 
@@ -219,7 +219,8 @@ class Place:
                 return Unresolved(f"can't use `{name}` from outer item", "E0401")
         if name == "Self" and expected in (A_TYPE, A_TRAIT, A_STRUCT):
             return Unresolved(message, "E0411")
-        if expected in WRONG_KIND_CODES and self.lexical(name, segment.span.context, 1 - namespace):
+        others = (self.lexical(name, segment.span.context, each) for each in NAMESPACES)
+        if expected in WRONG_KIND_CODES and any(others):
             return wrong_kind(name, expected)
         return Unresolved(message, code)
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from rvalue.names.declaring import enabled
 from rvalue.names.definitions import CONSTRUCTOR, Def, DefKind, Local, ParamTarget, Unresolved
 from rvalue.names.hygiene import HygienicNames, local_context
-from rvalue.names.paths import A_CONSTANT, A_CONSTRUCTOR, A_STRUCT, wrong_kind
+from rvalue.names.paths import A_CONSTANT, A_CONSTRUCTOR, A_STRUCT, Expected, wrong_kind
 from rvalue.names.scopes import VALUES
 from rvalue.names.signatures import TypeResolver
 from rvalue.source.diagnostics import Findings
@@ -56,12 +56,13 @@ class PatternResolver(TypeResolver):
                 return self._name(node)
             case ast.TupleStructPattern():
                 self.path(node.path, A_CONSTRUCTOR)
-                self._require_constructor(node.path)
+                self._check_kind(node.path, A_CONSTRUCTOR)
                 node.elements = [self._pattern(each) for each in node.elements]
             case ast.TuplePattern() | ast.SlicePattern():
                 node.elements = [self._pattern(each) for each in node.elements]
             case ast.PathPattern():
                 self.path(node.path, A_CONSTANT)
+                self._check_kind(node.path, A_CONSTANT)
             case ast.RefPattern():
                 node.pattern = self._pattern(node.pattern)
             case ast.StructPattern():
@@ -82,12 +83,13 @@ class PatternResolver(TypeResolver):
                 )
         return node
 
-    def _require_constructor(self, path: ast.Path) -> None:
+    def _check_kind(self, path: ast.Path, expected: Expected) -> None:
         target = path.target
-        is_whole = path.resolved == len(path.segments) and type(target) is Def
-        if is_whole and not target.flags & CONSTRUCTOR:
-            path.target = wrong_kind(target.name, A_CONSTRUCTOR)
-            self.report(path.target, path.span)
+        if type(target) is Def and path.resolved == len(path.segments):
+            is_constructor = target.flags & CONSTRUCTOR != 0
+            if target.kind not in _CONSTANTS or is_constructor != (expected is A_CONSTRUCTOR):
+                path.target = wrong_kind(target.name, expected)
+                self.report(path.target, path.span)
 
     def _alternatives(self, node: ast.OrPattern) -> None:
         before = self._bound
@@ -100,7 +102,9 @@ class PatternResolver(TypeResolver):
         for key, local in self._all.items():
             if key in self._bound and not all(key in bound for bound in each_binds):
                 reason = f"variable `{local.name}` is not bound in all patterns"
-                self.report(Unresolved(reason, None if self.findings else "E0408"), local.span)
+                self.report(
+                    Unresolved(reason, None if self.findings.unknowns else "E0408"), local.span
+                )
 
     def _name(self, node: ast.NamePattern) -> ast.Pattern:
         token = node.name
@@ -116,7 +120,7 @@ class PatternResolver(TypeResolver):
             self._cannot_shadow(node)
         elif is_plain and name[0].isupper():
             # By convention it is a constant, and here one of that name may have been missed.
-            doubt = self.lookup.lexical_doubt(self.module, VALUES)
+            doubt = self.lookup.constant_doubt(self.module, name)
             doubt = found.reason if isinstance(found, Unresolved) else doubt
             if doubt is not None:
                 reason = f"`{name}` may be a constant: {doubt}"

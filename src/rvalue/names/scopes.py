@@ -55,6 +55,7 @@ class Scope:
         "entries",
         "found",
         "globs",
+        "has_unread_items",
         "is_complete",
         "lexical",
         "may_lack_traits",
@@ -65,15 +66,19 @@ class Scope:
         self.entries: dict[str, list[Entry]] = {}
         self.globs: list[Import] = []
         self.doubt: str | None = None
-        self.may_lack_traits = False
+        self.has_unread_items = False
         self.is_complete = False
         # What `Lookup` remembers, once the scope is complete.
         self.found: dict[tuple[str, int, Def | None], Meaning | None] = {}
         self.lexical: tuple[dict[str, Meaning | None], ...] = ({}, {}, {})
         self.traits: Sequence[Def] | None = None
+        self.may_lack_traits = False
 
     def add(self, name: str, entry: Entry) -> None:
         self.entries.setdefault(name, []).append(entry)
+
+    def forget_lookups(self) -> None:
+        self.found, self.lexical = {}, ({}, {}, {})
 
     def named(self, name: str) -> Sequence[Entry] | None:
         return self.entries.get(name)
