@@ -99,6 +99,7 @@ class Liveness:
         entered: set[int] = set()
         while pending:
             block, limit, end = pending.pop()
+            block = self._line_starts[block]
             index = bisect_left(definitions, limit) - 1
             if index >= 0 and definitions[index] >= starts[block]:
                 intervals.append((definitions[index] + 1, end))
@@ -125,6 +126,14 @@ class Liveness:
     @cached_property
     def _predecessors(self) -> list[list[int]]:
         return predecessors(self.body)
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        """The first of the consecutive blocks that are the only way into each block."""
+        starts: list[int] = []
+        for block, earlier in enumerate(self._predecessors):
+            starts.append(starts[-1] if earlier == [block - 1] else block)
+        return starts
 
     @cached_property
     def _initialization(self) -> Initialization:
