@@ -32,6 +32,8 @@ encode! {
     [T: Encode, const N: usize] [T; N], |this| this[..].encode();
     [A: Encode, B: Encode] (A, B), |this| list(&[&this.0, &this.1]);
     [A: Encode, B: Encode, C: Encode] (A, B, C), |this| list(&[&this.0, &this.1, &this.2]);
+    [A: Encode, B: Encode, C: Encode, D: Encode] (A, B, C, D),
+        |this| list(&[&this.0, &this.1, &this.2, &this.3]);
     [T: Encode] Option<T>, |this| match this {
         Some(value) => variant("Some", &[value]),
         None => variant("None", &[]),

@@ -1,0 +1,31 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from eval.oracle import disagreements, rvalue_values
+from machine.programs import program
+
+SEEDS = range(int(os.environ.get("RVALUE_SEEDS", "1")))
+SAMPLES = sorted(Path(__file__).parent.glob("values/*.rs"))
+
+
+@pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.stem)
+def test_values_are_rustcs(path, tmp_path):
+    assert disagreements(path.read_text(), tmp_path) == []
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_control_flow(seed, tmp_path):
+    assert disagreements(program(seed, 6), tmp_path) == []
+
+
+def test_nesting_deeper_than_python_allows():
+    branches = " else ".join(f"if n == {n} {{ {3 * n} }}" for n in range(150))
+    loops = "".join(f"'l{n}: loop {{ n += 1; if n > 40 {{ break 'l{n // 2}; }} " for n in range(30))
+    source = f"""
+        const fn branch(n: u32) -> u32 {{ 1 + {branches} else {{ 0 }} }}
+        const fn circle(mut n: u32) -> u32 {{ {loops} {"}" * 30} n }}
+        const VALUES: [u32; 3] = [branch(140), branch(999), circle(0)];
+        """
+    assert rvalue_values(source) == {"VALUES": [421, 1, 44]}

@@ -1,0 +1,41 @@
+use std::alloc::Layout;
+use std::ffi::CStr;
+use std::mem;
+use std::net::{Ipv4Addr, Ipv6Addr};
+use std::time::Duration;
+
+const fn ok<T: Copy, E: Copy>(result: Result<T, E>) -> Option<T> { match result { Ok(value) => Some(value), Err(_) => None } }
+
+pub const ROOTS: (u8, u32, u128, Option<i64>) = (255u8.isqrt(), u32::MAX.isqrt(), u128::MAX.isqrt(), (-1i64).checked_isqrt());
+pub const LOGARITHMS: [u32; 4] = [u128::MAX.ilog10(), 1000u16.ilog(7), 1i8.ilog2(), 99_999u32.ilog10()];
+pub const POWERS: (i128, Option<u8>, i16, (u32, bool)) = ((-3i128).pow(79), 2u8.checked_pow(8), (-200i16).saturating_pow(3), 7u32.overflowing_pow(40));
+pub const EUCLID: [i32; 4] = [(-7i32).div_euclid(2), (-7i32).rem_euclid(-2), i32::MIN.wrapping_div(-1), i32::MIN.wrapping_rem_euclid(-1)];
+pub const MIDPOINTS: (i8, u128, f32, f64) = (i8::MIN.midpoint(-1), u128::MAX.midpoint(5), 1.0f32.midpoint(f32::MAX), 1e-320f64.midpoint(3.0));
+pub const SHIFTS: (u8, Option<i32>, (i8, bool), u32) = (1u8.wrapping_shl(9), 1i32.checked_shr(32), (-1i8).overflowing_shl(15), 1u32.unbounded_shl(40));
+pub const MIXED_SIGNS: (Option<u8>, i8, u8, u32) = (5u8.checked_add_signed(-6), 100i8.saturating_add_unsigned(200), i8::MIN.abs_diff(127), i32::MIN.unsigned_abs());
+pub const PARSED: (Option<i32>, Option<u8>, Option<i128>) = (match i32::from_str_radix("-7fF", 16) { Ok(n) => Some(n), _ => None }, match u8::from_str_radix("256", 10) { Ok(n) => Some(n), _ => None }, match i128::from_str_radix("zzzzzzzzzzzzzzzzzzzz", 36) { Ok(n) => Some(n), _ => None });
+pub const BYTES: ([u8; 16], i16, f32, [u8; 8]) = ((-2i128).to_be_bytes(), i16::from_le_bytes([1, 0x80]), f32::from_be_bytes([0x40, 0x49, 0x0f, 0xdb]), 0.1f64.to_le_bytes());
+pub const ROUNDED: [f64; 8] = [2.5f64.round(), (-2.5f64).round_ties_even(), (-0.4f64).ceil(), 0.49999999999999994f64.round(), 1e300f64.floor(), (-7.75f64).fract(), 0.1f64.mul_add(10.0, -1.0), 1.0f64.next_down()];
+pub const SINGLES: [f32; 8] = [f32::NAN.max(1.0), 3.0f32.clamp(-1.0, 2.0), 180f32.to_radians(), 3f32.recip(), (-0.0f32).signum(), 0f32.next_up(), 16777217u32 as f32, u128::MAX as f32];
+pub const SIGNED_ZEROS: [u32; 4] = [0f32.min(-0.0).to_bits(), (-0f32).min(0.0).to_bits(), 0f32.max(-0.0).to_bits(), (-0f32).max(0.0).to_bits()];
+pub const CHARACTERS: (Option<u32>, usize, Option<char>, bool) = ('z'.to_digit(36), '𝄞'.len_utf16(), char::from_digit(11, 16), '\u{2003}'.is_whitespace());
+pub const ENCODED: ([u8; 4], [u16; 2]) = { let (mut a, mut b) = ([0; 4], [0; 2]); '€'.encode_utf8(&mut a); '𝄞'.encode_utf16(&mut b); (a, b) };
+pub const DECODED: (Option<&str>, usize) = (ok(str::from_utf8("long enough for the word loop: é€𝄞".as_bytes())), match str::from_utf8(b"abc\xe2\x82") { Err(e) => e.valid_up_to(), Ok(_) => 99 });
+pub const TEXT: (&str, (&str, &str), bool, bool) = (" \t a b\n".trim_ascii(), "aéb".split_at(3), "Straße and more than sixteen".eq_ignore_ascii_case("STRAßE AND MORE THAN SIXTEEN"), "only ASCII, and rather a lot of it at that".is_ascii());
+pub const UPPER: [u8; 5] = { let mut x = *b"aZ9{\xe9"; x.make_ascii_uppercase(); x };
+pub const C_TEXT: (usize, Option<&str>, &[u8], bool) = (c"héllo".count_bytes(), ok(c"abc".to_str()), unsafe { CStr::from_ptr(c"xy".as_ptr()) }.to_bytes_with_nul(), CStr::from_bytes_with_nul(b"a\0b\0").is_ok());
+pub const UNTIL_NUL: &[u8] = match CStr::from_bytes_until_nul(b"a rather long text before the end\0junk") { Ok(text) => text.to_bytes(), Err(_) => b"" };
+pub const CHUNKS: (&[[u8; 2]], &[u8], Option<&[u8; 2]>, Option<&u8>) = { let (a, b) = b"abcde".as_chunks(); (a, b, b"xyz".last_chunk(), b"".as_slice().first()) };
+pub const FLATTENED: &[u16] = [[1, 2], [3, 4]].as_flattened();
+pub const MOVED: [u8; 7] = { let mut x = [1, 2, 3, 4, 5, 6, 7]; x.reverse(); x.rotate_left(2); x.split_at_mut(2).0.copy_from_slice(&[9, 8]); x.swap(0, 6); x };
+pub const ROTATED: [u64; 40] = { let mut x = [0; 40]; let mut i = 0; while i < 40 { x[i] = i as u64; i += 1; } x.rotate_right(17); x };
+pub const OPTIONS: (Option<u8>, Option<u8>, &[u8], Option<u8>) = { let mut x = Some(1); (x.replace(2), x.take(), Some(3).as_slice(), Some(Some(&4)).flatten().copied()) };
+pub const TIMES: (u128, u32, f64, Option<u64>) = (Duration::new(1, 2_500_000_000).as_micros(), Duration::from_millis(1234).saturating_mul(7).subsec_nanos(), Duration::from_nanos(15).as_secs_f64(), match Duration::MAX.checked_div(3) { Some(d) => Some(d.as_secs()), None => None });
+pub const ADDRESSES: (u32, [u16; 8], bool) = (Ipv4Addr::new(10, 0, 0, 1).to_bits(), Ipv4Addr::LOCALHOST.to_ipv6_mapped().segments(), Ipv6Addr::from_bits(1).is_loopback());
+pub const LAYOUTS: (usize, usize, bool) = match Layout::new::<u8>().extend(Layout::for_value(&[0u32; 3] as &[u32])) { Ok((all, at)) => (all.pad_to_align().size(), at, Layout::from_size_align(1, 3).is_err()), _ => panic!() };
+pub const EMPTY: (usize, usize, bool) = { let v = Vec::<()>::new(); let s = String::new(); let all = (v.capacity(), s.len(), s.as_str().is_empty()); mem::forget((v, s)); all };
+pub const DROPS: [bool; 4] = [mem::needs_drop::<[String; 0]>(), mem::needs_drop::<(u8, Option<Box<u8>>)>(), mem::needs_drop::<mem::ManuallyDrop<String>>(), mem::needs_drop::<dyn Send>()];
+pub const ORDER: (i8, bool) = (std::cmp::Ordering::Less.reverse().then(std::cmp::Ordering::Less) as i8, std::cmp::Ordering::Equal.is_le());
+pub const LINE: (u32, u32) = { #[track_caller] const fn here() -> u32 { std::panic::Location::caller().column() } (std::panic::Location::caller().line(), here()) };
+pub const SIZES: [usize; 10] = [size_of::<Option<Duration>>(), size_of::<Option<Option<String>>>(), size_of::<std::borrow::Cow<str>>(), size_of::<std::sync::Mutex<u8>>(), size_of::<std::io::Result<()>>(), size_of::<std::net::SocketAddr>(), size_of::<std::collections::BTreeMap<u8, u8>>(), size_of::<Option<Layout>>(), size_of::<std::any::TypeId>(), size_of::<std::fmt::Arguments>()];
+pub const SYSTEM_SIZES: [usize; 5] = [size_of::<std::time::Instant>(), size_of::<Option<std::fs::File>>(), size_of::<std::path::PathBuf>(), size_of::<std::sync::Once>(), size_of::<std::sync::RwLock<u8>>()];
