@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rvalue.infer import typed
 from rvalue.infer.calls import call_lang_item
-from rvalue.infer.coercion import check_as, coerce
+from rvalue.infer.coercion import check_as, coerce, try_coerce
 from rvalue.infer.context import Breakable, Context, Expectation
 from rvalue.infer.control import (
     breakable,
@@ -90,7 +90,7 @@ def check_try(cx: Context, node: ast.Try, expected: Expectation) -> typed.Expr:
     wanted = cx.firm(expected)
     # The value is the body of an arm, so it is a coercion site.
     if wanted is not None and wanted.kind != terms.VAR and wanted is not terms.unknown:
-        value = coerce(cx, value, wanted)
+        value = try_coerce(cx, value, wanted) or value
     if cx.known(value.ty) is not never and jump.ty is never:
         jump = typed.Coerce(span, value.ty, "never", jump)
         cx.diverging.append(value.ty)

@@ -38,6 +38,7 @@ fn backwards() -> Result<(), Box<dyn std::error::Error>> {
     let c = Default::default(); //: u64
     let _: u64 = c;
     let d = b.values().flat_map(|v| v.chars()).rev().zip(0u8..).last(); //: Option<(char, u8)>
+    let e: &std::ffi::CStr = &std::ffi::CString::new("a")?; //: &CStr
     Err("no")?
 }
 
