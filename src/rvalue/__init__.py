@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from rvalue.api.eval.mapping import CompileError, EvaluationError, UnknownValue
     from rvalue.api.eval.native import Fields, Opaque, Variant
     from rvalue.api.messages import Location, Message
+    from rvalue.api.run import Run
     from rvalue.source.errors import InputError, LimitError, RvalueError
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "Location",
     "Message",
     "Opaque",
+    "Run",
     "RvalueError",
     "UnknownValue",
     "Variant",
@@ -38,6 +40,7 @@ _HOMES = {
     **dict.fromkeys(("Fields", "Opaque", "Variant"), "rvalue.api.eval.native"),
     "Location": "rvalue.api.messages",
     "Message": "rvalue.api.messages",
+    "Run": "rvalue.api.run",
     "InputError": "rvalue.source.errors",
     "LimitError": "rvalue.source.errors",
     "RvalueError": "rvalue.source.errors",

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rvalue.api.eval.constants import Evaluator
     from rvalue.api.explain.results import Explanation
     from rvalue.api.messages import Message
+    from rvalue.api.run import Run
 
 StrPath = str | os.PathLike[str]
 
@@ -87,6 +88,18 @@ class Crate:
         from rvalue.api.eval.mapping import value_of
 
         return value_of(self._evaluator.expression(expression))
+
+    @with_deep_stack
+    def run(self, item: str | None = None, *, stdin: str | bytes = b"", trace: bool = False) -> Run:
+        """Interpret `main`, or the function `item`, and keep what it writes.
+
+        Raises `InputError` if there is no such function; any other outcome is in the result.
+        """
+        from rvalue.api.run import limits_of, record_run
+
+        data = stdin.encode() if isinstance(stdin, str) else stdin
+        limits = limits_of(*self._limits)
+        return record_run(self._analysis, data, item, "all" if trace else "none", limits)
 
     @cached_property
     def _evaluator(self) -> Evaluator:

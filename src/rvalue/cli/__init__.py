@@ -30,5 +30,17 @@ def _main(arguments: list[str], name: str) -> NoReturn:
         status = run(arguments, name)
     except KeyboardInterrupt:
         os._exit(130)  # The interrupted thread may still hold the lock of a stream.
+    if status < 0:
+        _abort()
     gc.freeze()  # Leave the analysis to the system, which frees it far sooner.
     sys.exit(status)
+
+
+def _abort() -> NoReturn:
+    import os
+
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A dump of Python would help nobody.
+    os.abort()

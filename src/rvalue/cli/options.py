@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -16,6 +17,23 @@ EDITION = click.Choice(["2015", "2018", "2021", "2024"])
 RULES = click.Choice([*EDITION.choices, "rfc66", "2014", "2014-draft", "2014-ref-only"])
 
 pass_request = click.make_pass_decorator(Request, ensure=True)
+
+
+class _Quantity(click.ParamType):
+    """A positive number, perhaps with a suffix that multiplies it by a power of `base`."""
+
+    name = "quantity"
+
+    def __init__(self, base: int) -> None:
+        self._base = base
+
+    def convert(
+        self, value: object, param: click.Parameter | None, ctx: click.Context | None
+    ) -> int:
+        found = re.fullmatch(r"(\d{1,30})\s*(?:([KMGT])I?)?B?", str(value).upper().replace("_", ""))
+        if not found or not int(found[1]):
+            self.fail(f"{value!r} is not a positive number such as 5000, 64K, 200M or 2G")
+        return int(int(found[1]) * self._base ** " KMGT".index(found[2] or " "))
 
 
 def _store(context: click.Context, parameter: click.Parameter, value: Any) -> None:
@@ -68,6 +86,16 @@ def path_argument(command: F) -> F:
 def rules_option(command: F) -> F:
     text = "Scope temporaries by this rule set, not by the code's own edition."
     return _option("--rules", type=RULES, help=text)(command)
+
+
+def limit_options(command: F) -> F:
+    """The machine's limits, passed as `max_steps` and `max_memory`."""
+    steps, size = _Quantity(1000), _Quantity(1024)
+    decorate: Callable[[F], F] = _together(
+        click.option("--max-steps", type=steps, metavar="N", help="Calls and loop passes."),
+        click.option("--max-memory", type=size, metavar="BYTES", help="As in 512M."),
+    )
+    return decorate(command)
 
 
 def color_option(command: F) -> F:

@@ -54,6 +54,10 @@ class Policy:
     def probes(self, function: Function, body: Body) -> Mapping[Statement | Terminator, Probe]:
         return {}
 
+    def constant(self, definition: Def) -> Any:
+        """A value to use instead of a const item's own, or None."""
+        return None
+
     def foreign_static(self, definition: Def) -> Allocation | None:
         return None
 

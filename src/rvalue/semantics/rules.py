@@ -142,3 +142,9 @@ PROMOTION: Final = Rule(
     "A borrowed value that is known when compiling, and has no destructor and no interior "
     "mutability, is promoted to a constant that lasts as long as the program.",
 )
+
+_BY_NAME: Final = {rule.name: rule for rule in list(globals().values()) if isinstance(rule, Rule)}
+
+
+def rule_named(name: str) -> Rule:
+    return _BY_NAME[name]

@@ -24,23 +24,6 @@ if TYPE_CHECKING:
 _UNKNOWNS_SHOWN = 10
 
 
-class _Quantity(click.ParamType):
-    """A positive number, perhaps with a suffix that multiplies it by a power of `base`."""
-
-    name = "quantity"
-
-    def __init__(self, base: int) -> None:
-        self._base = base
-
-    def convert(
-        self, value: object, param: click.Parameter | None, ctx: click.Context | None
-    ) -> int:
-        found = re.fullmatch(r"(\d{1,30})\s*(?:([KMGT])I?)?B?", str(value).upper().replace("_", ""))
-        if not found or not int(found[1]):
-            self.fail(f"{value!r} is not a positive number such as 5000, 64K, 200M or 2G")
-        return int(int(found[1]) * self._base ** " KMGT".index(found[2] or " "))
-
-
 @click.command("eval")
 @click.argument("path", type=click.Path(readable=False, allow_dash=True), required=False)
 @click.argument("items", nargs=-1, metavar="[ITEM]...")
@@ -53,8 +36,7 @@ class _Quantity(click.ParamType):
     help="Evaluate an expression in the scope of the crate's root, or of the file's module.",
 )
 @click.option("--hex", "as_hex", is_flag=True, help="Write integers in hexadecimal.")
-@click.option("--max-steps", type=_Quantity(1000), metavar="N", help="Calls and loop passes.")
-@click.option("--max-memory", type=_Quantity(1024), metavar="BYTES", help="As in 512M.")
+@options.limit_options
 @options.format_option("text", "json", "python", "c")
 @options.rules_option
 @options.project_options

@@ -57,6 +57,8 @@ class Rvalues:
         if type(operand) is mir.Const:
             return self._literal(operand.value, variables.type(operand.ty))
         if type(operand) is mir.NamedConst:
+            if (value := self.unit.linker.policy.constant(operand.definition)) is not None:
+                return value
             args = tuple([variables.type(arg) for arg in operand.args])
             return constants.value(constants.outcome(operand.definition, args, operand.span))
         if type(operand) is mir.InlineConst:

@@ -1,0 +1,90 @@
+"""Foreign functions: the program's own `#[no_mangle]` ones, and a pure part of the C library."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, Final
+
+from rvalue.machine import floats
+from rvalue.machine.allocations import NULL, Pointer
+from rvalue.machine.functions import Function
+from rvalue.machine.policy import Native
+from rvalue.machine.run import heap
+from rvalue.types import terms
+from rvalue.types.terms import Ty
+
+if TYPE_CHECKING:
+    from rvalue.machine.run.runtime import Runtime
+
+_MALLOC_ALIGN: Final = 16
+_MATH_NAMES: Final = (
+    "acos acosh asin asinh atan atanh cbrt cos cosh erf erfc exp expm1 fabs log log1p sin sinh "
+    "sqrt tan tanh atan2 hypot"
+)
+_MATH: Final[dict[str, Callable[..., float]]] = {
+    **{name: getattr(math, name) for name in _MATH_NAMES.split()},
+    "fdim": lambda left, right: 0.0 if left <= right else left - right,
+    "tgamma": math.gamma,
+}
+_POLES: Final = {"log": (0,), "log1p": (-1,), "atanh": (-1, 1), "tgamma": (0,)}
+
+
+def foreign_function(runtime: Runtime, function: Function) -> Native | Function | None:
+    """None also where the declaration has other types than C's function."""
+    name = function.definition.name
+    if exported := runtime.exports.get(name):
+        return runtime.machine.functions.get(exported)
+    signature = runtime.machine.types.signature(function.definition)
+    kinds = "".join(_letter(runtime.machine.monomorphic(ty)) for ty in signature.args)
+    base = name if name in _MATH else name.removesuffix("f")
+    if base in _MATH and kinds == "f" * (3 if base in ("atan2", "hypot", "fdim") else 2):
+        rounded = floats.to_f32 if signature.output.head == "f32" else floats.to_f64
+        return lambda *values: rounded(_total(base, *values))
+    native = _OTHERS.get((name, kinds))
+    return partial(native, runtime) if native else None
+
+
+def _letter(ty: Ty) -> str:
+    if ty is terms.unit:
+        return "v"
+    return {terms.INT: "i", terms.FLOAT: "f", terms.POINTER: "p"}.get(ty.kind, "?")
+
+
+def _total(name: str, *values: float) -> float:
+    """Where Python raises, C answers."""
+    try:
+        return _MATH[name](*values)
+    except OverflowError:
+        return math.copysign(math.inf, values[0]) if name == "sinh" else math.inf
+    except ValueError:
+        if values[0] not in _POLES.get(name, ()):
+            return floats.NAN
+        return -math.inf if name == "log" else math.copysign(math.inf, values[0])
+
+
+def _strlen(runtime: Runtime, text: Pointer) -> int:
+    length = 0
+    while runtime.machine.memory.read_bytes((text[0], text[1] + length), 1) != b"\0":
+        length += 1
+    return length
+
+
+def _memcmp(runtime: Runtime, left: Pointer, right: Pointer, size: int) -> int:
+    first, second = (runtime.machine.memory.read_bytes(each, size) for each in (left, right))
+    return (first > second) - (first < second)
+
+
+def _free(runtime: Runtime, pointer: Pointer) -> tuple[()]:
+    return () if pointer == NULL else heap.free(runtime, pointer, pointer[0].size, _MALLOC_ALIGN)
+
+
+# By name, and by the letters of the inputs and the output.
+_OTHERS: Final[dict[tuple[str, str], Callable[..., Any]]] = {
+    ("abs", "ii"): lambda _, value: abs(value),
+    ("free", "pv"): _free,
+    ("malloc", "ip"): lambda runtime, size: heap.allocate(runtime, size, _MALLOC_ALIGN),
+    ("memcmp", "ppii"): _memcmp,
+    ("strlen", "pi"): _strlen,
+}

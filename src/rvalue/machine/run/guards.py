@@ -1,0 +1,235 @@
+"""Which variable or temporary holds each lock guard and `RefCell` borrow, and where it came from.
+
+Running code only notes which locals may hold a guard. Their values are searched after a conflict.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Final
+
+from msgspec import Struct
+
+from rvalue.machine.allocations import Allocation, Pointer
+from rvalue.machine.faults import Fault
+from rvalue.machine.functions import Function
+from rvalue.machine.run.steps import Step, Watcher
+from rvalue.machine.values import View
+from rvalue.mir import body as mir
+from rvalue.names.definitions import DefKind
+from rvalue.semantics.rules import rule_named
+from rvalue.source.diagnostics import Diagnostic, Label, Note
+from rvalue.source.spans import Span
+from rvalue.types import terms
+from rvalue.types.display import show
+from rvalue.types.layout.data import LayoutError
+from rvalue.types.terms import Ty
+
+if TYPE_CHECKING:
+    from rvalue.machine.run.runtime import Runtime
+
+_MAX_SEARCHED: Final = 100_000
+_CELL_PANICS: Final = ("panic_already_borrowed", "panic_already_mutably_borrowed")
+
+
+class Deadlock(Fault):
+    notes: tuple[Note, ...] = ()
+
+
+class _Holder(Struct):
+    declaration: mir.LocalDecl
+    ty: Ty
+    made: Span
+    end: Span | None
+
+
+class Guards:
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+        self._machine = runtime.machine
+        self._may_hold: dict[Ty, bool] = {}
+        self._holders: dict[Allocation, _Holder] = {}
+        self._travelling: Span | None = None  # Where the guard that was moved last was made.
+        self._given: dict[Pointer, tuple[Span, Span]] = {}  # By lock: made, and handed over.
+        self._explanation: Diagnostic | None = None
+
+    # Following guards through a body
+
+    def watchers(
+        self, function: Function, body: mir.Body, steps: Iterable[Step]
+    ) -> Iterator[tuple[Step, Watcher]]:
+        types = [self._machine.monomorphic(each.ty, function.args) for each in body.locals]
+        holders = {local for local, ty in enumerate(types) if self._holds(ty)}
+        fed = None  # The last node that a guard was moved into.
+        for step in steps if holders else ():
+            local, node, is_whole = step.place.local, step.node, not step.place.projections
+            if local not in holders or (step.place.is_indirect and not types[local].is_box):
+                continue
+            whole = Step(step.kind, node, body.place(local), step.span)
+            if step.kind in ("enter", "write"):
+                declaration = body.locals[local]
+                end = declaration.scope_end
+                end = end or (body.span.last_character() if step.kind == "enter" else None)
+                is_handed_on = step.kind == "enter" or node is fed
+                holder = _Holder(declaration, types[local], step.span, end)
+                yield whole, partial(self._arrive, holder, is_handed_on)
+            elif step.kind == "move":
+                fed = node
+                if is_whole and type(node) is mir.Call and node.destination.local not in holders:
+                    yield whole, partial(self._give_away, node.span)
+                yield whole, partial(self._leave, is_whole)
+            elif is_whole:
+                yield whole, self._forget
+
+    def _arrive(self, holder: _Holder, is_handed_on: bool, at: Pointer) -> None:
+        if is_handed_on and self._travelling is not None:
+            holder = _Holder(holder.declaration, holder.ty, self._travelling, holder.end)
+        self._holders[at[0]] = holder
+
+    def _leave(self, is_whole: bool, at: Pointer) -> None:
+        holder = self._holders.pop(at[0], None) if is_whole else self._holders.get(at[0])
+        self._travelling = holder.made if holder else None
+
+    def _forget(self, at: Pointer) -> None:
+        self._holders.pop(at[0], None)
+
+    def _give_away(self, call: Span, at: Pointer) -> None:
+        if holder := self._holders.get(at[0]):
+            for lock, _, is_inline in self._search(self._machine.view_at(holder.ty, at), False):
+                if is_inline:
+                    self._given[lock] = holder.made, call
+
+    def _holds(self, ty: Ty) -> bool:
+        found = self._may_hold.get(ty)
+        if found is None:
+            self._may_hold[ty] = False  # For a type that contains itself.
+            found = _is_guard(ty) or any(map(self._holds, self._owned_types(ty)))
+            self._may_hold[ty] = found
+        return found
+
+    def _owned_types(self, ty: Ty) -> Iterable[Ty]:
+        types = self._machine.types
+        if ty.kind in (terms.TUPLE, terms.ARRAY, terms.SLICE):
+            return ty.args
+        if ty.kind == terms.CLOSURE:
+            return types.revealed.field_types(ty)
+        if ty.kind != terms.ADT:
+            return ()
+        if ty.head.crate.is_library:
+            return ty.args
+        # The declared types, which unlike their instances cannot grow without end.
+        return [*ty.args, *(f for each in types.variants(ty.head) for f in types.fields(each))]
+
+    # Finding the guards of a lock
+
+    def _search(self, root: View, follows_heap: bool) -> Iterator[tuple[Pointer, Ty, bool]]:
+        """Each guard in a value: its lock, its type, and whether it lies in the value itself."""
+        pending = [(root, True)]
+        for _ in range(_MAX_SEARCHED):
+            if not pending:
+                return
+            view, is_inline = pending.pop()
+            with contextlib.suppress(Fault, LayoutError):
+                if _is_guard(view.ty):
+                    yield from [(lock, view.ty, is_inline) for lock in self._locks(view)]
+                elif (owned := self._runtime.contents.on_heap(view)) is not None:
+                    pending += [(each, False) for each in owned if follows_heap]
+                elif self._holds(view.ty):
+                    pending += [(each, is_inline) for each in _parts(view)]
+
+    def _locks(self, guard: View) -> Iterator[Pointer]:
+        """A guard refers to the raw lock, or to a `Mutex` or `RwLock` with that as `inner`."""
+        machine = self._machine
+        for field in guard.fields():
+            if field.ty.kind == terms.REF:
+                pointee, (allocation, offset, *_) = field.ty.pointee, field.value
+                names = machine.types.field_names(pointee.head) if pointee.kind == terms.ADT else ()
+                if "data" in names and "inner" in names:
+                    offset += machine.layouts.of(pointee).offsets[names.index("inner")]
+                yield allocation, offset
+            elif field.ty.kind == terms.ADT and field.ty.head.name.startswith("BorrowRef"):
+                yield from self._locks(field)
+
+    def _account(self, lock: Pointer) -> tuple[tuple[Label, ...], tuple[Note, ...]]:
+        """Of the oldest guard on a lock."""
+        given = self._given.get(lock)
+        for allocation, holder in self._holders.items():
+            view = self._machine.view_at(holder.ty, (allocation, 0))
+            for found, ty, is_inline in self._search(view, True):
+                if found == lock:
+                    return _describe(holder, ty, given[0] if given and not is_inline else None)
+        if given is None:
+            return (), (Note("note", "the library holds the guard, in a call that has not ended"),)
+        made, call = (span.call_site() for span in given)
+        return (Label(made, "a guard was made here"), Label(call, "and given away here")), ()
+
+    # Conflicts
+
+    def deadlock(self, lock: Pointer) -> Deadlock:
+        labels, notes = self._account(lock)
+        fault = Deadlock("this thread already holds the lock, and would wait forever", labels)
+        fault.notes = notes
+        return fault
+
+    def cell_watchers(self, function: Function, body: mir.Body) -> Iterator[tuple[Step, Watcher]]:
+        """For `RefCell::borrow` and `borrow_mut`, which are about to panic."""
+        for block in body.blocks:
+            call = block.terminator
+            is_direct = type(call) is mir.Call and call.callee.ty.kind == terms.FN_DEF
+            if (
+                is_direct
+                and isinstance(call, mir.Call)
+                and call.callee.ty.head.name in _CELL_PANICS
+            ):
+                cell = body.place(1).deref(body.locals[1].ty.pointee)
+                ty = self._machine.monomorphic(cell.ty, function.args)
+                yield Step("drop", call, cell, call.span), partial(self._refuse_borrow, ty)
+
+    def _refuse_borrow(self, ty: Ty, cell: Pointer) -> None:
+        machine, span = self._machine, self._runtime.user_span()
+        flag = machine.layouts.of(ty).offsets[machine.types.field_names(ty.head).index("borrow")]
+        labels, notes = self._account((cell[0], cell[1] + flag))
+        if span is not None:
+            message = "an earlier borrow of this `RefCell` is still alive"
+            label = "borrowed again here"
+            self._explanation = Diagnostic("note", None, message, span, label, labels, notes)
+
+    def explanation(self) -> Diagnostic | None:
+        """Of the panic that is starting, if a borrow caused it. It is given only once."""
+        found, self._explanation = self._explanation, None
+        return found
+
+
+def _is_guard(ty: Ty) -> bool:
+    if ty.kind != terms.ADT or not ty.head.crate.is_library:
+        return False
+    return ty.head.attribute("must_not_suspend") is not None
+
+
+def _parts(view: View) -> list[View]:
+    if view.ty.kind in (terms.ARRAY, terms.SLICE):
+        return view.elements()
+    is_union = view.ty.kind == terms.ADT and view.ty.head.kind is DefKind.UNION
+    return [] if is_union else view.fields()
+
+
+def _describe(
+    holder: _Holder, guard: Ty, made: Span | None
+) -> tuple[tuple[Label, ...], tuple[Note, ...]]:
+    declaration = holder.declaration
+    variable = declaration.variable
+    name = f"`{variable.name}`" if variable and not variable.span.is_desugaring else None
+    labels = [Label(made or holder.made, f"the first guard, a `{show(guard)}`, was made here")]
+    if holder.end is not None:
+        with_name = f", with {name}" if name else ""
+        labels.append(Label(holder.end, f"it would have been dropped here{with_name}"))
+    if name:
+        why = f"the guard is in {name}, which lives to the end of its scope"
+    elif declaration.rule:
+        rule = rule_named(declaration.rule)
+        why = f"the guard is a temporary. {rule.statement} [{rule.identifier}]"
+    else:
+        why = "the guard is an operand of an expression that is still being evaluated"
+    return tuple(labels), (Note("note", why),)
