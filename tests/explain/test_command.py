@@ -142,6 +142,15 @@ def test_a_syntax_error_leaves_the_other_items_explained():
     assert "error at <stdin>:1:8" in outcome.stdout
 
 
+def test_an_unknown_is_reported_and_spreads_no_further():
+    source = "#[tokio::main] async fn main() { mystery!(); String::new().len(); }"
+    outcome = explain(source, "--format=json")
+    (function,) = outcome.json["functions"]
+    assert outcome.status == 3
+    assert [each["span"]["column_start"] for each in function["unknown"]] == [34]
+    assert [each["type"] for each in function["temporaries"]] == ["String", "usize"]
+
+
 def test_a_macro_of_the_crate_is_shown_at_its_call():
     source = "macro_rules! size { () => { String::new().len() } }\nfn f() { let n = size!(); }"
     (temporary,) = explain(source, "--format=json").json["functions"][0]["temporaries"]

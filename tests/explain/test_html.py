@@ -111,6 +111,15 @@ def test_source_text_stays_text(visit):
     visit(report("-", stdin=source), check)
 
 
+def test_a_body_appears_under_the_rules_that_give_it_something_to_show(visit):
+    def check(page):
+        assert page.locator("section").is_hidden()
+        page.locator("label", has_text="rfc66").click()
+        assert page.locator(".tag:visible").inner_text() == "1 [u8; 1], extended"
+
+    visit(report("-", stdin="fn f(n: u8) { let first = [n].first(); }"), check)
+
+
 def test_markup_in_the_source_is_escaped():
     html = report("-", "--expressions", "--scopes", stdin=HOSTILE)
     assert "<img" not in html

@@ -51,6 +51,12 @@ RFC_66 = {
     "let v = «t()».view().into_inner();": True,
     "let v = «t()».view().rest();": True,
     "let v = «t().view()».rest();": False,
+    "let v = std::cell::Ref::map(«std::cell::RefCell::new(t())».borrow(), |t| &t.n);": True,
+    # Other callees
+    "async fn g(_: &T) {} let v = g(&«t()»);": True,
+    "fn g(_: &T) -> impl Sized + use<> {} let v = g(&«t()»);": False,
+    "let g = |a: &T| a.n; let v = g(&«t()»);": False,
+    "let v = «[t()]».iter().rev();": False,
 }
 CRATE = marked.Crate(dict.fromkeys([*EXTENDED_UNDER, *RFC_66]))
 

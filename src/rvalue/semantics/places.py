@@ -148,7 +148,7 @@ class Uses:
                 self._let(statement)
             else:
                 # Nothing takes this value, so it waits in a temporary for the statement's end.
-                if statement.expression.ty not in (terms.unit, terms.never):
+                if statement.expression.ty not in (terms.unit, terms.never, terms.unknown):
                     self.temporaries.append(statement.expression)
                 self._value(statement.expression, statement)
         if block.tail is not None:

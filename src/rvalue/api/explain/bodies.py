@@ -91,6 +91,7 @@ def explain_body(analysis: Analysis, definition: Def, question: Question) -> Exp
         found.scopes = scopes_of(body, positions, [owner for _, owner in temporaries])
     findings = body.typed.findings
     found.unknown = [Unknown(positions.shown(each.span), each.reason) for each in findings.unknowns]
+    found.unknown.sort(key=lambda each: each.span.start)
     found.errors = [each for each in findings.diagnostics if each.level == "error"]
     return found
 

@@ -26,8 +26,8 @@ def explanations_html(answer: Answer, view: View) -> str:
     notes = _gaps(answer.outside)
     if not bodies:
         notes.append(wording.NO_BODIES)
-    elif len(sections) < len(bodies):
-        notes.append(wording.nothing_to_show(len(bodies) - len(sections), others=bool(sections)))
+    elif quiet := len(bodies) - sum(selected in each.variants[0].choices for each in sections):
+        notes.append(wording.nothing_to_show(quiet, others=quiet < len(bodies)))
     summary = "A bar is a temporary's life. Point at it, or tab to it, for the rule."
     return render(Page(answer.subject, summary, sections, choices, selected, notes))
 
@@ -57,10 +57,13 @@ def _section(body: Mapping[str, Explanation], selected: str, view: View) -> Sect
         key = tuple(map(_appearance, marks)), tuple(notes), tuple(outline)
         variant = variants.setdefault(key, Variant((), marks, notes, outline))
         variant.choices = (*variant.choices, name)
-    if not any(each.marks or each.notes or each.outline for each in variants.values()):
+    shown = list(variants.values())
+    if not (shown[0].marks or shown[0].notes or shown[0].outline):
+        del shown[0]  # The body then appears only under the rules that give it something to show.
+    if not shown:
         return None
     own = body[selected]
-    return Section(wording.title(own), wording.place(own), own.span, list(variants.values()))
+    return Section(wording.title(own), wording.place(own), own.span, shown)
 
 
 def _mark(temporary: Temporary, number: int, view: View) -> Mark:

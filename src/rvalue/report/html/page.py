@@ -24,7 +24,10 @@ class Choice(Struct):
 
 
 class Variant(Struct):
-    """A section as it looks under each of `choices`; with none, it is always shown."""
+    """A section as it looks under each of `choices`; with none, it is always shown.
+
+    A section is hidden under a choice that has no variant.
+    """
 
     choices: Sequence[str]
     marks: Sequence[Mark]
