@@ -12,13 +12,15 @@ from typing import Any, Final, NamedTuple, NoReturn
 from rvalue.machine.faults import Fault, UndefinedBehavior
 
 UNINIT: Final = 0
-BYTE: Final = 1  # u8 and bool; the wider unsigned integers follow, and then the signed ones.
+BYTE: Final = 1  # The wider unsigned integers follow, and then the signed ones.
 SIGNED: Final = 6
 F32: Final = 11
 F64: Final = 12
-POINTER: Final = 13
-FRAGMENT: Final = 14  # One byte of a pointer: its cell holds the pointer and the byte's number.
-REST: Final = 15
+BOOL: Final = 13
+CHAR: Final = 14
+POINTER: Final = 15
+FRAGMENT: Final = 16  # One byte of a pointer: its cell holds the pointer and the byte's number.
+REST: Final = 17
 
 
 def integer_kind(size: int, is_signed: bool = False) -> int:
@@ -27,7 +29,7 @@ def integer_kind(size: int, is_signed: bool = False) -> int:
 
 def scalar_sizes(pointer_size: int) -> tuple[int, ...]:
     """By kind."""
-    return (1, 1, 2, 4, 8, 16, 1, 2, 4, 8, 16, 4, 8, pointer_size, 1, 1)
+    return (1, 1, 2, 4, 8, 16, 1, 2, 4, 8, 16, 4, 8, 1, 4, pointer_size, 1, 1)
 
 
 class Blob(NamedTuple):
@@ -42,7 +44,7 @@ def uninitialized(size: int) -> Blob:
 
 
 class Poison:
-    """Stands for bytes that are no value of their type. As in rustc, copying it is no fault."""
+    """Stands for bytes that are no value of their type. It may be copied; any other use fails."""
 
     __slots__ = ("blob", "fault", "message")
 
@@ -53,8 +55,22 @@ class Poison:
         self.blob = blob  # None if nothing in it is initialised.
         self.fault = fault
 
+    @property
+    def has_bits(self) -> bool:
+        """Whether its bytes are plain numbers, which only mean nothing at this type."""
+        return self.blob is not None and self.blob.kinds.count(BYTE) == len(self.blob.kinds)
+
     def fail(self, *_: object) -> NoReturn:
         raise self.fault(self.message)
+
+
+def checked_scalar(kind: int, bits: int, blob: Blob) -> Any:
+    """A `bool` or a `char`."""
+    if kind == BOOL and bits > 1:
+        return Poison(f"interpreting an invalid 8-bit value as a bool: {bits:#04x}", blob)
+    if kind == CHAR and (bits > 0x10FFFF or 0xD800 <= bits < 0xE000):
+        return Poison(f"interpreting an invalid 32-bit value as a char: {bits:#010x}", blob)
+    return bits
 
 
 _ARITHMETIC = "add sub mul truediv floordiv mod and or xor lshift rshift"

@@ -18,7 +18,7 @@ from rvalue.machine.functions import Function
 from rvalue.machine.linker import Linker, budget
 from rvalue.machine.outcomes import LONG_RUNNING, ConstantFailed, Outcome, Rejected
 from rvalue.machine.shapes import Scalar
-from rvalue.machine.validity import Dangling, make_global, validate
+from rvalue.machine.validity import BadPointer, make_global, validate
 from rvalue.mir.body import RESULT, Body
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Diagnostic, Unknown
@@ -47,6 +47,11 @@ class _Evaluation(Struct, eq=False):
     @property
     def span(self) -> Span:
         return self.body.span if self.body else self.function.definition.span
+
+    @property
+    def place_in_cycle(self) -> Span:
+        is_static = self.function.definition.kind is DefKind.STATIC
+        return (self.used_at if is_static else None) or self.span
 
     @property
     def name(self) -> str:
@@ -138,9 +143,10 @@ class Constants:
             raise fault(f"cannot access extern static `{static.name}`")
         if memory.is_const and not memory.in_static and self._is_mutable(static):
             raise Refused("constant accesses mutable global memory")
-        if any(each.function.definition is static and not each.body for each in self._open):
+        if self._open and self._open[-1].function.definition is static and not self._open[-1].body:
             raise Refused(f"encountered static `{static.name}` that tried to access itself")
-        self.value(self.outcome(static))
+        frames = self.machine.stack() if self._open else ()
+        self.value(self.outcome(static, (), frames[0].span if frames else None))
 
     def _outcome(self, function: Function, body: Body | None) -> Outcome:
         outcome = self._outcomes.get((function, body))
@@ -171,7 +177,7 @@ class Constants:
         if outcome.view is None:
             members = list(itertools.dropwhile(lambda e: e.outcome is not outcome, self._open))
             if members and members[0].cycle is None:
-                named = [(each.name, each.span.call_site()) for each in members]
+                named = [(each.name, each.place_in_cycle) for each in members]
                 members[0].cycle = outcomes.cycle(named)
 
     def _evaluate(self, evaluation: _Evaluation) -> None:
@@ -199,13 +205,13 @@ class Constants:
             holder = shape.spill(value)
             if body.kind != "promoted":
                 linker.start(lambda: validate(view, is_final=True, is_const=True))
-            make_global(holder, False, "constant")
+            make_global(holder, False, "constant", machine.target.pointer_size)
             outcome.allocation = holder
         elif type(value) is not int or ty.kind != terms.INT:
             validate(view, is_final=True)
         if body.kind == "static":
             linker.start(lambda: validate(view, is_final=True))
-            make_global(holder, self._is_mutable(definition), "static")
+            make_global(holder, self._is_mutable(definition), "static", machine.target.pointer_size)
             holder.initialize = None
         outcome.value, outcome.view = value, view
 
@@ -232,8 +238,9 @@ class Constants:
     def _record(self, evaluation: _Evaluation, fault: Fault) -> None:
         outcome, frames = evaluation.outcome, self.machine.backtrace(fault)
         if isinstance(fault, ConstantFailed):
-            outcome.cause = fault.outcome
-            outcome.unknown = fault.outcome.root.unknown
+            root = fault.outcome.root
+            if root is not outcome:  # Otherwise it is part of a cycle, which is reported.
+                outcome.cause, outcome.unknown = fault.outcome, root.unknown
         elif isinstance(fault, Rejected):
             outcome.diagnostic = fault.diagnostic
         elif isinstance(fault, Unsupported):
@@ -241,7 +248,7 @@ class Constants:
             outcome.unknown = Unknown(span.call_site(), fault.message)
         else:
             outcome.is_limit = isinstance(fault, LimitReached)
-            code = None if isinstance(fault, (LimitReached, Dangling)) else "E0080"
+            code = None if isinstance(fault, (LimitReached, BadPointer)) else "E0080"
             name, span = evaluation.name, evaluation.span
             outcome.diagnostic = outcomes.failure(code, fault, frames, name, span)
 

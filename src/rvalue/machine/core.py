@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from rvalue.machine.allocations import Pointer
-from rvalue.machine.cells import BYTE, F32, F64, POINTER, integer_kind
+from rvalue.machine.cells import BOOL, CHAR, F32, F64, POINTER, integer_kind
 from rvalue.machine.constants import Constants
 from rvalue.machine.dynamic import Dynamic
 from rvalue.machine.faults import Frame, Limits, Unsupported
@@ -90,9 +90,9 @@ class Machine:
             integer = Integer(ty.head, 8 * size, ty.head[0] == "i")
             return Scalar(memory, layout, integer_kind(size, integer.is_signed), integer)
         if kind == terms.BOOL:
-            return Scalar(memory, layout, BYTE, Integer("bool", 1, False))
+            return Scalar(memory, layout, BOOL, Integer("bool", 1, False))
         if kind == terms.CHAR:
-            return Scalar(memory, layout, integer_kind(size), Integer("char", 32, False))
+            return Scalar(memory, layout, CHAR, Integer("char", 32, False))
         if kind == terms.FLOAT:
             if size not in (4, 8):
                 raise Unsupported(f"values of type `{ty.head}` are not supported")

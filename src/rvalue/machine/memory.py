@@ -8,8 +8,11 @@ from typing import Any
 from rvalue.machine import floats
 from rvalue.machine.allocations import NOWHERE, Allocation, Pointer
 from rvalue.machine.cells import (
+    BOOL,
     BYTE,
+    CHAR,
     F32,
+    F64,
     FRAGMENT,
     POINTER,
     REST,
@@ -18,6 +21,7 @@ from rvalue.machine.cells import (
     UNINITIALIZED,
     Blob,
     Poison,
+    checked_scalar,
     scalar_sizes,
     uninitialized,
 )
@@ -141,6 +145,11 @@ class Memory:
         if offset % align or allocation.align < align:
             self.check_alignment(allocation, offset, align)
 
+    def check_offset(self, allocation: Allocation, start: int, end: int) -> None:
+        if start != end:
+            doing = "in-bounds pointer arithmetic"
+            self.check_bounds(allocation, min(start, end), abs(end - start), doing)
+
     def open(self, allocation: Allocation, offset: int, size: int, writes: bool) -> None:
         """Raises unless these bytes may be accessed."""
         allowed = allocation.writable if writes else allocation.readable
@@ -149,7 +158,7 @@ class Memory:
         if allocation.initialize is not None and not (writes and self.is_const):
             allocation.initialize()
         self.check_bounds(allocation, offset, size, "memory access")
-        if writes and self.is_const and allocation.static is not None:
+        if writes and self.is_const and allocation.static is not None and not allocation.is_frozen:
             raise Refused("modifying a static's initial value from another static's initializer")
         if writes and (allocation.is_frozen or (self.is_const and allocation.is_guarded)):
             raise UndefinedBehavior("writing to memory that is read-only")
@@ -179,7 +188,14 @@ class Memory:
         bits = int.from_bytes(bytes(cells), self.endian, signed=SIGNED <= kind < F32)
         if kind == POINTER:
             return self.from_address(bits)
+        if kind in (BOOL, CHAR):
+            return checked_scalar(kind, bits, blob)
         return floats.from_bits(bits, size) if kind >= F32 else bits
+
+    def fetch(self, allocation: Allocation, offset: int, kind: int) -> Any:
+        """As in rustc, even to copy a lone scalar needs all its bits."""
+        value = self.load(allocation, offset, kind)
+        return value.fail() if type(value) is Poison and not value.has_bits else value
 
     def store(self, allocation: Allocation, offset: int, kind: int, value: Any) -> None:
         size = self.sizes[kind]
@@ -205,7 +221,7 @@ class Memory:
             if value[0] is not NOWHERE:
                 return Blob(bytes([FRAGMENT]) * size, [(value, index) for index in range(size)])
             value = value[1]
-        elif kind >= F32:
+        elif kind in (F32, F64):
             value = floats.to_bits(value, size)
         data = value.to_bytes(size, self.endian, signed=value < 0)
         return Blob(bytes([BYTE]) * size, list(data))

@@ -69,7 +69,7 @@ def failure(
     for _, group in itertools.groupby(reversed(frames[:-1]), _identity):
         frame, *repeats = group
         times = f" ({len(repeats) + 1} times)" if repeats else ""
-        label = Label(frame.span.call_site(), "the failure occurred here" * (frame is frames[0]))
+        label = Label(frame.span, "the failure occurred here" * (frame is frames[0]))
         notes.append(Note("note", f"inside `{frame.function.name}`{times}", (label,)))
     if len(notes) > _MAX_NOTES:
         half = _MAX_NOTES // 2
@@ -78,7 +78,7 @@ def failure(
         "error",
         code,
         fault.message,
-        (frames[-1].span if frames else span).call_site(),
+        frames[-1].span if frames else span,
         f"evaluation of `{name}` failed {where}" if frames else "in the final value of this item",
         fault.labels,
         tuple(notes),

@@ -70,6 +70,11 @@ class Scalar(Shape):
             return allocation.cells[offset]
         return self.memory.load(allocation, offset, self.kind)
 
+    def fetch(self, allocation: Allocation, offset: int) -> Any:
+        if offset < allocation.size and allocation.readable[offset] == self.kind:
+            return allocation.cells[offset]
+        return self.memory.fetch(allocation, offset, self.kind)
+
     def store(self, allocation: Allocation, offset: int, value: Any) -> None:
         if offset < allocation.size and allocation.writable[offset] == self.kind:
             allocation.cells[offset] = value
@@ -109,6 +114,8 @@ class Record(Shape):
         self.placed = list(zip(fields, layout.offsets, strict=True))
         roomy = [index for index, field in enumerate(fields) if field.size]
         self.only = roomy[0] if len(roomy) == 1 else None
+        scalars = [(bare, at) for field, at in self.placed if type(bare := field.bare) is Scalar]
+        self._pair = scalars if len(scalars) == len(fields) == 2 else None
 
     @cached_property
     def bare(self) -> Shape:
@@ -127,6 +134,9 @@ class Record(Shape):
         if self.only is not None:
             field, at = self.placed[self.only]
             return field.load(allocation, offset + at)
+        if self._pair is not None:
+            (first, near), (second, far) = self._pair
+            return first.fetch(allocation, offset + near), second.fetch(allocation, offset + far)
         if not self.size:
             return ()
         return tuple([field.load(allocation, offset + at) for field, at in self.placed])

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 from rvalue.machine.allocations import BARRED, NOWHERE, Allocation
 from rvalue.machine.cells import FRAGMENT, POINTER, Poison
 from rvalue.machine.faults import Fault, Refused, UndefinedBehavior
+from rvalue.machine.shapes import Scalar, Wide
 from rvalue.machine.values import View
 from rvalue.names.definitions import DefKind
 from rvalue.types import terms
@@ -18,15 +19,15 @@ _EXPECTED = {
     terms.INT: "an integer",
     terms.FLOAT: "a floating point number",
     terms.BOOL: "a boolean",
-    terms.CHAR: "a unicode scalar value",
+    terms.CHAR: "a valid unicode scalar value",
     terms.REF: "a reference",
     terms.POINTER: "a raw pointer",
     terms.FN_PTR: "a function pointer",
 }
 
 
-class Dangling(Fault):
-    """rustc gives this error no code."""
+class BadPointer(Fault):
+    """One that a finished value cannot keep. rustc gives this error no code."""
 
 
 def validate(view: View, is_final: bool, is_const: bool = False) -> None:
@@ -38,6 +39,7 @@ class _Validator:
     def __init__(self, is_final: bool, is_const: bool) -> None:
         self.is_final = is_final
         self.is_const = is_const
+        self.is_read_only = False
         self.path: list[str] = []
         self.seen: set[tuple[Ty, Any]] = set()
         self.pending: list[tuple[View, list[str]]] = []
@@ -46,6 +48,8 @@ class _Validator:
         self.pending.append((view, []))
         while self.pending:
             view, self.path = self.pending.pop()
+            holder = view.place[0] if view.place and self.path else None
+            self.is_read_only = holder is not None and holder.is_frozen
             self._visit(view)
 
     def _fail(self, found: str, fault: type[Fault] = UndefinedBehavior) -> NoReturn:
@@ -64,7 +68,16 @@ class _Validator:
             return
         if layout.is_uninhabited:
             self._fail(f"a value of uninhabited type `{show(ty)}`")
-        if kind in _EXPECTED:
+        if (
+            kind == terms.ADT
+            and ty.head.lang == "unsafe_cell"
+            and layout.size
+            and self.is_read_only
+        ):
+            self._fail("`UnsafeCell` in read-only memory")
+        if ty.is_box and type(machine.shape(ty).bare) in (Scalar, Wide):
+            self._scalar(View(machine, terms.ref(ty.pointee), view.raw))
+        elif kind in _EXPECTED:
             self._scalar(view)
         elif kind == terms.STR:
             self._text(view)
@@ -78,11 +91,8 @@ class _Validator:
         if type(value) is Poison:
             if value.fault is Refused:
                 value.fail()
-            self._fail(f"uninitialized memory, but expected {_EXPECTED[kind]}")
-        if kind == terms.BOOL and value > 1:
-            self._fail(f"{value:#04x}, but expected a boolean")
-        if kind == terms.CHAR and (value > 0x10FFFF or 0xD800 <= value < 0xE000):
-            self._fail(f"{value:#010x}, but expected a valid unicode scalar value")
+            found = value.message.rpartition(" ")[2] if value.has_bits else "uninitialized memory"
+            self._fail(f"{found}, but expected {_EXPECTED[kind]}")
         if kind == terms.FN_PTR and (value[0].function is None or value[1]):
             what = "null" if value == (NOWHERE, 0) else "a pointer to data"
             self._fail(f"{what}, but expected a function pointer")
@@ -123,7 +133,10 @@ class _Validator:
             if self.is_const and allocation.static is None and not allocation.is_guarded:
                 self._fail("mutable reference in `const` value")
         # Whatever is global has been checked on its own, unless it is being seen as another type.
-        is_elsewhere = allocation.static is not None or allocation.is_guarded
+        is_elsewhere = allocation.is_guarded or (
+            allocation.static is not None
+            and not (self.is_const and allocation.is_frozen and _is_punned(view.target()))
+        )
         if self.is_final and not is_elsewhere and (pointee, pointer) not in self.seen:
             self.seen.add((pointee, pointer))
             self.pending.append((view.target(), [*self.path, ".<deref>"]))
@@ -182,7 +195,15 @@ class _Validator:
             self._fail(f"{value:d}, but expected something {wanted}")
 
 
-def make_global(root: Allocation, is_mutable: bool, what: str) -> None:
+def _is_punned(view: View) -> bool:
+    """Whether a static that is a scalar is seen as another type."""
+    assert view.place is not None
+    machine, static = view.machine, view.place[0].static
+    declared = machine.monomorphic(machine.types.type_of(static))
+    return declared.kind in _EXPECTED and declared is not view.ty
+
+
+def make_global(root: Allocation, is_mutable: bool, what: str, pointer_size: int) -> None:
     """Seals the memory that a finished value is in, and all that it can reach.
 
     What it reaches may change only if a `static mut` holds it, as in `&mut [0; 4]`.
@@ -194,13 +215,23 @@ def make_global(root: Allocation, is_mutable: bool, what: str) -> None:
         if allocation.is_global:
             continue
         if not allocation.is_live:
-            raise Dangling(f"encountered dangling pointer in final value of {what}")
+            raise BadPointer(f"encountered dangling pointer in final value of {what}")
+        if not _has_whole_pointers(allocation, pointer_size):
+            raise BadPointer(f"encountered partial pointer in final value of {what}")
         if is_mutable:
             allocation.readable = allocation.writable = BARRED
             allocation.is_global = allocation.is_guarded = True
         else:
             allocation.freeze()
         pending += _reached_from(allocation)
+
+
+def _has_whole_pointers(allocation: Allocation, size: int) -> bool:
+    kinds, cells = allocation.kinds, allocation.cells
+    if FRAGMENT not in kinds:
+        return True
+    numbers = [cells[at][1] for at, kind in enumerate(kinds) if kind == FRAGMENT]
+    return numbers == [*range(size)] * (len(numbers) // size)
 
 
 def _reached_from(allocation: Allocation) -> Iterator[Allocation]:

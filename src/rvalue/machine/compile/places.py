@@ -14,6 +14,7 @@ from rvalue.machine.compile.variables import Variables
 from rvalue.machine.shapes import Enum, Record, Scalar, Shape, Wide
 from rvalue.mir.body import DEREF, FIELD, INDEX, SUBSLICE, Place, Projection
 from rvalue.types import terms
+from rvalue.types.layout.data import LayoutError
 from rvalue.types.terms import Ty
 
 
@@ -27,13 +28,17 @@ class Address(Struct):
 
 
 class Places:
-    """With `checks_pointers`, raw pointers are not trusted to be aligned and in bounds."""
+    """With `checks_pointers`, raw pointers are not trusted to be aligned and in bounds.
+
+    A constant that may only take a limited time can afford to trust no reference either.
+    """
 
     def __init__(self, variables: Variables, checks_pointers: bool) -> None:
         self.variables = variables
         self.unit = variables.unit
         self.machine = variables.machine
         self.checks_pointers = checks_pointers
+        self._checks_all = self.unit.linker.policy.counts_calls
         self._lengths = (0, self.machine.memory.address_mask)
 
     def read(self, place: Place) -> Code:
@@ -75,6 +80,14 @@ class Places:
     def pointer(self, address: Address) -> Code:
         parts = [address.allocation, address.offset]
         return self.unit.tuple_of(parts if address.metadata is None else [*parts, address.metadata])
+
+    def borrowed(self, place: Place) -> Code:
+        """A pointer to it. To step into a field is in-bounds arithmetic."""
+        address = self.address(place)
+        if address.claim is not None and address.claim[0].text != address.offset.text:
+            parts = (address.allocation, address.claim[0], address.offset)
+            self.unit.emit(f"check_offset({', '.join([part.text for part in parts])})")
+        return self.pointer(address)
 
     def checked(self, address: Address, shape: Shape) -> Address:
         if address.claim is None or not shape.size:
@@ -129,9 +142,15 @@ class Places:
             holder, shape = unit.part(holder, 0), shape.bare.fields[0]
         parts = unit.unpack(holder, 3 if type(shape.bare) is Wide else 2)
         address = Address(parts[0], parts[1], parts[2] if len(parts) > 2 else None)
-        if ty.kind == terms.POINTER and self.checks_pointers:
-            address.claim = parts[1], self.machine.layouts.of(ty.pointee).align
+        if self._checks_all or (self.checks_pointers and ty.kind == terms.POINTER):
+            address.claim = parts[1], self._alignment(ty.pointee)
         return address
+
+    def _alignment(self, ty: Ty) -> int:
+        try:
+            return self.machine.layouts.of(ty).align
+        except LayoutError:
+            return 1  # A reborrow needs no layout.
 
     def _length(self, address: Address, ty: Ty) -> Code:
         if ty.kind == terms.ARRAY:

@@ -8,7 +8,7 @@ from rvalue.machine import floats
 from rvalue.machine.allocations import NOWHERE
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number
-from rvalue.machine.compile.places import Address, Places, build, typed
+from rvalue.machine.compile.places import Places, build, typed
 from rvalue.machine.faults import Unsupported
 from rvalue.machine.integers import Integer
 from rvalue.machine.shapes import Bytes, Enum, Scalar, Shape, Wide, repeat, store_repeated
@@ -93,9 +93,9 @@ class Rvalues:
         if isinstance(value, mir.Operand):
             return self.operand(value)
         if type(value) is mir.Ref:
-            return places.pointer(self._borrowed(value.place))
+            return self._reference(value.place)
         if type(value) is mir.RawRef:
-            return places.pointer(places.address(value.place))
+            return places.borrowed(value.place)
         if type(value) is mir.Aggregate:
             return self._aggregate(value)
         if type(value) is mir.BinaryOp:
@@ -129,10 +129,15 @@ class Rvalues:
             return variant
         return derive(self.unit.name(values) + "[{}]", variant, range=(min(values), max(values)))
 
-    def _borrowed(self, place: mir.Place) -> Address:
-        address, shape = self.places.address(place), self.variables.shape(place.ty)
+    def _reference(self, place: mir.Place) -> Code:
+        places = self.places
         # A constant may make a bad reference, as long as it neither uses nor keeps it.
-        return address if self.unit.linker.policy.is_const else self.places.checked(address, shape)
+        if self.unit.linker.policy.is_const:
+            return places.borrowed(place)
+        address = places.address(place)
+        if address.claim is not None:
+            address = places.checked(address, self.variables.shape(place.ty))
+        return places.pointer(address)
 
     def _aggregate(self, value: mir.Aggregate) -> Code:
         unit, ty = self.unit, self.variables.type(value.ty)

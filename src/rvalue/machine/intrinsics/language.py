@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from rvalue.machine.allocations import Allocation, Pointer, marker
-from rvalue.machine.cells import POINTER
+from rvalue.machine.cells import BOOL, CHAR, POINTER
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number
 from rvalue.machine.compile.places import Address, variant_of
@@ -79,9 +80,12 @@ def _transmute(use: Use, value: Code) -> Code:
     if _is_held_alike(source, target):
         return Code(value.text, value.reads, value.is_atom, value.range, value.value, value.parts)
     if type(source) is Scalar and type(target) is Scalar and source.integer and target.integer:
-        integer = target.integer
         bits = Code(value.text, value.reads, value.is_atom, value.range or _range(source))
-        return arithmetic.wrap(bits, integer if integer.bits > 1 else use.machine.integer(terms.u8))
+        if target.kind not in (BOOL, CHAR):
+            return arithmetic.wrap(bits, target.integer)
+        text, highest = use.unit.atom(bits).text, 1 if target.kind == BOOL else 0xD7FF
+        slowly = f"{use.unit.name(partial(transmute, source, target))}({text})"
+        return use.unit.compute(f"{text} if 0 <= {text} <= {highest} else {slowly}")
     return use.call(transmute, use.unit.constant(source), use.unit.constant(target), value)
 
 

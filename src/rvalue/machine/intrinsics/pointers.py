@@ -40,17 +40,10 @@ def _offset(use: Use, pointer: Code, count: Code) -> Code:
         return pointer
     allocation, start = unit.unpack(pointer, 2)
     end = unit.atom(arithmetic.add(start, arithmetic.scale(count, size)))
-    memory = use.memory
-
-    def check(allocation: Allocation, start: int, end: int) -> None:
-        if start != end:
-            low = min(start, end)
-            memory.check_bounds(allocation, low, abs(end - start), "in-bounds pointer arithmetic")
-
     outside = f"{end.text} > {allocation.text}.size" + f" or {end.text} < 0" * (count.low < 0)
     if use.is_const:
         outside += f" or {start.text} > {allocation.text}.size or not {allocation.text}.is_live"
-    unit.emit(f"if {outside}: {unit.name(check)}({allocation.text}, {start.text}, {end.text})")
+    unit.emit(f"if {outside}: check_offset({allocation.text}, {start.text}, {end.text})")
     return unit.tuple_of([allocation, end])
 
 
