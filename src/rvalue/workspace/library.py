@@ -21,12 +21,15 @@ _CRATES = {
     "core": (),
     "alloc": ("core",),
     "std_detect": ("core", "alloc"),
-    "std": ("core", "alloc", "std_detect"),
+    "hashbrown": ("core", "alloc"),
+    "std": ("core", "alloc", "std_detect", "hashbrown"),
     "proc_macro": ("core", "alloc", "std"),
 }
+# Most installations lack hashbrown's source, so a small table of our own always stands in for it.
+_HASH_TABLE = os.path.join(os.path.dirname(os.path.abspath(__file__)), "hash_table")
 _PUBLIC_CRATES = ("core", "alloc", "std", "proc_macro")
 _UNREAD_DEPENDENCIES = (
-    *("addr2line", "cfg_if", "compiler_builtins", "dlmalloc", "hashbrown", "libc", "miniz_oxide"),
+    *("addr2line", "cfg_if", "compiler_builtins", "dlmalloc", "libc", "miniz_oxide"),
     *("object", "panic_abort", "panic_unwind", "rustc_demangle", "rustc_literal_escaper"),
     *("unwind", "wasi", "wasip2", "windows_link"),
 )
@@ -80,6 +83,8 @@ class Library(Struct):
             files = PageFiles(self.pages, self.root, cache) if self.pages else Files()
             folder = os.path.join(self.root, name)
             root = os.path.join(folder, "src", "lib.rs")
+            if name == "hashbrown":
+                files, folder, root = Files(), _HASH_TABLE, os.path.join(_HASH_TABLE, "lib.rs")
             if not files.exists(root):
                 continue
             dependencies = {other: specs[other] for other in needs if other in specs}
