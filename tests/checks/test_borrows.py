@@ -1,4 +1,4 @@
-"""Each file in borrows/ marks its errors with `//~ CODE`, or `//~ CODE@EDITION`."""
+"""Each Rust file in the folders here marks its errors with `//~ CODE`, or `//~ CODE@EDITION`."""
 
 import re
 from pathlib import Path
@@ -10,7 +10,7 @@ from support import analyse, rustc
 
 CASES = [
     pytest.param(path.read_text(), edition, id=f"{path.stem}-{edition}")
-    for path in sorted(Path(__file__).with_name("borrows").glob("*.rs"))
+    for path in sorted(Path(__file__).parent.glob("*/*.rs"))
     for edition in (2021, 2024)
     if edition == 2024 or "@20" in path.read_text()
 ]
@@ -47,7 +47,7 @@ def test_rustc_agrees_with_the_marks(source, edition, tmp_path):
     found = set()
     for message in outcome._replace(stdout=outcome.stderr).json_lines:
         for span in [span for span in message["spans"] if span["is_primary"]][:1]:
-            while span["expansion"]:
+            while span["file_name"] != "<anon>":
                 span = span["expansion"]["span"]
             found.add((span["line_start"], (message["code"] or {"code": "error"})["code"]))
     assert found == marked(source, edition)
@@ -62,7 +62,7 @@ def test_rustc_agrees_with_the_marks(source, edition, tmp_path):
         ),
         ("let r: &'static i32 = &one();", ["is not promoted", "`const fn`"]),
         ("let r; r = &String::new(); r.len();", ["only a `let` extends temporaries"]),
-        ("let r; { let x = 1; r = &x; } r.abs();", ["[destructors.scope.bindings.let]"]),
+        ("let r; { let x = 1i32; r = &x; } r.abs();", ["[destructors.scope.bindings.let]"]),
         ("let x = 1; let r: &'static i32 = &x;", ["only a temporary can be promoted"]),
         ("let g; let c = RefCell::new(1); g = c.borrow();", ["in the opposite order"]),
         (

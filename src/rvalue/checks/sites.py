@@ -54,5 +54,7 @@ def overloading(body: Body, pointer: Place) -> tuple[str, Ty] | None:
 
 
 def quoted(body: Body, place: Place, types: Types, otherwise: str = "value") -> str:
+    """A variant's field has no name that the user could write."""
     name = describe_place(body, place, types)
-    return otherwise if name is None else f"`{name}`"
+    is_in_variant = any(step.variant for step in place.projections)
+    return otherwise if name is None or is_in_variant else f"`{name}`"

@@ -90,6 +90,10 @@ class MovePaths:
             for number, local in enumerate(body.locals)
         ]
         self.events = [self._moves_in(number) for number in range(len(body.blocks))]
+        for block in body.blocks:
+            for statement in block.statements:
+                if type(statement) is Assign and statement.place.projections:
+                    self._add_assigned(statement.place)
         # Only now are all paths known, so only now can other events be matched with theirs.
         for number, events in enumerate(self.events):
             events += self._other_events(number)
@@ -182,6 +186,11 @@ class MovePaths:
                 ]
             path = self._child(path, step)
         return [path]
+
+    def _add_assigned(self, place: Place) -> None:
+        """A part that is assigned has a value afterwards, whatever became of the whole."""
+        if self.of_local[place.local] >= 0 and self._obstacle(place) is None:
+            self._moved_paths(place)
 
     def _other_events(self, number: int) -> Iterator[Event]:
         block = self.body.blocks[number]

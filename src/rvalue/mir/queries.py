@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from rvalue.mir.body import Body
 from rvalue.names.definitions import Def
@@ -11,6 +12,8 @@ from rvalue.types.closures import ClosureDef
 if TYPE_CHECKING:
     from rvalue.mir.move_paths import MovePaths
     from rvalue.semantics.queries import Semantics
+
+T = TypeVar("T")
 
 
 class Mir:
@@ -23,6 +26,14 @@ class Mir:
         self._built: dict[Def, Body] = {}
         self._elaborated: dict[Def, Body] = {}
         self._move_paths: dict[Body, MovePaths] = {}
+        self._clients: dict[object, Any] = {}
+
+    def client(self, make: Callable[[Mir], T]) -> T:
+        """`make(self)`, made once: where a check keeps what it learns about the whole crate."""
+        if make not in self._clients:
+            self._clients[make] = make(self)
+        found: T = self._clients[make]
+        return found
 
     def built(self, definition: Def) -> Body:
         body = self._built.get(definition)

@@ -115,3 +115,8 @@ fn moved_and_borrowed(s: String) { let _a @ ref _b = s; } //~ error
 fn borrowed_and_moved(o: Option<String>) { if let ref _a @ Some(_b) = o {} } //~ E0382 error
 fn borrowed_twice(mut n: u8) { let ref mut _a @ ref mut _b = n; } //~ error
 fn shared_twice(n: u8) { let ref _a @ ref _b = n; }
+fn assigned_then_read(mut p: Pair) {
+    drop(p);
+    p.a = String::new(); //~ E0382
+    p.a.len();
+}

@@ -40,3 +40,9 @@ fn only_the_first() {
 }
 fn destructured() -> u8 { let (a, b); (a, b) = (1, 2); a + b }
 fn as_index(a: [u8; 2]) -> u8 { let i: usize; a[i] } //~ E0381
+fn mentioned_by_closure() {
+    let x: u8;
+    let _f = || {
+        let _ = x; //~ E0381
+    };
+}

@@ -69,9 +69,11 @@ class LocalQualities:
                     state = self._after(node, state)
                 for successor in mir.successors(block.terminator):
                     known = states[successor]
-                    states[successor] = _State(
-                        known.holders | state.holders, known.lent | state.lent
-                    )
+                    # rustc forgets the loans on an edge that brings a new holder, and code relies
+                    # on that: `items.swap(0, 1); items` is accepted for any `[T; N]`.
+                    holders = known.holders | state.holders
+                    lent = known.lent | (state.lent if holders == known.holders else 0)
+                    states[successor] = _State(holders, lent)
                     dirty[successor] |= states[successor] != known
         return states
 

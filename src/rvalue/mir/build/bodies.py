@@ -98,14 +98,14 @@ def closure(b: Builder, expr: typed.Closure) -> mir.Rvalue:
         inner = b.family.closures[expr] = _closure_body(b.family, expr)
         b.body.children.append(inner.body)
     # What a closure matches on has to be whole when it is made, even if it captures none of that.
-    for scrutinee in inner.uncaptured:
+    for span, scrutinee in inner.uncaptured:
         place = places.variable(b, *inner.outside[~scrutinee.local])
         for step in scrutinee.projections:
             place = b.project(place, step)
         if place.local < 0:
-            b.uncaptured.append(place)
+            b.uncaptured.append((span, place))
         else:
-            b.emit(mir.FakeRead(expr.definition.span, "match", place))
+            b.emit(mir.FakeRead(span, "match", place))
     return mir.Aggregate(expr.ty, [_capture(b, each) for each in expr.definition.captures or ()])
 
 

@@ -98,7 +98,7 @@ class Builder:
         self.variables: dict[Local, Place] = {}
         self.captures: dict[tuple[int, tuple[int, ...]], Place] = {}
         self.outside: list[tuple[Local, Ty]] = []  # The variable that is local `~n` comes nth.
-        self.uncaptured: list[Place] = []  # Scrutinees of which at most some parts are captured.
+        self.uncaptured: list[tuple[Span, Place]] = []  # Scrutinees not captured as a whole.
         self.temporaries: dict[typed.Expr, Place] = {}
         self.breakables: dict[typed.Target | None, Breakable] = {}
         self.abandon: Route | None = None  # Where a coroutine goes if it is dropped.

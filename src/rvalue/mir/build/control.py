@@ -123,7 +123,7 @@ def _let_else(b: Builder, otherwise: Expr) -> Route:
 def _scrutinee(b: Builder, expr: Expr) -> Place:
     place = places.scrutinee(b, expr)
     if place.local < 0:
-        b.uncaptured.append(place)
+        b.uncaptured.append((expr.span, place))
     elif typed.is_place(expr):
         b.emit(mir.FakeRead(expr.span, "mention", place))
     return place

@@ -101,7 +101,7 @@ def cast(b: Builder, expr: typed.Cast) -> Rvalue:
 
 def _convert(b: Builder, span: Span, value: Operand, ty: Ty) -> Rvalue:
     source = value.ty
-    if source is ty:
+    if source is ty and ty.kind != POINTER:  # A cast of a pointer may change its lifetimes.
         return value
     if source.kind == ADT:
         number = b.types.discriminant_type(source.head)
