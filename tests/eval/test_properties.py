@@ -125,7 +125,7 @@ def test_operators_fail_where_rustc_says(seed, tmp_path):
     pairs = [checked_operation(rng) for _ in range(150)]
     functions = "".join(f"fn f{i}() -> {ty} {{ {text} }}\n" for i, (ty, text) in enumerate(pairs))
     source = constants(pairs) + functions
-    flags = ["--crate-type=lib", "--emit=metadata", "--error-format=json", "--out-dir", tmp_path]
+    flags = ["--crate-type=lib", "--emit=obj", "--error-format=json", "--out-dir", tmp_path]
     answer = rustc("-", *flags, stdin=source)
     theirs = error_lines(answer._replace(stdout=answer.stderr).json_lines)
     assert error_lines(cli("check", "-", "--format=json", stdin=source).json_lines) == theirs

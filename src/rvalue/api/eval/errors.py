@@ -39,7 +39,8 @@ def evaluation_errors(analysis: Analysis, definition: Def) -> Findings:
     body = analysis.mir.built(definition)
     findings.diagnostics += overflowing_literals(body, analysis.project.target.pointer_width)
     known_panics(analysis.types, body, findings)
-    if kind in _ITEMS:
+    # The `N` of `[0; N]` is an anonymous constant too.
+    if kind in _ITEMS and mir.ParamConst not in map(type, constant_operands(body)):
         # An array's length can be inside a generic item, but cannot use the parameters.
         args = tuple(map(terms.erase, analysis.types.generics(definition).identity))
         outcome = analysis.machine.constants.outcome(definition, args)

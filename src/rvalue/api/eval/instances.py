@@ -6,7 +6,7 @@ exports, can reach. This follows the same edges: calls, function pointers, vtabl
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -31,6 +31,7 @@ _FUNCTIONS = (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
 # Other crates' generic code is followed only this many calls deep: it is vast, and seldom leads
 # back to a constant that can fail.
 _MAX_FOREIGN_DEPTH = 4
+_NEVER_DROPPING = ("manually_drop", "maybe_uninit", "phantom_data")
 _MAX_INSTANCES = 20_000
 
 
@@ -187,11 +188,16 @@ class _Walk:
                         self._call(method, bound.args, span, user)
 
     def _drop(self, ty: Ty, span: Span, user: _Instance) -> None:
-        for part in terms.parts(ty):
+        if not self._types.revealed.needs_drop(ty):
+            return
+        for part in _owned_parts(ty):
             if part.kind == terms.ADT and part.head.crate.is_local and part not in self._dropped:
                 self._dropped.add(part)
                 if self._types.destructor(part.head):
                     self._call(self._types.lang("drop").members("drop")[0], (part,), span, user)
+                for variant in self._types.variants(part.head):
+                    for field in self._types.revealed.field_types(part, variant):
+                        self._drop(field, span, user)
 
     def _record(self, outcome: Outcome, instance: _Instance) -> None:
         if outcome.view is not None or id(outcome.root) in self._failed:
@@ -206,6 +212,15 @@ class _Walk:
             message = f"the above error was encountered while instantiating `fn {name}`"
             notes = (Note("note", message, (Label(instance.used_at),)),)
         self.findings.diagnostics += [replace(d, notes=d.notes + notes) for d in found.diagnostics]
+
+
+def _owned_parts(ty: Ty) -> Iterator[Ty]:
+    """A type and, as for `Vec<T>`, the arguments that it is taken to own."""
+    yield ty
+    is_foreign = ty.kind == terms.ADT and not ty.head.crate.is_local
+    if ty.kind in (terms.TUPLE, terms.ARRAY, terms.SLICE) or is_foreign:
+        for arg in ty.args if not is_foreign or ty.head.lang not in _NEVER_DROPPING else ():
+            yield from _owned_parts(arg)
 
 
 def _is_telling(arg: Ty) -> bool:
