@@ -167,6 +167,7 @@ class _Elaborator:
         return [part._replace(variants=variants, has_others=has_others) for part in whole]
 
     def _array_parts(self, path: int) -> list[_Part]:
+        """As in rustc, the pieces go from last to first, though each run still drops forwards."""
         place = self.paths.places[path]
         element, length = place.ty.args[0], place.ty.args[1].head
         children = self.paths.children[path]
@@ -175,9 +176,9 @@ class _Elaborator:
             if start < index:
                 run = array_of(element, const(index - start))
                 step = Projection(SUBSLICE, run, start, end=length - index)
-                parts += self._rest(path, place.project(step))
+                parts[:0] = self._rest(path, place.project(step))
             if index < length:
-                parts += self._parts(children[ELEMENT, index, None])
+                parts[:0] = self._parts(children[ELEMENT, index, None])
             start = index + 1
         return parts
 

@@ -1,0 +1,44 @@
+"""Compare `check` and `run` with rustc on many random programs."""
+
+import argparse
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+from random_programs.batches import batch_of, compare_seeds
+
+BATCH_SIZE = 50
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m random_programs", description=__doc__)
+    parser.add_argument("--count", type=int, default=2000, help="how many programs")
+    parser.add_argument("--start", type=int, default=0, help="the first seed")
+    parser.add_argument("--edition", type=int, choices=(2021, 2024), help="by default, both")
+    parser.add_argument("--jobs", type=int, default=1, help="processes to use")
+    parser.add_argument("--show", type=int, metavar="SEED", help="print one whole program")
+    options = parser.parse_args()
+    editions = [options.edition] if options.edition else [2021, 2024]
+    if options.show is not None:
+        print(batch_of([options.show], editions[-1]).source, end="")
+        return 0
+    seeds = range(options.start, options.start + options.count)
+    tasks = [
+        (seeds[first : first + BATCH_SIZE], edition)
+        for first in range(0, len(seeds), BATCH_SIZE)
+        for edition in editions
+    ]
+    total = different = 0
+    # A fresh process for each batch gives back the memory of its analyses.
+    with ProcessPoolExecutor(options.jobs, max_tasks_per_child=1) as pool:
+        results = [pool.submit(compare_seeds, *task) for task in tasks]
+        for (_, edition), result in zip(tasks, results, strict=True):
+            count, differences = result.result()
+            total, different = total + count, different + len(differences)
+            for seed, difference in differences.items():
+                print(f"seed {seed}, edition {edition}: {difference}", flush=True)
+    print(f"{len(seeds) * len(editions)} checked, {total} of them run, {different} differ")
+    return int(different > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
