@@ -15,9 +15,9 @@ from rvalue.workspace.cache import code_version, digest
 if TYPE_CHECKING:
     from rvalue.api.transfer import Transfer
     from rvalue.infer.bodies import Inference
-    from rvalue.names.definitions import Def
     from rvalue.machine.core import Machine
     from rvalue.mir.queries import Mir
+    from rvalue.names.definitions import Def
     from rvalue.names.program import Program
     from rvalue.semantics.queries import Semantics
     from rvalue.types.context import Types
