@@ -464,6 +464,7 @@ class Body(Struct, eq=False):
     closure: ClosureDef | None = None
     children: list[Body] = []
     has_unknowns: bool = False
+    has_moves: bool = False  # Out of places that the user named; not just of the builder's locals.
 
     def place(self, local: int) -> Place:
         return Place(local, self.locals[local].ty)

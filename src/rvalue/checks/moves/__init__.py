@@ -21,6 +21,8 @@ def check_moves(mir: Mir, definition: Def) -> Findings:
     for body in mir.built(definition).family():
         if body.has_unknowns or body.kind == "promoted":
             continue
+        if not body.has_moves and not any(local.is_deferred for local in body.locals):
+            continue
         paths = mir.move_paths(body)
         findings.diagnostics += unsized_moves(body, mir.types)
         findings.diagnostics += illegal_moves(paths, mir.types)

@@ -178,7 +178,10 @@ class Builder:
             is_copy = ty.kind in _ALWAYS_COPY or (
                 not ty.flags & HAS_UNKNOWN and self.env.is_copy(ty)
             )
-        return Copy(span, ty, place) if is_copy else Move(span, ty, place)
+        if is_copy:
+            return Copy(span, ty, place)
+        self.body.has_moves = True
+        return Move(span, ty, place)
 
     def project(self, place: Place, step: Projection) -> Place:
         place = Place(place.local, step.ty, (*place.projections, step))
