@@ -127,6 +127,8 @@ def test_lint_levels_in_the_manifest(tmp_path):
     write_files(tmp_path, {"Cargo.toml": manifest + 'warn = ["arithmetic_overflow"]'})
     assert levels("", path=".", cwd=tmp_path) == ["warning"]
     assert levels("", "-A", "arithmetic_overflow", path=".", cwd=tmp_path) == []
+    write_files(tmp_path, {"Cargo.toml": manifest + '[lints.rust]\narithmetic_overflow = "allow"'})
+    assert levels("", path=".", cwd=tmp_path) == []
     write_files(tmp_path, {"Cargo.toml": manifest + 'warn = "relock"'})
     outcome = cli("check", cwd=tmp_path)
     assert (outcome.status, "must be a list of lint names" in outcome.stderr) == (2, True)

@@ -56,6 +56,10 @@ def lint_levels(
     """The manifest's choices, and over them these. Where they differ, the strictest wins."""
     requested: dict[LintLevel, Iterable[str]] = {"allow": allow, "warn": warn, "deny": deny}
     levels = Levels()
+    if analysis.spec.package is not None:
+        from rvalue.workspace.cargo.lints import rustc_lints
+
+        levels.adopt(rustc_lints(analysis.spec.package), "`[lints.rust]`")
     for level in requested:
         names = analysis.settings.get(level, [])
         if not isinstance(names, list) or not all(isinstance(name, str) for name in names):

@@ -42,6 +42,7 @@ class Location(Struct, frozen=True):
     label: str | None = None
     suggested_replacement: str | None = None
     expansion: MacroOrigin | None = None
+    suggestion_applicability: str | None = None
 
     @property
     def call_site(self) -> Location:
@@ -142,6 +143,7 @@ def _locate(
         label or None,
         replacement,
         origin,
+        None if replacement is None else "MaybeIncorrect",
     )
 
 

@@ -58,6 +58,12 @@ class Levels:
                 raise InputError(f"unknown lint `{written}` in {origin}; the lints are {known}")
             self._chosen[name] = (level, origin)
 
+    def adopt(self, of_rustc: Mapping[str, str], origin: str) -> None:
+        """Levels that were written for rustc, most of them for lints that only it has."""
+        for name, level in of_rustc.items():
+            if name in DEFAULTS and level in _OF_ATTRIBUTE:
+                self._chosen[name] = (_OF_ATTRIBUTE[level], origin)
+
     def apply(self, diagnostic: Diagnostic, definition: Def) -> Diagnostic | None:
         """The diagnostic at its level; None if it is allowed. `definition` is where it arose."""
         lint = diagnostic.code

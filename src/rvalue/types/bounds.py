@@ -236,12 +236,23 @@ def lower_dyn(lowering: Lowering, bounds: Sequence[ast.Bound], default_region: T
             principal = predicate
     if principal and region is None and _must_be_static(principal.head, set()):
         region = terms.static
+    if principal and region is None:
+        region = _declared_lifetime(types, principal)
     region = region or default_region or (terms.erased if lowering.infer else terms.static)
     members = sorted(associated, key=lambda each: each.name)
     autos = tuple(sorted(auto_traits, key=lambda each: each.name))
     head = DynHead(principal.head if principal else None, tuple(members), autos)
     own = principal.args[1:] if principal else ()
     return make(terms.DYN, head, (region, *own, *[associated[member] for member in members]))
+
+
+def _declared_lifetime(types: Types, principal: Ty) -> Ty | None:
+    """With `trait Within<'a>: 'a`, `dyn Within<'x>` is `dyn Within<'x> + 'x`."""
+    names = types.generics(principal.head).named
+    for bound in written_bounds(principal.head, "Self"):
+        if type(bound) is ast.Lifetime and bound.name in names:
+            return substitute(names[bound.name], principal.args)
+    return None
 
 
 def _must_be_static(trait: Def, seen: set[Def]) -> bool:

@@ -227,3 +227,7 @@ fn stored_in_a_static() {
 fn unbounded<'a>(pointer: *const i32, r: &i32) -> [&'a i32; 2] {
     unsafe { [&*pointer, std::mem::transmute(r)] }
 }
+
+fn boxed_for_an_elided_lifetime<T: Debug>(value: T, _: &str) -> Box<dyn Debug + '_> {
+    Box::new(value) //~ E0311
+}

@@ -67,7 +67,6 @@ _CAST_RULES: dict[str, Rule] = {
     "closure to pointer": templates.function_pointer,
     "unsafe function": templates.subtype,
     "mut to const": templates.same_pointee,
-    "pointer": templates.same_pointee,
 }
 
 
@@ -249,10 +248,9 @@ class Constraints:
         elif type(rvalue) is mir.Cast and rvalue.kind in _CAST_RULES:
             value = self._fresh(rvalue.ty)
             operand = self._operand(rvalue.operand)
-            if rvalue.kind != "pointer" or operand.ty is value.ty:
-                is_object = any(part.kind == DYN for part in terms.parts(rvalue.ty))
-                cause = Cause("object" if is_object else "cast", span)
-                self.apply(_CAST_RULES[rvalue.kind], (operand, value), cause)
+            is_object = any(part.kind == DYN for part in terms.parts(rvalue.ty))
+            cause = Cause("object" if is_object else "cast", span)
+            self.apply(_CAST_RULES[rvalue.kind], (operand, value), cause)
         else:
             return
         if value.regions:

@@ -104,7 +104,7 @@ def _owned(item: Item, ty: Ty) -> list[Ty]:
         return item.closure(ty.head).captures
     if ty.kind != ADT or ty.head.lang == "manually_drop":
         return []
-    if ty.head.lang == "phantom_data" or item.variances.has_unknown_field(ty.head):
+    if ty.head.lang == "phantom_data" or item.variances.is_opaque_collection(ty.head):
         return [arg for arg in ty.args if not arg.is_region]
     fields = [substitute(field, ty.args) for field in item.variances.fields(ty.head)]
     return [item.env.normalize(f) if f.flags & terms.HAS_ALIAS else f for f in fields]

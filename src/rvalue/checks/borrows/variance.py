@@ -118,6 +118,10 @@ class Variances:
     def has_unknown_field(self, adt: Def) -> bool:
         return any(field.flags & HAS_UNKNOWN for field in self.fields(adt))
 
+    def is_opaque_collection(self, adt: Def) -> bool:
+        """`HashMap` and its kin, whose fields are in a crate that the library's source lacks."""
+        return adt.crate.is_library and self.has_unknown_field(adt)
+
     def _solve(self, first: Def) -> None:
         group = self._unsolved_from(first)
         size = -1
@@ -137,7 +141,7 @@ class Variances:
             if adt in self._of_adt:
                 continue
             group.append(adt)
-            start = COVARIANT if self.has_unknown_field(adt) else BIVARIANT
+            start = COVARIANT if self.is_opaque_collection(adt) else BIVARIANT
             count = len(self._types.generics(adt).params)
             self._of_adt[adt] = [_OF_LANG_ITEM.get(adt.lang or "", start)] * count
             self._requirements[adt] = {
