@@ -3,11 +3,11 @@
 from pathlib import Path
 
 import pytest
-from well_formed import faults
 
 from rvalue.mir import body as mir
 from rvalue.mir.printing import show_body
 from support import analyse, definition
+from well_formed import faults
 
 PROGRAMS = sorted((Path(__file__).parent.parent / "checks").glob("moves/*.rs"))
 

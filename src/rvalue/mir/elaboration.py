@@ -171,7 +171,8 @@ class _Elaborator:
         place = self.paths.places[path]
         element, length = place.ty.args[0], place.ty.args[1].head
         children = self.paths.children[path]
-        parts, start = [], 0
+        parts: list[_Part] = []
+        start = 0
         for index in [*sorted(index for _, index, _ in children), length]:
             if start < index:
                 run = array_of(element, const(index - start))
