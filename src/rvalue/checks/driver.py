@@ -8,6 +8,7 @@ from typing import Final
 from rvalue.checks.borrows.bodies import check_borrows
 from rvalue.checks.consts import check_consts
 from rvalue.checks.consts.surroundings import check_surroundings
+from rvalue.checks.guards import check_guards
 from rvalue.checks.moves import check_moves
 from rvalue.checks.mutability import check_mutability
 from rvalue.checks.patterns import check_patterns
@@ -28,7 +29,7 @@ PASSES: Final[Sequence[Sequence[Pass]]] = (
 )
 
 # These run on a body without errors, even if it has unknowns. `levels` decides how loud each is.
-LINT_PASSES: Final[Sequence[Pass]] = ()
+LINT_PASSES: Final[Sequence[Pass]] = (check_guards,)
 
 
 def check_definition(mir: Mir, definition: Def, last: Iterable[Pass] = ()) -> Findings:

@@ -32,7 +32,7 @@ _ORDER = Rule(
 )
 
 
-def _stated(rule: Rule, subject: str = "") -> Note:
+def stated(rule: Rule, subject: str = "") -> Note:
     sentence = rule.statement[0].lower() + rule.statement[1:].removesuffix(".")
     return Note("note", f"{subject}{sentence} [{rule.identifier}]")
 
@@ -50,8 +50,8 @@ def notes_on_temporary(
     temporary = local.expression
     if temporary is None:
         is_of_macro = local.variable is not None and not local.span.is_desugaring
-        return [_stated(rules.SUPER_MACRO)] if is_of_macro and not is_returned else []
-    notes = [] if is_returned else [_stated(semantics.rule(temporary))]
+        return [stated(rules.SUPER_MACRO)] if is_of_macro and not is_returned else []
+    notes = [] if is_returned else [stated(semantics.rule(temporary))]
     extension = None if is_returned else semantics.why_not_extended(temporary)
     if extension is not None:
         notes.append(_because("extended", extension, local.span))
@@ -68,7 +68,7 @@ def notes_on_variable(semantics: BodySemantics, local: LocalDecl, wants_static: 
     if scope is None:
         return []
     rule = {"remainder": _OF_LET, "arguments": _OF_PARAMETER}.get(scope.kind, _OF_PATTERN)
-    notes = [_stated(rule)]
+    notes = [stated(rule)]
     if wants_static:
         notes.append(Note("note", "only a temporary can be promoted to a constant, not a variable"))
     return notes
@@ -83,15 +83,15 @@ def notes_on_holder(
     """
     if holder.expression is not None:
         rule = semantics.rule(holder.expression)
-        notes = [_stated(rule, "the temporary that holds the borrow is dropped later: ")]
+        notes = [stated(rule, "the temporary that holds the borrow is dropped later: ")]
         newest = Semantics(semantics.semantics.inference, RULE_SETS["2024"])
         changed = newest.body(semantics.typed.definition).rule(holder.expression)
         if changed is not rule and changed in (rules.TAIL, rules.IF_LET):
-            notes.append(_stated(changed))
+            notes.append(stated(changed))
         return notes
     ends = [
         each.scope_end.end
         for each in (holder, dropped)
         if each and each.scope_end and each.variable
     ]
-    return [_stated(_ORDER)] if len(ends) == 2 and ends[0] == ends[1] else []
+    return [stated(_ORDER)] if len(ends) == 2 and ends[0] == ends[1] else []

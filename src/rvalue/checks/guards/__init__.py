@@ -1,0 +1,30 @@
+"""The lints on guards and temporaries. They read built MIR, so they follow any rule set.
+
+`find_guards` gives the findings as data, and `check_guards` as diagnostics.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from rvalue.checks.guards.findings import GuardFindings
+from rvalue.checks.guards.queries import Guards
+from rvalue.names.definitions import Def
+from rvalue.source.diagnostics import Findings
+
+if TYPE_CHECKING:
+    from rvalue.mir.queries import Mir
+
+
+def find_guards(mir: Mir, definition: Def) -> GuardFindings:
+    """For a definition with a body. A relock's guard may belong to a function that it calls."""
+    return mir.client(Guards).findings(definition)
+
+
+def check_guards(mir: Mir, definition: Def) -> Findings:
+    found = find_guards(mir, definition)
+    if not (found.relocks or found.scrutinees or found.awaits or found.dangling):
+        return Findings()
+    from rvalue.checks.guards.wording import diagnostics_of
+
+    return Findings(diagnostics_of(mir.semantics, found, definition))

@@ -1,0 +1,104 @@
+"""Chooses the bodies that deserve a walk, and gathers each definition's findings."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from rvalue.checks.guards.catalog import Catalog, declared_locks
+from rvalue.checks.guards.findings import GuardFindings, Relock
+from rvalue.checks.guards.summaries import Summaries
+from rvalue.mir.body import Body, Call
+from rvalue.names.definitions import Def, DefKind
+from rvalue.source.spans import Span
+from rvalue.types import terms
+
+if TYPE_CHECKING:
+    from rvalue.mir.queries import Mir
+
+
+class Guards:
+    """The lints' knowledge of one crate under one rule set."""
+
+    def __init__(self, mir: Mir) -> None:
+        crate = mir.types.program.local
+        package = crate.spec.package
+        settings = package.metadata.get("rvalue") if package else None
+        declared = declared_locks(settings if isinstance(settings, dict) else {}, crate.name)
+        self.summaries = Summaries(mir, Catalog(list(declared)))
+        self._found: dict[Def, GuardFindings] = {}
+
+    def findings(self, definition: Def) -> GuardFindings:
+        found = self._unfiltered(definition)
+        relocks = [each for each in found.relocks if self._is_news(each, definition)]
+        return GuardFindings(relocks, found.scrutinees, found.awaits, found.dangling)
+
+    def _is_news(self, relock: Relock, definition: Def) -> bool:
+        """A callee's guard is reported here only if the callee alone shows no conflict."""
+        owner, created = relock.guard.owner, relock.guard.created
+        if owner is definition:
+            return True
+        return all(each.guard.created is not created for each in self._unfiltered(owner).relocks)
+
+    def _unfiltered(self, definition: Def) -> GuardFindings:
+        found = self._found.get(definition)
+        if found is None:
+            found = self._found[definition] = GuardFindings()
+            for body in self.summaries.mir.built(definition).family():
+                if body.kind in ("function", "closure", "coroutine"):
+                    self._examine(body, found)
+            relocks: dict[Span, Relock] = {}
+            for relock in found.relocks:
+                relocks.setdefault(relock.guard.created, relock)
+            found.relocks = list(relocks.values())
+            found.scrutinees = [s for s in found.scrutinees if s.guard.created not in relocks]
+        return found
+
+    def _examine(self, body: Body, found: GuardFindings) -> None:
+        contents = self.summaries.contents
+        types = {local.ty for local in body.locals}
+        if any(map(contents.raw_pointer, types)):
+            from rvalue.checks.guards.dangling import find_dangling
+
+            found.dangling += find_dangling(self.summaries, body)
+        has_guard = any(map(contents.guard, types))
+        if not has_guard and not self.summaries.crate_names_a_lock:
+            return
+        is_thorough = self._sets_up_locks(body)
+        if has_guard or self._may_cause_conflict(body, is_thorough):
+            from rvalue.checks.guards.flow.walk import follow
+            from rvalue.checks.guards.scrutinees import find_in_scrutinees
+
+            run = follow(self.summaries, body, is_thorough)
+            found.relocks += run.relocks.values()
+            found.awaits += run.awaits.values()
+            if run.calls_under:
+                found.scrutinees += find_in_scrutinees(self.summaries, body, run.calls_under)
+
+    def _sets_up_locks(self, body: Body) -> bool:
+        """Without parameters, as in `main` or a test, it knows which of its locks are the same."""
+        if body.kind == "closure" or body.owner.kind is not DefKind.FUNCTION:
+            return False
+        return not self.summaries.types.signature(body.owner).inputs
+
+    def _may_cause_conflict(self, body: Body, is_thorough: bool) -> bool:
+        """Whether it gives a function that locks either code to run or one lock twice."""
+        summaries, contents = self.summaries, self.summaries.contents
+        for block in body.blocks:
+            call = block.terminator
+            if type(call) is not Call or call.callee.ty.kind != terms.FN_DEF:
+                continue
+            function: Def = call.callee.ty.head
+            inputs = [each.ty for each in call.arguments]
+            passes_code = any(map(contents.callable, inputs))
+            if not function.crate.is_local:
+                is_locking = summaries.acquisition(function) or summaries.thread_local_cell(
+                    function
+                )
+                if is_locking and (passes_code or len(set(inputs)) < len(inputs)):
+                    return True
+            elif function.has_body:
+                locks = [contents.lock(ty) for ty in inputs if contents.lock(ty)]
+                if is_thorough or passes_code or len(set(locks)) < len(locks):
+                    if summaries.of(function).kinds:
+                        return True
+        return False
