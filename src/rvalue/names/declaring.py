@@ -88,12 +88,13 @@ class Declarer(Expander):
                 definition.flags |= UNSTABLE
             elif name == "no_implicit_prelude":
                 definition.flags |= NO_PRELUDE
-            elif name == "lang" and (value := attributes.string_value(attribute)):
-                definition.lang = value
+            elif name == "lang":
+                # Where it is no literal, the library has written `stringify!` of the item's name.
+                value = definition.lang = attributes.string_value(attribute) or definition.name
                 self.crate.lang_items[value] = definition
-            elif name == "rustc_diagnostic_item" and (value := attributes.string_value(attribute)):
-                definition.diagnostic_item = value
-                self.crate.diagnostic_items[value] = definition
+            elif name == "rustc_diagnostic_item" and (item := attributes.string_value(attribute)):
+                definition.diagnostic_item = item
+                self.crate.diagnostic_items[item] = definition
 
     def enter(self, definition: Def, namespace: int, holder: Def | None = None) -> Declaration:
         span = definition.written.name_span
@@ -162,6 +163,9 @@ class Declarer(Expander):
         definition.scope.is_complete = True
         item.variants = enabled(self, item.variants)
         for written in item.variants:
+            if written.visibility is not None:
+                message = "a variant is as visible as its enum, and no more"
+                self.findings.error("E0449", message, written.visibility.span)
             variant = self.define(DefKind.VARIANT, written, definition)
             self._fields(variant, written)
             self.enter(variant, TYPES, definition)

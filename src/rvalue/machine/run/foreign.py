@@ -20,11 +20,25 @@ if TYPE_CHECKING:
 
 _MALLOC_ALIGN: Final = 16
 _MATH_NAMES: Final = (
-    "acos acosh asin asinh atan atanh cbrt cos cosh erf erfc exp expm1 fabs log log1p sin sinh "
+    "acos acosh asin asinh atan atanh cos cosh erf erfc exp expm1 fabs log log1p sin sinh "
     "sqrt tan tanh atan2 hypot"
 )
+
+
+def _cube_root(value: float) -> float:
+    """Correctly rounded, as Rust's is and C's need not be."""
+    from fractions import Fraction
+
+    root = math.cbrt(value)
+    if not root or not math.isfinite(root):
+        return root
+    exact = Fraction(root)
+    return float((2 * exact + Fraction(value) / exact**2) / 3)
+
+
 _MATH: Final[dict[str, Callable[..., float]]] = {
     **{name: getattr(math, name) for name in _MATH_NAMES.split()},
+    "cbrt": _cube_root,
     "fdim": lambda left, right: 0.0 if left <= right else left - right,
     "tgamma": math.gamma,
 }

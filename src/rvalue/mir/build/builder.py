@@ -223,8 +223,8 @@ class Builder:
         if self.needs_drop(place.ty):
             self.drops.schedule(frame, place, is_value=True)
 
-    def hold(self, operand: Operand) -> Operand:
-        """Read an operand now, and drop it should control leave before `Drops.discard`."""
+    def hold(self, operand: Operand, expr: typed.Expr | None = None) -> Operand:
+        """Read the operand `expr` now, and drop it should control leave before `Drops.discard`."""
         if type(operand) is not Move and type(operand) is not Copy:
             return operand
         place = operand.place
@@ -232,9 +232,23 @@ class Builder:
             place = self.store(operand.span, operand.ty, operand)
             operand = Move(operand.span, operand.ty, place)
         if self.needs_drop(place.ty):
-            frame = self.drops.open(None, operand.span.last_character())
-            self.drops.schedule(frame, place, is_value=True)
+            self.drops.hold(place, operand.span.last_character(), self._shared_scope(expr))
         return operand
+
+    def _shared_scope(self, operand: typed.Expr | None) -> Scope | None:
+        """Where an operation is itself a temporary scope, its operands rank with its temporaries.
+
+        match x { _ => f(a(), t().get()?) }     // On `?`, t() and then a(); as a statement, a() first.
+        """
+        scope = self.tree.of.get(operand) if operand else None
+        operation = scope.parent if scope else None
+        if operation is None or operation.rule is not None:
+            return operation
+        arm = operation.parent
+        is_body = (
+            arm is not None and type(arm.node) is typed.Arm and arm.node.body is operation.node
+        )
+        return arm if is_body else None
 
 
 def capture_key(place: Place) -> tuple[int, ...]:

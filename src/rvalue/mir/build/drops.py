@@ -25,13 +25,14 @@ class Scheduled:
 class Frame:
     """An open scope. One without a `scope` holds a value that no rule of the language names."""
 
-    __slots__ = ("depth", "end", "scheduled", "scope")
+    __slots__ = ("depth", "end", "lodged", "scheduled", "scope")
 
     def __init__(self, scope: Scope | None, end: Span, depth: int) -> None:
         self.scope = scope
         self.end = end
         self.depth = depth
         self.scheduled: list[Scheduled] = []
+        self.lodged: tuple[Frame, Scheduled] | None = None  # Its value, if an outer frame has it.
 
 
 class Route:
@@ -78,8 +79,22 @@ class Drops:
     def discard(self, depth: int) -> None:
         """Close all but `depth` frames, and drop nothing."""
         if depth < len(self.frames):
+            changed = depth
+            for frame in self.frames[depth:]:
+                if frame.lodged is not None:
+                    host, drop = frame.lodged
+                    host.scheduled.remove(drop)
+                    changed = min(changed, host.depth)
             del self.frames[depth:]
-            self._forget_from(depth, unwinding=True)
+            self._forget_from(changed, unwinding=True)
+
+    def hold(self, place: Place, end: Span, among: Scope | None) -> None:
+        """Drop a value if control leaves before `discard`: first, or `among` a scope's own."""
+        frame = self.open(None, end)
+        host = self._of_scope.get(among, frame) if among else frame
+        self.schedule(host, place, is_value=True)
+        if host is not frame:
+            frame.lodged = host, host.scheduled[-1]
 
     def clear(self, frame: Frame) -> None:
         frame.scheduled = []

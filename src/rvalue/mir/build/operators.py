@@ -78,7 +78,7 @@ def _compound_assignment(b: Builder, expr: typed.CompoundAssign) -> None:
 def _replace(b: Builder, expr: typed.Assign) -> None:
     """The new value is stored even if the old one's destructor panics."""
     depth = len(b.drops.frames)
-    value = b.hold(values.operand(b, expr.right))
+    value = b.hold(values.operand(b, expr.right), expr.right)
     place = assignee(b, expr.left)
     b.drops.discard(depth)
     span = expr.left.span

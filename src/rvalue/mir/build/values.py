@@ -108,7 +108,7 @@ def _held(b: Builder, expr: Expr) -> Operand:
     value = operand(b, expr)
     if type(value) is mir.Move and value.place.projections and not b.env.is_sized(expr.ty):
         return value  # No local can hold it.
-    return b.hold(value)
+    return b.hold(value, expr)
 
 
 def constant(b: Builder, expr: Expr) -> Operand | None:
