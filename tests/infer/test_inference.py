@@ -9,10 +9,10 @@ import re
 from pathlib import Path
 
 import pytest
-from support import analyse, definition, rustc
 
 from rvalue.types.closures import DEREF
 from rvalue.types.display import show
+from support import analyse, definition, rustc
 
 PROGRAMS = sorted((Path(__file__).parent / "programs").glob("*.rs"))
 

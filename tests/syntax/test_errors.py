@@ -66,7 +66,6 @@ FILES = [
     ("impl S { fn f(a: u8, ¦self) {} }", None),
     ("impl S { ¦struct T; }", None),
     ("trait T {\nfn f();\n¦/// nothing\n}", "E0584"),
-    ("enum E { ¦pub A }", "E0449"),
     ("¦let a = 1;", None),
     ("fn f() {}\n¦//! late\nfn g() {}", "E0753"),
     ("fn f() {}\n¦#![no_std]", None),

@@ -34,8 +34,9 @@ def test_search_order(tmp_path, toolchain):
     for origin, path in PLACES.items():
         assert find_library(None, toolchain).origin == origin
         (tmp_path / path).unlink()
-    with pytest.raises(InputError, match="rustup component add rust-src"):
-        find_library(None, toolchain)
+    last_resort = find_library(None, toolchain)
+    assert last_resort.origin == "bundled"
+    assert "rustup component add rust-src" in last_resort.caveats[0]
 
 
 def test_chosen_folder_wins_or_fails(tmp_path, toolchain):

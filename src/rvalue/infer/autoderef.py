@@ -28,9 +28,9 @@ def target_of(cx: Context, ty: Ty) -> Ty | None:
     trait = cx.program.lang("deref")
     if ty.kind not in _MAY_OVERLOAD or trait is None:
         return None
-    if ty.kind == ADT and not cx.program.trait_impls(trait, ty.head):
-        if trait not in cx.env.assumptions:
-            return None
+    is_assumed = trait in cx.env.assumptions
+    if ty.kind == ADT and not is_assumed and not cx.program.trait_impls(trait, ty.head):
+        return None
     solver = cx.solver
     mark = solver.mark()
     goals = [terms.implements(trait, ty)]

@@ -25,6 +25,8 @@ from rvalue.types.context import FUNCTION_KINDS, MissingLangItem, Types
 from rvalue.types.terms import OpaqueDef, Ty, Var, shallow, unknown
 from rvalue.types.unification import variables
 
+NEEDS_OWN_VALUE = "its type depends on its own value"
+
 
 class Inference:
     def __init__(self, types: Types, edition_at: Callable[[Span], int] | None = None) -> None:
@@ -44,7 +46,7 @@ class Inference:
                 if definition in self._bodies:
                     return self._bodies[definition]
             if definition in self._under_way:
-                return _unknown_body(definition, "its type depends on its own value")
+                return _unknown_body(definition, NEEDS_OWN_VALUE)
             self._under_way.add(definition)
             try:
                 body = self._infer(definition)

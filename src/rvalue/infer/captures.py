@@ -1,4 +1,4 @@
-"""What a closure captures and how, and so which of the `Fn` traits it has. [type.closure.capture]"""
+"""What a closure captures and how, and so which `Fn` traits it has. [type.closure.capture]"""
 
 from __future__ import annotations
 

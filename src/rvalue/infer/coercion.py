@@ -27,7 +27,7 @@ def coerce(cx: Context, expr: typed.Expr, target: Ty, two_phase: bool = False) -
 
 
 def expectation_of_value(cx: Context, ty: Ty) -> Expectation:
-    """No value is unsized, so where one seems to be expected it will be coerced behind a pointer."""
+    """No value is unsized: where one seems to be expected, a pointer to it will be coerced."""
     tail = shallow(ty)
     while tail.kind == ADT and not is_plainly_sized(cx.types, tail):
         tail = shallow(terms.substitute(cx.types.fields(tail.head)[-1], tail.args))

@@ -102,9 +102,9 @@ def check_scrutinee(
 ) -> typed.Expr:
     scrutinee = cx.check(node, expected)
     if typed.is_place(scrutinee):
-        if type(scrutinee) is not typed.Variable:
-            if any(written_ref_binding(pattern) == "ref mut" for pattern in patterns):
-                make_mutable(cx, scrutinee)
+        is_projection = type(scrutinee) is not typed.Variable
+        if is_projection and any(written_ref_binding(each) == "ref mut" for each in patterns):
+            make_mutable(cx, scrutinee)
     elif patterns and shallow(scrutinee.ty) is never:
         return coerce(cx, scrutinee, expected or Var())
     return scrutinee

@@ -1,4 +1,4 @@
-"""One type for several expressions: branches, array elements, returns. [coerce.least-upper-bound]"""
+"""One type for several branches, array elements or returns. [coerce.least-upper-bound]"""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _FUNCTIONS = (terms.FN_DEF, terms.CLOSURE)
 
 
 class Join:
-    """A later expression can change the type, so each comes with a way to replace it in the tree."""
+    """A later expression can change the type, so each comes with a way to replace it."""
 
     def __init__(self, cx: Context, expected: Ty | None) -> None:
         self._cx = cx

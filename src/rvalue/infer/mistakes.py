@@ -11,7 +11,6 @@ from rvalue.types.solver import Solver
 from rvalue.types.terms import Ty, resolve
 
 _DOUBTFUL = terms.HAS_UNKNOWN | terms.HAS_ALIAS
-_NO_SCRIPT = " (the build script was not run; --build-scripts runs it)"
 
 
 class Mistakes:
@@ -29,7 +28,9 @@ class Mistakes:
         if is_sure:
             self.error(code, message, span, label)
         else:
-            self.findings.unknown(span, f"{message}: {label}" if label else message)
+            self.findings.unknown(
+                span, (f"{message}: {label}" if label else message) + self._excuse()
+            )
 
     def cannot_infer(self, span: Span) -> None:
         if not self.findings and not self.is_excused:
@@ -77,15 +78,23 @@ class Mistakes:
             or any(each.has_unexpanded_macros for each in crates if not each.is_library)
         )
 
+    def _excuse(self) -> str:
+        """Why code that builds may look wrong."""
+        if any(each.spec.is_abridged for each in self._solver.types.program.crates):
+            return " (the bundled library may lack what it needs)"
+        if self._owner.crate.spec.build_script_skipped:
+            return " (the build script was not run; --build-scripts runs it)"
+        return ""
+
     def conclude(self, earlier: Findings) -> Findings:
         """All of the body's findings. Beside an unknown, a type error may be its consequence."""
         own = self.findings
         doubted = earlier.unknowns or own.unknowns or self._owner.is_under_attribute_macro
-        lacks_script = self._owner.crate.spec.build_script_skipped
-        if doubted or lacks_script or self._cause or self._solver.env.is_partial:
+        excuse = self._excuse()
+        if doubted or excuse or self._cause or self._solver.env.is_partial:
             for each in own.diagnostics:
                 reason = f"{each.message}: {each.label}".removesuffix(": ")
-                own.unknown(each.span, reason + _NO_SCRIPT * lacks_script)
+                own.unknown(each.span, reason + excuse)
             own.diagnostics.clear()
         result = Findings()
         result.extend(earlier)

@@ -33,10 +33,9 @@ class Obligations:
 
     def add(self, goals: Iterable[Ty], span: Span, depth: int = 0) -> None:
         for goal in goals:
-            if goal.kind == terms.IMPLEMENTS and goal.head.lang == "sized":
-                if is_plainly_sized(self._solver.types, shallow(goal.args[0])):
-                    continue
-            self._awake.append(Obligation(goal, span, depth))
+            asks_size = goal.kind == terms.IMPLEMENTS and goal.head.lang == "sized"
+            if not (asks_size and is_plainly_sized(self._solver.types, shallow(goal.args[0]))):
+                self._awake.append(Obligation(goal, span, depth))
 
     def settle(self) -> None:
         """Proves all that can be proved now. Never call it between a mark and its rollback."""

@@ -143,9 +143,9 @@ def _constant(cx: Context, value: typed.Expr, ty: Ty) -> typed.Pattern:
     ty, span = cx.known(ty), value.span
     if ty.kind == REF and value.ty.kind != REF and type(value) is not typed.NamedConstant:
         return typed.DerefPattern(span, ty, _constant(cx, value, ty.pointee), implicit=True)
-    if type(value) is typed.Constant and value.kind == "bytes":
-        if ty.kind == REF and shallow(ty.pointee).kind == terms.SLICE:
-            value.ty = terms.ref(terms.slice_of(terms.u8))
+    is_bytes = type(value) is typed.Constant and value.kind == "bytes"
+    if is_bytes and ty.kind == REF and shallow(ty.pointee).kind == terms.SLICE:
+        value.ty = terms.ref(terms.slice_of(terms.u8))
     if type(value) is typed.Unknown or not _fits(cx, value.ty, ty, span):
         cx.solver.taint(ty)
         return typed.UnknownPattern(span, ty, [])

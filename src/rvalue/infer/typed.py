@@ -111,7 +111,7 @@ class ConstParam(Expr):
 
 
 class Function(Expr):
-    """A function, or a constructor used as one; `ty` is an FN_DEF. A trait's method is unresolved."""
+    """A function, or a constructor used as one; `ty` is an FN_DEF, with no impl chosen."""
 
     written: Args | None = None
 
@@ -316,7 +316,7 @@ class Arm(Struct, eq=False):
 class Match(Expr):
     """Besides `match`, these two, the first inside a `DropTemporaries`:
 
-    match into_iter(e) { mut iter => loop { match next(&mut iter) { None => break, Some(p) => b } } }
+    match into_iter(e) { mut it => loop { match next(&mut it) { None => break, Some(p) => b } } }
     match branch(e) { Continue(value) => value, Break(residual) => return from_residual(residual) }
     """
 
@@ -356,7 +356,7 @@ class Return(Expr):
 
 
 class Await(Expr):
-    """`future` is the call of `into_future`. Its value is polled, then dropped, within this node."""
+    """`future` is the call of `into_future`. Its value is polled and dropped within this node."""
 
     future: Expr
     keyword_span: Span
@@ -382,7 +382,7 @@ class DerefPattern(Pattern):
 
 
 class FieldsPattern(Pattern):
-    """A tuple (no `variant`), struct, union or variant; `patterns` match the fields at `indices`."""
+    """A tuple (no `variant`), struct, union or variant; `patterns` go to fields by `indices`."""
 
     variant: Def | None
     indices: list[int]

@@ -137,6 +137,10 @@ class Functions:
     def body(self, function: Function) -> Body:
         definition, mir = function.definition, self.machine.mir
         if not definition.has_body:
+            if definition.crate.spec.is_abridged:
+                raise Unsupported(
+                    f"the bundled library has only the signature of `{definition.name}`"
+                )
             what = "the intrinsic" if function.kind == "intrinsic" else "the foreign function"
             raise Unsupported(f"{what} `{definition.name}` is not supported")
         if function.closure is not None:

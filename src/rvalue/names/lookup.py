@@ -44,6 +44,7 @@ PRIMITIVES: Final = {
 CONTAINERS: Final = (DefKind.MODULE, DefKind.ENUM)
 _SHIPPED_CRATES: Final = ("core", "alloc", "std", "proc_macro", "test")
 _NOTHING: Final = (None, None, None)
+_ABRIDGED = "the bundled library may lack it"
 
 
 class Lookup:
@@ -145,6 +146,8 @@ class Lookup:
             module = pending.pop()
             if only_unread and module.crate.is_library:
                 continue
+            if module.crate.spec.is_abridged:
+                return _ABRIDGED
             scope = module.scope
             if scope.doubt is not None and (scope.has_unread_items or not only_unread):
                 return scope.doubt
@@ -187,6 +190,8 @@ class Lookup:
             if crate.may_lack_macros:
                 return "a macro or a module that could not be read may define it"
         prelude = self.prelude(crate)
+        if type(prelude) is Def and prelude.crate.spec.is_abridged:
+            return _ABRIDGED
         return prelude.reason if isinstance(prelude, Unresolved) else None
 
     def constant_doubt(self, module: Def, name: str) -> str | None:

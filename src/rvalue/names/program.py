@@ -114,7 +114,7 @@ class Program:
             return True
         crate = definition.crate
         if crate.is_library:
-            return False
+            return crate.spec.is_abridged
         if definition.kind is DefKind.TRAIT:
             return any(each.has_unexpanded_macros for each in self.crates if not each.is_library)
         return crate.has_unexpanded_macros

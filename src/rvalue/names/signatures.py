@@ -134,7 +134,11 @@ class TypeResolver(Expander):
 
     def constant(self, node: ast.AnonConst) -> None:
         """Makes it a definition. Its value is resolved when that one's body is asked for."""
-        if type(node.value) is ast.Underscore:
+        inner = node.value
+        while type(inner) is ast.Paren:
+            inner = inner.operand
+        if type(inner) is ast.Underscore:
+            node.value = inner
             return
         owner = self.owner
         flags = HAS_BODY | owner.flags & INHERITED

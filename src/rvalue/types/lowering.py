@@ -56,7 +56,11 @@ class Lowering:
         crate = (about or self.owner).crate
         if crate.spec.build_script_skipped:
             message += f" (the build script of `{crate.name}` was not run; --build-scripts runs it)"
-        if self.owner.is_under_attribute_macro or crate.spec.build_script_skipped:
+        if (
+            self.owner.is_under_attribute_macro
+            or crate.spec.build_script_skipped
+            or crate.spec.is_abridged
+        ):
             self.findings.unknown(span, message)
         else:
             self.findings.error(code, message, span)

@@ -136,7 +136,7 @@ def _match(
         return False
     if pattern.head != ty.head and not heads_agree(pattern, ty):
         return False
-    for part, actual in zip(pattern.args, ty.args):  # noqa: B905, SIM110
+    for part, actual in zip(pattern.args, ty.args):  # noqa: B905
         if not _match(solver, part, actual, found, deferred):
             return False
     return True

@@ -45,6 +45,8 @@ class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
     missing: dict[str, str] = {}
     package: Package | None = None
     is_library: bool = False  # Part of the standard library, or one of its dependencies.
+    # Part of the bundled library, so that what it lacks may well exist in the real one.
+    is_abridged: bool = False
     # Its build script was not run, so cfgs, variables and generated files may be lacking.
     build_script_skipped: bool = False
     skipped_paths: tuple[str, ...] = ()  # How the paths of modules not worth reading begin.

@@ -27,6 +27,7 @@ _CRATES = {
 }
 # Most installations lack hashbrown's source, so a small table of our own always stands in for it.
 _HASH_TABLE = os.path.join(os.path.dirname(os.path.abspath(__file__)), "hash_table")
+_BUNDLED = os.path.join(os.path.dirname(os.path.abspath(__file__)), "bundled")
 _PUBLIC_CRATES = ("core", "alloc", "std", "proc_macro")
 _UNREAD_DEPENDENCIES = (
     *("addr2line", "cfg_if", "compiler_builtins", "dlmalloc", "libc", "miniz_oxide"),
@@ -64,6 +65,12 @@ class Library(Struct):
     def caveats(self) -> list[str]:
         """What the user should know before trusting results that rest on this library."""
         found = []
+        if self.origin == "bundled":
+            found.append(
+                "using the small library bundled with rvalue, so what that lacks is an unknown; "
+                "for the real one, install Rust (https://rustup.rs), run `rustup component add "
+                "rust-src`, or pass `--library DIR`"
+            )
         if self.origin not in ("--library", "RUST_SRC_PATH") and os.environ.get("RUST_SRC_PATH"):
             found.append("RUST_SRC_PATH is ignored, since there is no core/src/lib.rs under it")
         release = re.match(r"1\.(\d+)", self.version or "")
@@ -83,7 +90,7 @@ class Library(Struct):
             files = PageFiles(self.pages, self.root, cache) if self.pages else Files()
             folder = os.path.join(self.root, name)
             root = os.path.join(folder, "src", "lib.rs")
-            if name == "hashbrown":
+            if name == "hashbrown" and self.origin != "bundled":
                 files, folder, root = Files(), _HASH_TABLE, os.path.join(_HASH_TABLE, "lib.rs")
             if not files.exists(root):
                 continue
@@ -101,6 +108,7 @@ class Library(Struct):
                 missing={other: _unread(other) for other in sorted(unread)},
                 package=Package(name, self.version or "0.0.0", folder),
                 is_library=True,
+                is_abridged=self.origin == "bundled",
                 skipped_paths=skipped,
             )
         return {name: specs[name] for name in _PUBLIC_CRATES if name in specs}
@@ -111,6 +119,9 @@ def _unread(name: str) -> str:
 
 
 def find_library(chosen: str | None, toolchain: Toolchain | None) -> Library:
+    bundled = Library(_BUNDLED, "bundled", None)
+    if chosen == "bundled" and not os.path.isdir(chosen):
+        return bundled
     if chosen is not None:
         library = _in_folder(chosen, "--library")
         if library is None:
@@ -118,17 +129,7 @@ def find_library(chosen: str | None, toolchain: Toolchain | None) -> Library:
                 f"no standard library in {chosen}: expected a folder that holds core/src/lib.rs"
             )
         return library
-    for library in _candidates(toolchain):
-        if library:
-            return library
-    cure = (
-        "run `rustup component add rust-src`"
-        if toolchain
-        else "install Rust with rustup (https://rustup.rs)"
-    )
-    raise InputError(
-        f"cannot find the source of Rust's standard library: {cure}, or pass `--library DIR`"
-    )
+    return next(filter(None, _candidates(toolchain)), bundled)
 
 
 def _candidates(toolchain: Toolchain | None) -> Iterator[Library | None]:

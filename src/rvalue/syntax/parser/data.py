@@ -36,13 +36,14 @@ def enum(cursor: Cursor, head: items.Head) -> ast.Item:
 def _variant(cursor: Cursor) -> ast.Variant:
     attached = _attributes(cursor, "a variant")
     first = cursor.token
-    if written := items.visibility(cursor):
-        cursor.error(written.span, "a variant is as visible as its enum, and no more", "E0449")
+    visible = items.visibility(cursor)  # An error, but only if `cfg` keeps the variant.
     name = cursor.name()
     shape, fields = _fields(cursor)
     discriminant = expressions.anonymous_const(cursor) if cursor.eat("=") else None
     span = cursor.since(first)
-    return ast.Variant(span, attached, None, name.word, span_of(name), shape, fields, discriminant)
+    return ast.Variant(
+        span, attached, visible, name.word, span_of(name), shape, fields, discriminant
+    )
 
 
 def _fields(cursor: Cursor) -> tuple[ast.Shape, list[ast.FieldDecl]]:

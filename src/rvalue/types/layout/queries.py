@@ -196,6 +196,9 @@ class Layouts:
         if adt.is_under_attribute_macro:
             raise LayoutError(f"an attribute macro may have changed `{adt.name}`")
         written = self.types.repr(adt)
+        is_sketch = adt.crate.spec.is_abridged and adt.kind is DefKind.STRUCT
+        if is_sketch and not adt.lang and not written.is_transparent:
+            raise LayoutError(f"the bundled library does not know the layout of `{adt.name}`")
         least = max(written.align or 1, 1 if written.packed else self.target.aggregate_align)
         keeps_order = written.is_c or written.is_simd or written.integer is not None
         rules = Rules(least, keeps_order, written.packed or None)
