@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from msgspec import Struct
 
+from rvalue.checks.cycles import is_in_signature
 from rvalue.checks.levels import level_at
 from rvalue.machine import outcomes
 from rvalue.machine.allocations import BARRED, Allocation
@@ -177,7 +178,9 @@ class Constants:
         if outcome.view is None:
             members = list(itertools.dropwhile(lambda e: e.outcome is not outcome, self._open))
             if members and members[0].cycle is None:
-                named = [(each.name, each.place_in_cycle) for each in members]
+                start = members.index(min(members, key=_precedence))
+                turned = members[start:] + members[:start]
+                named = [(each.name, each.place_in_cycle) for each in turned]
                 members[0].cycle = outcomes.cycle(named)
 
     def _evaluate(self, evaluation: _Evaluation) -> None:
@@ -251,6 +254,14 @@ class Constants:
             code = None if isinstance(fault, (LimitReached, BadPointer)) else "E0080"
             name, span = evaluation.name, evaluation.span
             outcome.diagnostic = outcomes.failure(code, fault, frames, name, span)
+
+
+def _precedence(evaluation: _Evaluation) -> tuple[int, int]:
+    """Which member rustc reports a cycle at; among equals, the one that was reached first."""
+    definition = evaluation.function.definition
+    if is_in_signature(definition):
+        return 0, 0
+    return (1, definition.span.start) if definition.kind is DefKind.ASSOC_CONST else (2, 0)
 
 
 def _is_declared_mutable(static: Def) -> bool:

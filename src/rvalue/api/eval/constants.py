@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, cast
 
 from msgspec import Struct
@@ -160,7 +160,7 @@ class Evaluator:
         outcome = machine.constants.outcome(definition, args)
         if outcome.view is None:
             constant.type = show(terms.erase(declared))
-            constant.problem = problem_of(outcome)
+            constant.problem = problem_of(outcome, definition)
             return constant
         constant.type = show(outcome.view.ty)
         try:
@@ -210,6 +210,7 @@ def _is_listed(definition: Def) -> bool:
     return not (isinstance(macro, Def) and macro.crate.is_library)
 
 
+@lru_cache(maxsize=1)  # It is asked for each variant in turn.
 def _shows_discriminants(adt: Def) -> bool:
     """Only then can a program see them: by a cast, or by reading the tag."""
     return adt.attribute("repr") is not None or is_plain_enum(adt)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, cast
 
+from msgspec.structs import replace
+
 from rvalue.checks.known_panics import integer_range, known_panics
 from rvalue.checks.levels import Levels
 from rvalue.checks.literals import constant_operands, overflowing_literals
@@ -45,7 +47,7 @@ def evaluation_errors(analysis: Analysis, definition: Def) -> Findings:
         args = tuple(map(terms.erase, analysis.types.generics(definition).identity))
         outcome = analysis.machine.constants.outcome(definition, args)
         if outcome.view is not None or not _is_in_unused_alias(definition):
-            record(outcome, findings)
+            record(outcome, findings, definition)
     else:
         _evaluate_mentioned(analysis, body, findings)
     return findings
@@ -84,18 +86,23 @@ def _is_evaluated_on_use(constant: mir.NamedConst) -> bool:
     return bool(constant.args) or definition.crate.is_local  # `u8::MAX` cannot fail.
 
 
-def record(outcome: Outcome, findings: Findings) -> None:
+def record(outcome: Outcome, findings: Findings, constant: Def | None = None) -> None:
     findings.diagnostics += outcome.warnings
     if outcome.view is None:
-        _add(findings, problem_of(outcome))
+        _add(findings, problem_of(outcome, constant))
 
 
-def problem_of(outcome: Outcome) -> Diagnostic | Unknown:
+def problem_of(outcome: Outcome, constant: Def | None = None) -> Diagnostic | Unknown:
     """Why a constant has no value: its own fault, or that of one which it needs."""
     root = outcome.root
     problem = root.diagnostic or root.unknown
     assert problem is not None
-    return problem
+    if constant is None or root is outcome or not isinstance(problem, Diagnostic):
+        return problem
+    if constant.crate.spec.files.owns(problem.span.call_site().file):
+        return problem
+    note = Note("note", f"`{constant.path}` needs that value", (Label(constant.span),))
+    return replace(problem, notes=(*problem.notes, note))
 
 
 def _add(findings: Findings, problem: Diagnostic | Unknown) -> None:

@@ -101,17 +101,9 @@ def _roots(analysis: Analysis, definitions: Sequence[Def]) -> list[Def]:
             return False
         if is_program or definition.attribute("test"):
             return definition in main or definition.attribute("test") is not None
-        return _is_exported(definition) and not definition.attribute("inline")
+        return definition.visibility is None and not definition.attribute("inline")
 
     return [each for each in definitions if each.has_body and is_root(each)]
-
-
-def _is_exported(definition: Def | None) -> bool:
-    while definition is not None and definition.parent is not None:
-        if definition.visibility is not None and definition.kind is not DefKind.IMPL:
-            return False
-        definition = definition.parent
-    return True
 
 
 class _Walk:
@@ -137,9 +129,12 @@ class _Walk:
         body = self._analysis.mir.elaborated(instance.definition)
         constants = self._machine.constants
         for operand in constant_operands(body):
-            if type(operand) is mir.NamedConst and operand.args:
+            if type(operand) is mir.NamedConst:
                 args = self._arguments(operand.args, instance)
-                self._record(constants.outcome(operand.definition, args), instance)
+                if args:
+                    self._record(constants.outcome(operand.definition, args), instance)
+                if any(part.kind == terms.FN_PTR for part in terms.parts(operand.ty)):
+                    self._call(operand.definition, args, operand.span, instance)
             elif type(operand) is mir.InlineConst:
                 self._record(constants.block(operand.body, instance.args), instance)
             elif operand.ty.kind == terms.FN_DEF and operand.ty.head.kind in _FUNCTIONS:

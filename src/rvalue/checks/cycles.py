@@ -1,0 +1,116 @@
+"""E0391 for declarations that need themselves: traits, type aliases, and lengths in types.
+
+    trait A: B {}  trait B: A {}        type List = Option<List>;
+    const N: usize = TABLE.len();       const TABLE: [u8; N] = ..;
+
+The machine finds the cycles among values.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from rvalue.names.definitions import Def, DefKind, SelfTarget
+from rvalue.source.diagnostics import Diagnostic, Label, Note
+from rvalue.source.spans import Span
+from rvalue.syntax import ast
+from rvalue.syntax.walk import children
+
+_Edge = tuple[Def, Span]  # What is needed, and where it is named.
+_Step = tuple[Def, Span]  # A member of a cycle, and where it names the next.
+_VALUES = (DefKind.CONST, DefKind.STATIC)
+
+
+def declaration_cycles(definitions: Sequence[Def]) -> Iterator[Diagnostic]:
+    traits = [each for each in definitions if each.kind is DefKind.TRAIT]
+    for cycle in _cycles(traits, _supertraits):
+        yield _error(cycle, "computing the supertraits of")
+    aliases = [each for each in definitions if each.kind is DefKind.TYPE_ALIAS]
+    for cycle in _cycles(aliases, _aliases):
+        yield _error(cycle, "expanding type alias")
+
+
+def length_cycles(definitions: Sequence[Def]) -> Iterator[Diagnostic]:
+    starts = [*filter(is_in_signature, definitions), *(d for d in definitions if d.kind in _VALUES)]
+    for cycle in _cycles(starts, _constants):
+        if any(member.kind is DefKind.ANON_CONST for member, _ in cycle):
+            yield _error([(member, member.span) for member, _ in cycle], "evaluating")
+
+
+def is_in_signature(constant: Def) -> bool:
+    """rustc evaluates such an anonymous constant before any item, so a cycle begins with it."""
+    owner = constant.parent
+    if constant.kind is not DefKind.ANON_CONST or owner is None:
+        return False
+    return not owner.has_body or constant.span.start < owner.body().value.span.start
+
+
+def _cycles(starts: Iterable[Def], edges: Callable[[Def], Iterable[_Edge]]) -> list[list[_Step]]:
+    """As in rustc, a cycle begins at the member that is reached first."""
+    found: list[list[_Step]] = []
+    path: dict[Def, Span] = {}
+    seen: set[Def] = set()
+
+    def visit(definition: Def) -> None:
+        seen.add(definition)
+        for needed, span in edges(definition):
+            path[definition] = span
+            if needed in path:
+                steps = list(path.items())
+                found.append(steps[list(path).index(needed) :])
+            elif needed not in seen and needed.crate.is_local:
+                visit(needed)
+        path.pop(definition, None)
+
+    for start in starts:
+        if start not in seen:
+            visit(start)
+    return found
+
+
+def _supertraits(trait: Def) -> Iterator[_Edge]:
+    node = trait.node
+    assert isinstance(node, ast.Trait)
+    bounds = list(node.supertraits)
+    for clause in node.generics.clauses:
+        path = clause.subject.path if isinstance(clause.subject, ast.PathType) else None
+        if path and isinstance(path.target, SelfTarget) and len(path.segments) == 1:
+            bounds += clause.bounds
+    for bound in bounds:
+        target = bound.path.target if isinstance(bound, ast.TraitBound) else None
+        if isinstance(target, Def) and target.kind is DefKind.TRAIT:
+            yield target, bound.span
+
+
+def _aliases(alias: Def) -> Iterator[_Edge]:
+    written = getattr(alias.node, "type", None)
+    return _named(written, (DefKind.TYPE_ALIAS,)) if written else iter(())
+
+
+def _constants(constant: Def) -> Iterator[_Edge]:
+    written = getattr(constant.node, "type", None)
+    for root in (written, constant.body().value if constant.has_body else None):
+        if root is not None:
+            yield from _named(root, (*_VALUES, DefKind.ANON_CONST))
+
+
+def _named(node: ast.Node, kinds: Sequence[DefKind]) -> Iterator[_Edge]:
+    if isinstance(node, ast.AnonConst):
+        target = node.definition
+    else:
+        target = node.target if isinstance(node, ast.Path) else None
+        for child in () if isinstance(node, ast.Item) else children(node):
+            yield from _named(child, kinds)
+    if isinstance(target, Def) and target.kind in kinds:
+        yield target, node.span
+
+
+def _error(cycle: list[_Step], doing: str) -> Diagnostic:
+    (first, span), *others = cycle
+    notes = [
+        Note("note", f"...which requires {doing} `{other.path}`...", (Label(at),))
+        for other, at in others
+    ]
+    notes.append(Note("note", f"...which again requires {doing} `{first.path}`"))
+    message = f"cycle detected when {doing} `{first.path}`"
+    return Diagnostic("error", "E0391", message, span, notes=tuple(notes))

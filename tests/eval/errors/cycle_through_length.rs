@@ -1,0 +1,3 @@
+const LENGTH: usize =
+    TABLE.len();
+const TABLE: [u8; LENGTH] = [0; LENGTH]; //~ E0391
