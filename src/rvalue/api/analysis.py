@@ -107,7 +107,7 @@ class Analysis:
     def mir(self) -> Mir:
         from rvalue.mir.queries import Mir
 
-        return Mir(self.semantics)
+        return Mir(self.semantics, self.project.cache)
 
     @cached_property
     def machine(self) -> Machine:

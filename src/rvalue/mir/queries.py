@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from rvalue.mir.body import Body
@@ -11,7 +12,9 @@ from rvalue.types.closures import ClosureDef
 
 if TYPE_CHECKING:
     from rvalue.mir.move_paths import MovePaths
+    from rvalue.mir.store import BodyStore
     from rvalue.semantics.queries import Semantics
+    from rvalue.workspace.cache import Cache
 
 T = TypeVar("T")
 
@@ -19,7 +22,9 @@ T = TypeVar("T")
 class Mir:
     """A definition here is a function with a body, a const, a static or an anonymous constant."""
 
-    def __init__(self, semantics: Semantics) -> None:
+    def __init__(self, semantics: Semantics, cache: Cache | None = None) -> None:
+        """With a `cache`, the library's elaborated bodies are kept there."""
+        self._cache = cache
         self.semantics = semantics
         self.inference = semantics.inference
         self.types = semantics.inference.types
@@ -46,10 +51,25 @@ class Mir:
     def elaborated(self, definition: Def) -> Body:
         body = self._elaborated.get(definition)
         if body is None:
-            from rvalue.mir.elaboration import elaborate
-
-            body = self._elaborated[definition] = elaborate(self.built(definition), self.types)
+            crate = definition.crate
+            if self._cache is not None and crate.is_library and not crate.is_local:
+                body = self._store.get(definition, lambda: self._elaborate(definition))
+            else:
+                body = self._elaborate(definition)
+            self._elaborated[definition] = body
         return body
+
+    def _elaborate(self, definition: Def) -> Body:
+        from rvalue.mir.elaboration import elaborate
+
+        return elaborate(self.built(definition), self.types)
+
+    @cached_property
+    def _store(self) -> BodyStore:
+        from rvalue.mir.store import BodyStore
+
+        assert self._cache is not None
+        return BodyStore(self.types.program, self._cache)
 
     def elaborated_closure(self, closure: ClosureDef) -> Body:
         """The body of a closure or a coroutine."""

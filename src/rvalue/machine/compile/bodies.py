@@ -5,7 +5,6 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from typing import cast
 
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.calls import Calls
@@ -23,6 +22,7 @@ from rvalue.source.spans import Span
 from rvalue.types.layout.data import LayoutError
 
 _MAX_LINEAR_CASES = 6
+_MAX_TABLE = 256
 Ranges = dict[str, Range]
 
 
@@ -50,19 +50,23 @@ class BodyCompiler:
         self.calls = Calls(self)
         self.returns: list[tuple[Node, Code, Ranges]] = []
         self.nodes: dict[int, Node] = {}
-        self.is_in_loop = False
+        self._is_hot = unit.is_hot
         self._entries: dict[int, Ranges] = {}  # What holds on every edge into a block so far.
         self._block = 0
 
     def compile(self, arguments: Sequence[Code]) -> None:
         self._entries[0], self.nodes[0] = self.unit.ranges, self.unit.node
         self._at(self.body.span)
+        calls_before = self.unit.call_count
         try:
             self._enter(arguments)
         except (Fault, LayoutError) as error:
             self._fail(error)
             return
         self._chains(head for head in self.survey.chains if not self.body.blocks[head].is_cleanup)
+        is_leaf = self.unit.call_count == calls_before and not self.probes
+        if is_leaf and self.is_trusted and self.body.kind == "function":
+            self.variables.reuse_allocations()
 
     def compile_cleanup(self, pads: Iterable[int]) -> None:
         self.unit.ranges = {}
@@ -114,7 +118,7 @@ class BodyCompiler:
             if head in survey.loops:
                 for local in survey.written_in_loop(head):
                     unit.ranges.pop(variables.name(local), None)
-            self.is_in_loop = any(head in members for members in survey.loops.values())
+            unit.is_hot = self._is_hot or any(head in each for each in survey.loops.values())
             variables.position = survey.starts[head]
             try:
                 self._chain(survey.chains[head])
@@ -132,8 +136,7 @@ class BodyCompiler:
                 self._probe(statement, before=False)
             self.variables.position += 1
             terminator = block.terminator
-            is_method = type(terminator) is mir.Call and terminator.source == "method"
-            location = cast(mir.Call, terminator).callee.span if is_method else None
+            location = self._location(terminator) if type(terminator) is mir.Call else None
             self._at(terminator.span, getattr(terminator, "unwind", None), location)
             self._probe(terminator, before=True)
             target = self._terminator(terminator)
@@ -143,6 +146,15 @@ class BodyCompiler:
             self._probe(terminator, before=False)
         assert target is not None
         self.unit.node.otherwise = self._node(target, self.unit.ranges)
+
+    def _location(self, call: mir.Call) -> Span | None:
+        """`track_caller` names a method by its name, and indexing by its brackets."""
+        if call.source == "index" and not self.is_trusted:
+            whole, base = call.span, call.arguments[0].span
+            start = whole.file.text.find("[", base.end, whole.end)
+            if base.file is whole.file and start > whole.start:
+                return Span(whole.file, start, whole.end, whole.context)
+        return call.callee.span if call.source == "method" else None
 
     def _probe(self, node: mir.Statement | mir.Terminator, before: bool) -> None:
         probe = self.probes.get(node) if self.probes else None
@@ -315,6 +327,9 @@ class BodyCompiler:
         edges = [edge for (low, high), _ in cases for edge in (low, high + 1)]
         table = [0, *[rank for _, target in cases for rank in (ranks[target], 0)]]
         name = self.unit.name
+        if value.low >= 0 and value.high < _MAX_TABLE:
+            direct = [table[bisect_right(edges, each)] for each in range(value.high + 1)]
+            return self.unit.compute(f"{name(direct)}[{value.text}]")
         return self.unit.compute(
             f"{name(table)}[{name(bisect_right)}({name(edges)}, {value.text})]"
         )
