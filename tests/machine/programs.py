@@ -150,7 +150,7 @@ class Writer:
 
 
 def program(seed, count):
-    """Every other constant allows the lint on long evaluations, which changes how it is compiled."""
+    """Every other constant allows long evaluations, which changes how it is compiled."""
     writer, items = Writer(seed), [PRELUDE]
     total = " ^ ".join(
         f"({place.replace('{i}', '1')} as u64).rotate_left({7 * number})"

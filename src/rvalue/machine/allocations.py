@@ -22,6 +22,9 @@ class _NoKinds:
     def __getitem__(self, _: object) -> int:
         return UNINIT
 
+    def startswith(self, *_: object) -> bool:
+        return False
+
 
 BARRED: Final[Any] = _NoKinds()
 

@@ -42,6 +42,7 @@ class Linker:
         self.machine = machine
         self.policy = policy
         self.entries = _Entries(self._make_entry)
+        self.hot: set[Function] = set()  # Called from a loop, and so worth more effort.
         self.ticks: Iterator[object] = iter(())
         limit = machine.types.program.local.recursion_limit
         self.max_depth = limit if policy.is_const else machine.limits.depth
@@ -59,7 +60,7 @@ class Linker:
             "store": memory.store,
             "divide": integers.divide,
             "remainder": integers.remainder,
-            "to_f32": floats.to_f32,
+            "single": memoryview(bytearray(4)).cast("f"),
         }
         self._replacements: dict[Function, Native | Function | None] = {}
         self._probes: dict[tuple[Function, Body], Mapping[Statement | Terminator, Probe]] = {}

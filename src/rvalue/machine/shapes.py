@@ -191,7 +191,7 @@ class Enum(Shape):
                 numbers = {i: tag.start + i - tag.first for i in niche if i != tag.untagged}
             self.tags = {i: number % (1 << 8 * tag.size) for i, number in numbers.items()}
             self.tag = Scalar(memory, Layout(tag.size, 1), integer_kind(tag.size))
-        self._by_tag = {self.tags[index]: index for index in possible if index in self.tags}
+        self.by_tag = {self.tags[index]: index for index in possible if index in self.tags}
 
     @cached_property
     def kinds(self) -> bytes:
@@ -212,7 +212,7 @@ class Enum(Shape):
         if type(bits) is Poison:
             is_pointer = bits.blob is not None and all(bits.blob.kinds)
             return tag.untagged if is_pointer and type(tag) is NicheTag else bits
-        index = self._by_tag.get(bits)
+        index = self.by_tag.get(bits)
         if index is not None:
             return index
         if type(tag) is NicheTag and bits not in self.tags.values():

@@ -11,6 +11,7 @@ from rvalue.machine.compile.code import Code, Range, derive, number
 from rvalue.machine.compile.unit import Unit
 from rvalue.machine.integers import Integer
 
+_SMALL: Final = (1 << 30) - 1  # CPython compares integers up to here much faster.
 NEGATED: Final = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _MIRRORED: Final = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _OPERATIONS: Final[dict[str, Callable[[int, int], int]]] = {
@@ -105,8 +106,14 @@ def quotient(name: str, left: Code, right: Code, integer: Integer) -> Code:
         if left.low == left.high and least == most:
             return number(left.low % most)
         return derive("({} % {})", left, right, range=(0, min(left.high, most - 1)))
-    template = "divide({}, {})" if name == "/" else "remainder({}, {})"
-    return derive(template, left, right, range=(integer.low, integer.high))
+    template = "divide({0}, {1})" if name == "/" else "remainder({0}, {1})"
+    if left.is_atom and right.is_atom:
+        plain = "{0} // {1}" if name == "/" else "{0} % {1}"
+        template = f"({plain} if {{0}} >= 0{' < {1}' * (right.low < 0)} else {template})"
+    limits = (integer.low, integer.high)
+    if name == "%" and right.low >= 0:
+        limits = (min(0, 1 - right.high) if left.low < 0 else 0, max(0, right.high - 1))
+    return derive(template, left, right, range=limits)
 
 
 def compare(left: Code, name: str, right: Code) -> Code:
@@ -150,7 +157,7 @@ def _narrow(subject: Range, name: str, other: Range) -> Range | None:
 def require(unit: Unit, condition: Code, failure: str) -> None:
     """`failure` is a statement that does not come back."""
     if condition.text != "1":
-        unit.emit(f"if not {condition.text}: {failure}")
+        unit.emit(f"if not {condition.text}: {failure}", changes_nothing=True)
         assume(unit.ranges, condition, True)
 
 
@@ -159,13 +166,17 @@ def confine(unit: Unit, code: Code, limits: Range, failure: str) -> Code:
     low, high = max(code.low, limits[0]), min(code.high, limits[1])
     if (low, high) == code.range:
         return code
-    code = unit.atom(code)
-    tests = [f"{code.text} < {low}"] * (code.low < low) + [f"{code.text} > {high}"] * (
-        code.high > high
-    )
-    unit.emit(f"if {' or '.join(tests)}: {failure}")
+    code = unit.refined(unit.atom(code))
+    tests = []
+    if code.low < low:
+        tests.append(f"{code.text} < -{_SMALL} and " * (low < -_SMALL) + f"{code.text} < {low}")
+    if code.high > high:
+        tests.append(f"{code.text} > {_SMALL} and " * (high > _SMALL) + f"{code.text} > {high}")
+    if tests:
+        unit.emit(f"if {' or '.join(tests)}: {failure}", changes_nothing=True)
     if low > high:
         return number(limits[0])
+    unit.ranges[code.text] = low, high
     return number(low) if low == high else Code(code.text, code.reads, True, (low, high))
 
 
@@ -187,13 +198,14 @@ def checked(
             right = confine(unit, right, (0, integer.bits - 1), fail(False))
         return shift(name, left, right, integer)
     if name in ("/", "%"):
+        if left.low < 0 or right.low < 0:
+            left, right = unit.atom(left), unit.atom(right)
         if right.low <= 0 <= right.high:
             right = unit.atom(right)
             unit.emit(f"if not {right.text}: {fail(True)}")
             if right.text == "0":
                 return number(0)
         if left.low == integer.low < 0 and right.low <= -1 <= right.high:
-            left, right = unit.atom(left), unit.atom(right)
             unit.emit(f"if {right.text} == -1 and {left.text} == {integer.low}: {fail(False)}")
         return quotient(name, left, right, integer)
     result = exact(name, left, right)
@@ -203,13 +215,16 @@ def checked(
 
 
 def float_operation(unit: Unit, name: str, left: Code, right: Code, size: int) -> Code:
-    if name in ("/", "%"):
-        function = unit.name(floats.divide if name == "/" else floats.remainder)
-        result = derive(function + "({}, {})", left, right)
+    if name == "/" and type(right.value) is not float:
+        right = unit.atom(right)
+        template = f"({{0}} / {{1}} if {{1}} else {unit.name(floats.divide)}({{0}}, {{1}}))"
+    elif name == "%" or (name == "/" and not right.value):
+        template = unit.name(floats.divide if name == "/" else floats.remainder) + "({}, {})"
     else:
-        result = derive(f"({{}} {name} {{}})", left, right)
-    if size == 4:
-        return derive("to_f32({})", result)
-    result = unit.compute(result.text)
-    unit.emit(f"if {result.text} != {result.text}: {result.text} = NAN")
-    return result
+        template = f"({{}} {name} {{}})"
+    text, result = derive(template, left, right).text, unit.fresh("t")
+    # To store it as a C float rounds it.
+    step = f"single[0] = {text}; {result} = single[0]" if size == 4 else f"{result} = {text}"
+    unit.emit(step, changes_nothing=True)
+    unit.emit(f"if {result} != {result}: {result} = NAN", changes_nothing=True)
+    return Code(result, is_atom=True)

@@ -37,7 +37,6 @@ class Calls:
         self.unit = owner.unit
         self.linker = owner.unit.linker
         self.machine: Machine = owner.variables.machine
-        self.is_hot = False  # Whether the body is inlined into a loop.
         self._is_worth_inlining = False
 
     def call(self, call: mir.Call) -> bool:
@@ -46,7 +45,7 @@ class Calls:
         ty = owner.variables.type(call.callee.ty)
         callee = owner.rvalues.operand(call.callee) if ty.kind == terms.FN_PTR else None
         arguments = [owner.rvalues.operand(argument) for argument in call.arguments]
-        self._is_worth_inlining = call.target is not None and (self.is_hot or owner.is_in_loop)
+        self._is_worth_inlining = call.target is not None and unit.is_hot
         try:
             if callee is None:
                 result = self.direct(self.machine.functions.of_type(ty), arguments)
@@ -65,6 +64,7 @@ class Calls:
         if isinstance(replacement, Function):
             return self.direct(replacement, arguments)
         if replacement is not None:
+            self.unit.call_count += 1
             return self.unit.call(replacement, *arguments)
         if function.kind == "constructor":
             ty, variant = self.machine.functions.constructed(function)
@@ -84,6 +84,8 @@ class Calls:
 
     def invoke(self, function: Function, arguments: Sequence[Code]) -> Code:
         name = f"f{function.number}"
+        if self._is_worth_inlining and self.linker.policy.is_const:
+            self.linker.hot.add(function)
         if name not in self.unit.namespace:
             self.linker.link(function, self.unit.namespace, name)
         return self._emit(name, arguments)
@@ -99,7 +101,7 @@ class Calls:
         ]
 
     def _emit(self, callee: str, arguments: Sequence[Code]) -> Code:
-        self.unit.makes_calls = True
+        self.unit.call_count += 1
         if self.linker.policy.counts_calls:
             self.unit.emit("next(linker.ticks)")
         depth, site = 0, self.owner.inlined_at
@@ -146,7 +148,6 @@ class Calls:
     def _inline(self, function: Function, body: mir.Body, arguments: Sequence[Code]) -> Code:
         unit, site = self.unit, self.unit.site
         callee = type(self.owner)(unit, function, body, site)
-        callee.calls.is_hot = True
         ranges = dict(unit.ranges)
         callee.compile(arguments)
         unit.site = site

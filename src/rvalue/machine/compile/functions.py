@@ -27,6 +27,7 @@ def compile_function(linker: Linker, function: Function, body: Body) -> Callable
     """
     site = Site(function, body.span)
     unit = Unit(linker, site)
+    unit.is_hot = function in linker.hot or linker.machine.functions.survey(body).is_recursive
     entry, compiler = unit.node, BodyCompiler(unit, function, body)
     parameters = [f"a{number}" for number in range(body.parameter_count)]
     compiler.compile([Code(name, is_atom=True) for name in parameters])
@@ -41,7 +42,7 @@ def compile_function(linker: Linker, function: Function, body: Body) -> Callable
     head = [
         f"def function({', '.join(['d', *parameters, *['context'] * is_coroutine])}):",
         f" if d > {linker.max_depth}: linker.too_deep()",
-        *[" next(linker.ticks)"] * (unit.makes_calls and not counts_calls),
+        *[" next(linker.ticks)"] * (unit.call_count > 0 and not counts_calls),
         *[" try:"] * cleans_up,
     ]
     tail = [" except Unwind as panic:", "  clean_up(panic, locals())", "  raise"] * cleans_up

@@ -7,6 +7,7 @@ from typing import cast
 
 from msgspec import Struct
 
+from rvalue.machine.cells import Blob
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number, within
 from rvalue.machine.compile.unit import Unit
@@ -14,7 +15,7 @@ from rvalue.machine.compile.variables import Variables
 from rvalue.machine.shapes import Enum, Record, Scalar, Shape, Wide
 from rvalue.mir.body import DEREF, FIELD, INDEX, SUBSLICE, Place, Projection
 from rvalue.types import terms
-from rvalue.types.layout.data import LayoutError
+from rvalue.types.layout.data import DirectTag, LayoutError
 from rvalue.types.terms import Ty
 
 
@@ -56,6 +57,9 @@ class Places:
         variables, local = self.variables, place.local
         if place.is_indirect or variables.in_memory(local):
             shape = variables.shape(place.ty)
+            is_first = not place.projections and variables.usages[local].writes == 1
+            if is_first and type(value.value) is Blob and not any(value.value.kinds):
+                return  # A new variable is uninitialised already.
             store(self.unit, self.checked(self.address(place), shape), shape, value)
         elif not place.projections:
             variables.set(local, value)
@@ -95,10 +99,10 @@ class Places:
         unit, (start, align) = self.unit, address.claim
         allocation, offset = unit.atom(address.allocation), unit.atom(address.offset)
         if start.text == address.offset.text:
-            unit.emit(f"check_place({allocation.text}, {offset.text}, {shape.size}, {align})")
+            unit.share(f"check_place({allocation.text}, {offset.text}, {shape.size}, {align})")
         else:
-            unit.emit(f"check_place({allocation.text}, {offset.text}, {shape.size}, 1)")
-            unit.emit(f"check_place({allocation.text}, {start.text}, 0, {align})")
+            unit.share(f"check_place({allocation.text}, {offset.text}, {shape.size}, 1)")
+            unit.share(f"check_place({allocation.text}, {start.text}, 0, {align})")
         return Address(allocation, offset, address.metadata)
 
     def length(self, place: Place) -> Code:
@@ -246,30 +250,52 @@ def variant_of(unit: Unit, found: Code | Address, shape: Enum) -> Code:
     if shape.layout.tag is None:
         return number(shape.sole)
     if isinstance(found, Address):
-        place = f"{found.allocation.text}, {found.offset.text}"
-        return unit.compute(f"{unit.name(shape)}.variant_at({place})", limits)
+        a, o = unit.atom(found.allocation).text, unit.atom(found.offset).text
+        text = f"{unit.name(shape)}.variant_at({a}, {o})"
+        if type(shape.layout.tag) is DirectTag:
+            tags, tag = unit.name(shape.by_tag), f"{a}.cells[{o}]"
+            is_plain = f"{a}.readable[{o}] == {shape.tag.kind} and {tag} in {tags}"
+            text = f"{tags}[{tag}] if {is_plain} else {text}"
+        return unit.share(text, limits)
     return within(unit.part(found, 0) if shape.has_data else found, limits)
+
+
+def _scalars(unit: Unit, address: Address, shape: Shape) -> list[tuple[Address, Shape]]:
+    """The fields of a record, if it pays to move them one by one without a call."""
+    if not unit.is_hot or type(shape) is not Record or len(shape.fields) != 2:
+        return []
+    if any(type(field.bare) is not Scalar for field in shape.fields):
+        return []
+    allocation, offset = unit.atom(address.allocation), unit.atom(address.offset)
+    return [(Address(allocation, arithmetic.add(offset, number(at))), f) for f, at in shape.placed]
 
 
 def load(unit: Unit, address: Address, shape: Shape) -> Code:
     if not shape.size:
         return UNIT
     bare = shape.bare
+    if parts := _scalars(unit, address, bare):
+        return unit.tuple_of([load(unit, *part) for part in parts])
     if type(bare) is not Scalar:
         return unit.compute(
             f"{unit.name(bare)}.load({address.allocation.text}, {address.offset.text})"
         )
-    a, o, kind = unit.atom(address.allocation).text, unit.atom(address.offset).text, bare.kind
-    value = unit.compute(
-        f"{a}.cells[{o}] if {a}.readable[{o}] == {kind} else load({a}, {o}, {kind})"
-    )
-    return typed(unit, value, shape)
+    a, o = unit.atom(address.allocation).text, unit.atom(address.offset).text
+    return typed(unit, unit.share(_scalar_at(a, o, bare.kind)), shape)
+
+
+def _scalar_at(a: str, o: str, kind: int) -> str:
+    return f"{a}.cells[{o}] if {a}.readable[{o}] == {kind} else load({a}, {o}, {kind})"
 
 
 def store(unit: Unit, address: Address, shape: Shape, value: Code) -> None:
     if not shape.size:
         return
     bare = shape.bare
+    if parts := _scalars(unit, address, bare):
+        for (part, field), each in zip(parts, unit.unpack(value, len(parts)), strict=True):
+            store(unit, part, field, each)
+        return
     if type(bare) is not Scalar:
         place = f"{address.allocation.text}, {address.offset.text}"
         unit.emit(f"{unit.name(bare)}.store({place}, {value.text})")
@@ -277,3 +303,5 @@ def store(unit: Unit, address: Address, shape: Shape, value: Code) -> None:
     a, o, kind = unit.atom(address.allocation).text, unit.atom(address.offset).text, bare.kind
     unit.emit(f"if {a}.writable[{o}] == {kind}: {a}.cells[{o}] = {value.text}")
     unit.emit(f"else: store({a}, {o}, {kind}, {value.text})")
+    if value.is_atom and not value.reads:
+        unit.remember(_scalar_at(a, o, kind), value)

@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from rvalue.machine import floats
 from rvalue.machine.allocations import NOWHERE
+from rvalue.machine.cells import BOOL, BYTE
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number
 from rvalue.machine.compile.places import Places, build, typed
@@ -20,6 +21,7 @@ from rvalue.types.terms import Ty
 _NUMBERS = (terms.INT, terms.BOOL, terms.CHAR)
 _POINTERS = (terms.POINTER, terms.FN_PTR, terms.REF)
 _SHORT_ARRAY = 64
+_LONG_ARRAY = 1 << 17  # As a list, it would not stay in the processor's cache.
 
 
 class Rvalues:
@@ -42,7 +44,10 @@ class Rvalues:
             if not place.projections and variables.is_list(place.local):
                 self.machine.memory.require(array.size)
                 filler = self.operand(value.operand)
-                variables.assign(place.local, f"[{filler.text}] * {array.size // element.size}")
+                one, bare = f"[{filler.text}]", element.bare
+                if array.size >= _LONG_ARRAY and type(bare) is Scalar and bare.kind in (BYTE, BOOL):
+                    one = f"bytearray({one})"
+                variables.assign(place.local, f"{one} * {array.size // element.size}")
                 return
         self.places.write(place, self.rvalue(value))
 

@@ -74,6 +74,7 @@ class Survey:
         self.starts: dict[int, int] = {}  # The position at the head of each chain.
         self.loops: dict[int, set[int]] = {}  # The blocks of each, by header.
         self.size = 0  # Without clean-up.
+        self.is_recursive = False
         self._written: list[set[int]] = [set() for _ in body.blocks]
         self._chain = self._block = self._position = 0
         sources = self._find_chains()
@@ -148,6 +149,8 @@ class Survey:
     def _operand(self, operand: Operand) -> None:
         if type(operand) is Copy or type(operand) is Move:
             self._read(operand.place)
+        elif operand.ty.head is self.body.owner:
+            self.is_recursive = True
         elif type(operand) is NamedConst or type(operand) is InlineConst:
             self.constants.append(operand)
 

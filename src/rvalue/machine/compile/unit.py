@@ -24,15 +24,20 @@ class Unit:
         self.node = Node()
         self.ranges: dict[str, Range] = {}
         self.line_count = 0
-        self.makes_calls = False
+        self.call_count = 0
+        self.is_hot = False  # Whether the code in hand is inside a loop.
         self._names: dict[int, str] = {}
+        self._known: dict[tuple[Node, str], Code] = {}
         self._count = 0
 
     def fresh(self, prefix: str) -> str:
         self._count += 1
         return f"{prefix}{self._count}"
 
-    def emit(self, text: str) -> None:
+    def emit(self, text: str, changes_nothing: bool = False) -> None:
+        """A line changes nothing if it only sets a new temporary, or fails."""
+        if not changes_nothing:
+            self._known.clear()
         self.node.lines.append((text, self.site))
         self.line_count += 1
 
@@ -57,11 +62,23 @@ class Unit:
         self.emit(f"{name} = {text}")
         return Code(name, (), True, limits)
 
+    def share(self, text: str, limits: Range | None = None) -> Code:
+        """Like `compute`, for what has no effects: it is not done twice if nothing has changed."""
+        found = self._known.get((self.node, text))
+        if found is None:
+            found = Code(self.fresh("t"), (), True, limits)
+            self.emit(f"{found.text} = {text}", changes_nothing=True)
+            self.remember(text, found)
+        return found
+
+    def remember(self, text: str, value: Code) -> None:
+        self._known[self.node, text] = value
+
     def call(self, function: Callable[..., Any], *arguments: Code) -> Code:
         return self.compute(f"{self.name(function)}({', '.join([a.text for a in arguments])})")
 
     def atom(self, code: Code) -> Code:
-        return code if code.is_atom else self.compute(code.text, code.range)
+        return code if code.is_atom else self.share(code.text, code.range)
 
     def stable(self, code: Code) -> Code:
         """The same value, cheap to repeat and untouched by later assignments."""
@@ -69,7 +86,7 @@ class Unit:
             return code
         if code.parts is not None and len(code.parts) <= 4:
             return self.tuple_of([self.stable(part) for part in code.parts])
-        return self.compute(code.text, code.range)
+        return self.share(code.text, code.range)
 
     def tuple_of(self, parts: Sequence[Code]) -> Code:
         if all(part.is_constant for part in parts):
@@ -88,7 +105,7 @@ class Unit:
         if whole.parts is not None or type(whole.value) is tuple:
             return [self.part(whole, index) for index in range(count)]
         names = [self.fresh("t") for _ in range(count)]
-        self.emit(f"{', '.join(names)} = {whole.text}")
+        self.emit(f"{', '.join(names)} = {whole.text}", changes_nothing=True)
         return [Code(name, is_atom=True) for name in names]
 
     def refined(self, code: Code) -> Code:

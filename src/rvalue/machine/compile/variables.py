@@ -9,7 +9,9 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
+from rvalue.machine.allocations import Allocation
 from rvalue.machine.compile.code import UNIT, Code
+from rvalue.machine.compile.structure import Node
 from rvalue.machine.compile.survey import Survey
 from rvalue.machine.compile.unit import Unit
 from rvalue.machine.shapes import Array, Bytes, Scalar, Shape, Wide
@@ -32,6 +34,7 @@ class Variables:
         self.args = args
         self.position = 0
         self._prefix = unit.fresh("v") + "_"
+        self._allocating: list[tuple[Node, int, str, Shape]] = []
         self._pinned = pinned
         self._types: dict[Ty, Ty] = {}
         self._in_memory: dict[int, bool] = {}
@@ -76,7 +79,14 @@ class Variables:
         if shape.size >= _LARGE:
             unit.emit(f"{name} = allocate({shape.size}, {shape.align}, 'variable', {span})")
         else:
+            self._allocating.append((unit.node, len(unit.node.lines), name, shape))
             unit.emit(f"{name} = Allocation({unit.name(shape.kinds)}, {shape.align}, {span})")
+
+    def reuse_allocations(self) -> None:
+        """For a body that cannot be entered twice at once, and lets no pointer to a local out."""
+        for node, line, name, shape in self._allocating:
+            allocation = self.unit.name(Allocation(shape.kinds, shape.align))
+            node.lines[line] = f"{name} = {allocation}", node.lines[line][1]
 
     def allocation(self, local: int) -> Code:
         name = self.name(local)

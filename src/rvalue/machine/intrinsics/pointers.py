@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from rvalue.machine.allocations import NOWHERE, Allocation, Pointer
+from rvalue.machine.cells import REST, UNINIT
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number
 from rvalue.machine.compile.places import load, store
@@ -13,6 +14,7 @@ from rvalue.machine.intrinsics.table import Use, intrinsic
 from rvalue.machine.shapes import Wide
 from rvalue.types import terms
 
+_SHORT_COPY: Final = 256
 _UNKNOWN_ORDER: Final = 2  # What `ptr_guaranteed_cmp` says when addresses would have to decide.
 
 
@@ -133,8 +135,27 @@ def _copy(use: Use, source: Code, target: Code, count: Code) -> Code:
             memory.check_alignment(source, start, align)
             memory.check_alignment(target, offset, align)
 
-    places = (*use.unit.unpack(source, 2), *use.unit.unpack(target, 2))
-    use.call(copy, *places, arithmetic.scale(count, use.shape.size))
+    unit, shape = use.unit, use.shape
+    places = [unit.atom(part) for each in (source, target) for part in unit.unpack(each, 2)]
+    a, o, b, p = (part.text for part in places)
+    size = arithmetic.scale(count, shape.size)
+    slowly = f"{unit.name(copy)}({a}, {o}, {b}, {p}, {size.text})"
+    if count.text != "1" or not 0 < shape.size <= _SHORT_COPY or not unit.is_hot:
+        unit.emit(slowly)
+        return UNIT
+    # Where both sides hold what the type foresees, only the cells have to move.
+    kinds, end = unit.name(shape.kinds), shape.size
+    tests = f"{a}.readable.startswith({kinds}, {o}) and {b}.writable.startswith({kinds}, {p})"
+    tests += f" and ({a} is not {b} or abs({o} - {p}) >= {end})" * (not may_overlap)
+    starts = [at for at, kind in enumerate(shape.kinds) if kind not in (UNINIT, REST)]
+    if 0 < len(starts) <= 2:
+        cells = [f"[{{0}} + {at}]" if at else "[{0}]" for at in starts]
+    else:
+        cells = [f"[{{0}}:{{0}} + {end}]"]
+    targets = ", ".join([f"{b}.cells{each.format(p)}" for each in cells])
+    sources = ", ".join([f"{a}.cells{each.format(o)}" for each in cells])
+    unit.emit(f"if {tests}: {targets} = {sources}")
+    unit.emit(f"else: {slowly}")
     return UNIT
 
 
