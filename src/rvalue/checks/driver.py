@@ -9,23 +9,28 @@ from rvalue.checks.borrows.bodies import check_borrows
 from rvalue.checks.consts import check_consts
 from rvalue.checks.consts.surroundings import check_surroundings
 from rvalue.checks.guards import check_guards
+from rvalue.checks.items import check_item
+from rvalue.checks.misuses import check_misuses
 from rvalue.checks.moves import check_moves
 from rvalue.checks.mutability import check_mutability
 from rvalue.checks.patterns import check_patterns
 from rvalue.checks.patterns.bindings import check_bindings
 from rvalue.checks.places import check_places
+from rvalue.checks.unsafety import check_unsafety
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Findings
 
 Pass = Callable[[Mir, Def], Findings]
 
+# What these find is wrong whatever the types are, so they run on every body.
+FIRST_PASSES: Final[Sequence[Pass]] = (check_surroundings, check_places, check_misuses)
+
 # A stage runs only on a body in which nothing so far was wrong or unknown.
 PASSES: Final[Sequence[Sequence[Pass]]] = (
-    (check_surroundings, check_places),
     (check_patterns,),
     (check_consts,),
-    (check_bindings, check_moves, check_mutability, check_borrows),
+    (check_bindings, check_moves, check_mutability, check_borrows, check_unsafety),
 )
 
 # These run on a body without errors, even if it has unknowns. `levels` decides how loud each is.
@@ -40,7 +45,10 @@ def check_definition(mir: Mir, definition: Def, last: Iterable[Pass] = ()) -> Fi
     findings = Findings()
     if definition.has_body:
         findings.extend(mir.inference.typed_body(definition).findings)
+        for check in FIRST_PASSES:
+            findings.extend(check(mir, definition))
     findings.extend(mir.types.declaration_findings(definition))
+    findings.extend(check_item(mir.types, definition))
     for stage in (*PASSES, last) if definition.has_body else (last,):
         if _has_errors(findings) or findings.unknowns:
             break

@@ -122,6 +122,10 @@ def _field_indices(cx: Context, node: ast.StructExpr, item: Item) -> list[int] |
                 code, f"`{variant.name}` has no field named `{field.name}`", field.span
             )
             return None
+        if not variant.field_is_visible_from(index, cx.module) and field.span.context is None:
+            cx.mistakes.error(
+                "E0451", f"field `{field.name}` of `{variant.name}` is private", field.span
+            )
         indices.append(index)
     given = set(indices)
     if len(given) < len(indices):
@@ -132,6 +136,11 @@ def _field_indices(cx: Context, node: ast.StructExpr, item: Item) -> list[int] |
         if len(indices) != 1:
             cx.mistakes.error("E0784", "a union literal has exactly one field", node.path.span)
             return None
+    elif node.base is not None and variant.kind is DefKind.VARIANT:
+        cx.mistakes.error(
+            "E0436", "functional record update syntax requires a struct", node.base.span
+        )
+        return None
     elif node.base is None and len(given) < len(names):
         missing = ", ".join(f"`{name}`" for i, name in enumerate(names) if i not in given)
         cx.mistakes.error("E0063", f"missing {missing} in `{variant.name}`", node.path.span)

@@ -21,6 +21,9 @@ def check_assign(cx: Context, node: ast.Assign, expected: Expectation) -> typed.
         return cx.check(ast.Block(span, statements, None))
     left = cx.check(node.left)
     make_mutable(cx, left)
+    if not typed.is_place(left) and terms.shallow(left.ty).kind == terms.REF:
+        # A `*` is missing, which makes one error and not two.
+        return typed.Assign(node.span, terms.unit, left, cx.check(node.right))
     return typed.Assign(node.span, terms.unit, left, check_as(cx, node.right, left.ty))
 
 

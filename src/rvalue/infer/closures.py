@@ -141,7 +141,7 @@ def _enter(
     output = erase_unbound(definition.signature.output)
     returns = Join(cx, output)
     outer = cx.frame, cx.diverges
-    cx.frame, cx.diverges = Frame(returns), False
+    cx.frame, cx.diverges = Frame(returns, ty.kind == terms.COROUTINE), False
     cx.depth += 1
     closure = typed.Closure(span, ty, definition, [], body(output), is_move)
     returns.add(closure.body, into(closure, "body"))

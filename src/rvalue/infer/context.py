@@ -48,6 +48,7 @@ class Frame(Struct):
     """What `return` and `break` refer to: a function, a closure, an async block or a constant."""
 
     returns: Join | None
+    is_async: bool = False
     breakables: list[Breakable] = []
 
 

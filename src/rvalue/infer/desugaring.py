@@ -117,6 +117,10 @@ def check_await(cx: Context, node: ast.Await, expected: Expectation) -> typed.Ex
     if cx.known(operand.ty) is terms.unknown:
         return cx.give_up(node.span, [operand])
     span = node.keyword_span
+    if not cx.frame.is_async:
+        cx.mistakes.error(
+            "E0728", "`await` is only allowed inside `async` functions and blocks", span
+        )
     future = call_lang_item(cx, "into_future", operand, node.span.desugared("await"))
     output = cx.projection(cx.types.lang("future_trait"), "Output", (future.ty,), span)
     return typed.Await(node.span, output, future, span)

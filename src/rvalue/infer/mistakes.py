@@ -6,6 +6,7 @@ from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Span
 from rvalue.types import terms
+from rvalue.types.builtin import FN_TRAITS
 from rvalue.types.display import show
 from rvalue.types.solver import Solver
 from rvalue.types.terms import Ty, resolve
@@ -64,6 +65,10 @@ class Mistakes:
             self.report(
                 self.sees_all_impls(goal), "E0271", f"type mismatch in `{show(goal)}`", span
             )
+        elif goal.head.lang in FN_TRAITS and len(goal.args) == 1:
+            closure = goal.args[0].head
+            message = f"expected a closure that implements `{goal.head.name}`"
+            self.error("E0525", f"{message}, but this one is `{closure.kind}`", closure.span)
         else:
             # A closure that fits no `Fn` bound has one of several codes, by why it does not.
             is_sure = self.sees_all_impls(goal) and goal.args[0].kind not in _CALLABLE

@@ -241,6 +241,10 @@ def _struct(cx: Context, node: ast.StructPattern, ty: Ty, mode: Mode) -> typed.P
             message = f"`{variant.name}` does not have a field named `{field.name}`"
             cx.mistakes.error("E0026", message, field.span)
             return _give_up(cx, node, ty)
+        if not variant.field_is_visible_from(index, cx.module) and field.span.context is None:
+            cx.mistakes.error(
+                "E0451", f"field `{field.name}` of `{variant.name}` is private", field.span
+            )
         positions[index] = field.pattern
     is_partial = len(positions) < len(cx.types.fields(variant))
     if is_partial and not node.has_rest and variant.kind is not DefKind.UNION:

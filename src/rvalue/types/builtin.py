@@ -139,9 +139,14 @@ def _callable(solver: Solver, goal: Ty, out: list[Ty]) -> Verdict:
     if signature.head[:3] != terms.SAFE_RUST_FN[:3]:
         return False
     is_async = name in ASYNC_FN_TRAITS
-    if callee.kind == CLOSURE and callee.head.kind is not None:
-        wanted = (ASYNC_FN_TRAITS if is_async else FN_TRAITS).index(name)
-        if CLOSURE_KINDS.index(callee.head.kind) > wanted:
+    if callee.kind == CLOSURE and not name.endswith("once"):
+        kind, wanted = callee.head.kind, (ASYNC_FN_TRAITS if is_async else FN_TRAITS).index(name)
+        # Without its arguments, a goal asks only for the kind, which is the last thing known.
+        if len(goal.args) == 1:
+            return None if kind is None else CLOSURE_KINDS.index(kind) <= wanted
+        if kind is None:
+            out.append(implements(goal.head, callee))
+        elif CLOSURE_KINDS.index(kind) > wanted:
             return False
     opened = terms.open_signature(signature)
     if not solver.try_unify(terms.tuple_of(opened.inputs), goal.args[1]):

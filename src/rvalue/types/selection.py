@@ -153,6 +153,18 @@ def ancestors(
                 yield impl, args
 
 
+def surely_applying_impls(solver: Solver, goal: Ty) -> list[Def]:
+    vague = HAS_UNKNOWN | terms.HAS_ALIAS | terms.HAS_BOUND
+    return [
+        impl
+        for impl, header in _possible_impls(solver, goal)
+        if not header.flags & vague
+        and not _is_negative(impl)
+        and not solver.types.env(impl).is_partial
+        and _applies(solver, impl, header, goal)
+    ]
+
+
 def _winnow(solver: Solver, goal: Ty, candidates: list[tuple[Def, Ty]]) -> list[tuple[Def, Ty]]:
     """Those whose conditions may hold. With variables in the goal, two are enough to stall."""
     shape = shape_of(goal)
