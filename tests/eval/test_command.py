@@ -6,7 +6,7 @@ import pytest
 from support import cli, write_files
 
 CRATE = r"""
-    use std::{ffi::CStr, num::NonZero, sync::atomic::AtomicU8};
+    use std::{ffi::CStr, num::NonZero, cell::Cell};
     pub mod regs {
         pub const BASE: usize = 0x4000_0000;
         pub const UART: *mut u32 = (BASE + 0x400) as _;
@@ -26,7 +26,7 @@ CRATE = r"""
     const TEXTS: (&str, &[u8], &CStr) = ("é\"\x1b", b"GET\r\n", c"c");
     const ZEROS: [u16; 64] = [0; 64];
     const ONE: NonZero<u128> = NonZero::<u128>::MAX;
-    static mut COUNT: AtomicU8 = AtomicU8::new(3);
+    static mut COUNT: Cell<u8> = Cell::new(3);
     struct Link(Option<&'static Link>, fn());
     static RING: Link = Link(Some(&RING), main);
     fn main() { const INNER: bool = true; }
@@ -56,17 +56,12 @@ const SHAPES: (Option<Shape>, Shape, Mode) = (
 const TEXTS: (&str, &[u8], &CStr) = ("é\"\u{1b}", b"GET\r\n", c"c");
 const ZEROS: [u16; 64] = [0; 64];
 const ONE: NonZero<u128> = NonZero(340282366920938463463374607431768211455);
-static mut COUNT: AtomicU8 = AtomicU8(3);
+static mut COUNT: Cell<u8> = Cell(3);
 static RING: Link = Link(Some(<&RING>), <fn main>);
 const main::INNER: bool = true;
-""".replace("AtomicU8", atomic_name()).replace("Atomic<u8>(", "Atomic("),
+""",
         "",
     )
-
-
-def atomic_name():
-    """From Rust 1.96 on, `AtomicU8` is an alias."""
-    return run("COUNT", "--format=json").json["constants"][0]["type"]
 
 
 def test_json():

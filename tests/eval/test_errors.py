@@ -67,15 +67,17 @@ def test_instance_is_named():
         ("fn plain() -> u8 { 1 } const A: u8 = plain();", "E0015"),
         ("const fn f() -> u8 { let a = 1; a = 2; a } const A: u8 = f();", "E0384"),
         ("const A: u8 = 256;", "overflowing_literals"),
+        ("const N: usize = A.len(); const A: [u8; N] = [];", "E0391"),
+        ("struct S([u8; 1 / 0]); const A: usize = size_of::<S>();", "E0080"),
+        ("#[repr(u8)] enum E { A = 255, B } const C: u8 = E::B as u8;", "E0370"),
         ("enum A { B = 1, C = 1 }", "E0081"),
     ],
 )
 def test_code_that_rustc_refuses_has_no_value(source, code):
     outcome = cli("eval", "-", "--format=json", stdin=source)
     assert outcome.status == 1
-    assert {(each.get("value"), each["code"]) for each in outcome.json["constants"]} == {
-        (None, code)
-    }
+    assert not any("value" in each for each in outcome.json["constants"])
+    assert outcome.json["constants"][0]["code"] == code
 
 
 ALLOWED = "#![allow(long_running_const_eval)]\n"

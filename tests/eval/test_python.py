@@ -50,6 +50,9 @@ def test_constants_are_a_mapping(crate):
         ("[Some(1), None]", (1, None)),
         ("Some(None::<u8>)", rvalue.Variant("Some", (None,), 1)),
         ("std::cell::Cell::new(4)", 4),
+        ("(Vec::<u8>::new(), String::new())", ((), "")),
+        ("std::sync::atomic::AtomicBool::new(true)", True),
+        ("unsafe { std::mem::transmute::<&[u8], &str>(&[255]) }", b"\xff"),
         ("regs::BASE as *const u8", 0x4000),
         ("f as fn()", rvalue.Opaque("function", "fn f")),
         ("std::mem::MaybeUninit::<u8>::uninit()", rvalue.Opaque("uninit", "uninit")),
@@ -57,6 +60,22 @@ def test_constants_are_a_mapping(crate):
 )
 def test_values(crate, expression, expected):
     assert crate.evaluate(expression) == expected
+
+
+def test_impls_are_told_apart_by_their_arguments():
+    source = """
+        struct Reg<T>(T);
+        impl Reg<u8> { const BITS: u8 = 8; }
+        impl Reg<u16> { const BITS: u8 = 16; }
+        mod m { trait Wire<T> { const ID: u8; } impl Wire<bool> for u8 { const ID: u8 = 1; } }
+        static mut BUFFER: &mut [i8] = &mut [1, 2];
+        """
+    assert dict(rvalue.load_text(source).constants) == {
+        "Reg<u8>::BITS": 8,
+        "Reg<u16>::BITS": 16,
+        "m::<u8 as Wire<bool>>::ID": 1,
+        "BUFFER": (1, 2),
+    }
 
 
 def test_fields_are_attributes_too(crate):

@@ -15,8 +15,8 @@ def test_values_are_rustcs(path, tmp_path):
     assert not found, "\n".join(found)
 
 
-# Each target has its own index of the library, so two stand for the rest: they differ from the
-# host in width, in alignment, in the size of C's enums and in byte order.
+# Each target needs its own index of the library, which is most of the time here. These two differ
+# from the host in width, in alignment, in the size of C's enums and in byte order.
 @pytest.mark.parametrize("target", ["thumbv7em-none-eabi", "powerpc64-unknown-linux-gnu"])
 def test_values_on_other_targets(target):
     for path, by_target in TARGET_CASES.items():

@@ -72,8 +72,7 @@ def lint_levels(
 
 def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
     from rvalue.api.eval.instances import instance_errors, may_fail_in_instances
-    from rvalue.checks.cycles import declaration_cycles, length_cycles
-    from rvalue.infer.bodies import NEEDS_OWN_VALUE
+    from rvalue.checks.cycles import with_cycles
     from rvalue.names.definitions import DefKind
 
     def is_asked_about(span: Span) -> bool:
@@ -98,12 +97,7 @@ def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
         else:
             findings.extend(result[0])
             needs_instances |= result[1]
-    cycles = list(declaration_cycles(definitions))
-    if any(unknown.reason == NEEDS_OWN_VALUE for unknown in findings.unknowns):
-        cycles += length_cycles(definitions)
-    if cycles or any(each.code == "E0391" for each in findings.diagnostics):
-        # A cycle is why much else is unknown.
-        findings = Findings([*findings.diagnostics, *cycles])
+    findings = with_cycles(findings, definitions)
     if needs_instances and not any(each.level == "error" for each in findings.diagnostics):
         findings.extend(instance_errors(analysis, definitions))
     of_crate = analysis.program.local.findings

@@ -10,8 +10,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from rvalue.infer.bodies import NEEDS_OWN_VALUE
 from rvalue.names.definitions import Def, DefKind, SelfTarget
-from rvalue.source.diagnostics import Diagnostic, Label, Note
+from rvalue.source.diagnostics import Diagnostic, Findings, Label, Note
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.walk import children
@@ -21,7 +22,19 @@ _Step = tuple[Def, Span]  # A member of a cycle, and where it names the next.
 _VALUES = (DefKind.CONST, DefKind.STATIC)
 
 
-def declaration_cycles(definitions: Sequence[Def]) -> Iterator[Diagnostic]:
+def with_cycles(findings: Findings, definitions: Sequence[Def]) -> Findings:
+    """The findings of these definitions, with their cycles in place of the unknowns they cause."""
+    diagnostics = findings.diagnostics
+    is_suspect = any(unknown.reason == NEEDS_OWN_VALUE for unknown in findings.unknowns)
+    if is_suspect and (cycle := length_cycle(definitions)):
+        # The machine may have met a part of the same cycle.
+        diagnostics = [*(each for each in diagnostics if each.code != "E0391"), cycle]
+    diagnostics = [*diagnostics, *_declaration_cycles(definitions)]
+    has_cycle = any(each.code == "E0391" for each in diagnostics)
+    return Findings(diagnostics) if has_cycle else findings
+
+
+def _declaration_cycles(definitions: Sequence[Def]) -> Iterator[Diagnostic]:
     traits = [each for each in definitions if each.kind is DefKind.TRAIT]
     for cycle in _cycles(traits, _supertraits):
         yield _error(cycle, "computing the supertraits of")
@@ -30,11 +43,12 @@ def declaration_cycles(definitions: Sequence[Def]) -> Iterator[Diagnostic]:
         yield _error(cycle, "expanding type alias")
 
 
-def length_cycles(definitions: Sequence[Def]) -> Iterator[Diagnostic]:
+def length_cycle(definitions: Sequence[Def]) -> Diagnostic | None:
     starts = [*filter(is_in_signature, definitions), *(d for d in definitions if d.kind in _VALUES)]
     for cycle in _cycles(starts, _constants):
         if any(member.kind is DefKind.ANON_CONST for member, _ in cycle):
-            yield _error([(member, member.span) for member, _ in cycle], "evaluating")
+            return _error([(member, member.span) for member, _ in cycle], "evaluating")
+    return None
 
 
 def is_in_signature(constant: Def) -> bool:

@@ -11,14 +11,13 @@ from msgspec import Struct
 from rvalue.checks.cycles import is_in_signature
 from rvalue.checks.levels import level_at
 from rvalue.machine import outcomes
-from rvalue.machine.allocations import BARRED, Allocation
+from rvalue.machine.allocations import BARRED, Allocation, marker
 from rvalue.machine.compile.functions import compile_function
 from rvalue.machine.const_policy import ConstPolicy
 from rvalue.machine.faults import Fault, LimitReached, Refused, Unsupported, as_fault
 from rvalue.machine.functions import Function
 from rvalue.machine.linker import Linker, budget
 from rvalue.machine.outcomes import LONG_RUNNING, ConstantFailed, Outcome, Rejected
-from rvalue.machine.shapes import Scalar
 from rvalue.machine.validity import BadPointer, make_global, validate
 from rvalue.mir.body import RESULT, Body
 from rvalue.names.definitions import Def, DefKind
@@ -91,10 +90,7 @@ class Constants:
         return outcome.value
 
     def promoted(self, body: Body, args: Args) -> Allocation:
-        outcome = self.block(body, args)
-        if outcome.allocation is None:
-            raise ConstantFailed(outcome)
-        return outcome.allocation
+        return self._holder(self.block(body, args))
 
     def integer(self, definition: Def, args: Args) -> int | None:
         view = self.outcome(definition, tuple(map(self.machine.monomorphic, args))).view
@@ -108,10 +104,10 @@ class Constants:
         if allocation is None:
             machine = self.machine
             layout = machine.layouts.of(machine.monomorphic(machine.types.type_of(definition)))
-            allocation = machine.memory.allocate(layout.size, layout.align, "static")
-            allocation.readable = allocation.writable = BARRED
-            allocation.static, allocation.is_global = definition, True
-            allocation.is_frozen = not self._is_mutable(definition)
+            allocation = marker("static", layout.align)
+            allocation.size, allocation.static = layout.size, definition
+            allocation.is_guarded = self._is_mutable(definition)
+            allocation.is_frozen = not allocation.is_guarded
             allocation.initialize = lambda: self._initialize(definition)
             self._statics[definition] = allocation
         return allocation
@@ -147,7 +143,19 @@ class Constants:
         if self._open and self._open[-1].function.definition is static and not self._open[-1].body:
             raise Refused(f"encountered static `{static.name}` that tried to access itself")
         frames = self.machine.stack() if self._open else ()
-        self.value(self.outcome(static, (), frames[0].span if frames else None))
+        outcome = self.outcome(static, (), frames[0].span if frames else None)
+        filled, allocation = self._holder(outcome), self._statics[static]
+        allocation.kinds, allocation.cells, allocation.initialize = filled.kinds, filled.cells, None
+        allocation.readable = allocation.kinds if allocation.is_frozen else BARRED
+
+    def _holder(self, outcome: Outcome) -> Allocation:
+        """Values are put into memory only when code looks at them there."""
+        if outcome.view is None:
+            raise ConstantFailed(outcome)
+        if outcome.allocation is None:
+            outcome.allocation = self.machine.shape(outcome.view.ty).spill(outcome.value)
+            outcome.allocation.freeze()
+        return outcome.allocation
 
     def _outcome(self, function: Function, body: Body | None) -> Outcome:
         outcome = self._outcomes.get((function, body))
@@ -200,27 +208,14 @@ class Constants:
         ticks = None if level == "allow" else self._ticks(evaluation, linker, level == "deny")
         value = linker.start(lambda: compile_function(linker, function, body)(1), ticks)
         ty = machine.monomorphic(body.locals[RESULT].ty, function.args)
-        shape, view = machine.shape(ty), machine.view(ty, value)
-        if body.kind == "static":
-            holder = self.static(definition)
-            linker.start(lambda: self._fill(holder, shape.spill(value)))
-        elif body.kind == "promoted" or type(shape) is not Scalar or shape.integer is None:
-            holder = shape.spill(value)
+        view, is_static = machine.view(ty, value), body.kind == "static"
+        if type(value) is not int or ty.kind != terms.INT:
             if body.kind != "promoted":
-                linker.start(lambda: validate(view, is_final=True, is_const=True))
-            make_global(holder, False, "constant", machine.target.pointer_size)
-            outcome.allocation = holder
-        elif type(value) is not int or ty.kind != terms.INT:
-            validate(view, is_final=True)
-        if body.kind == "static":
-            linker.start(lambda: validate(view, is_final=True))
-            make_global(holder, self._is_mutable(definition), "static", machine.target.pointer_size)
-            holder.initialize = None
+                linker.start(lambda: validate(view, is_final=True, is_const=not is_static))
+            is_mutable = is_static and _is_declared_mutable(definition)
+            what = "static" if is_static else "constant"
+            make_global(value, is_mutable, what, machine.target.pointer_size)
         outcome.value, outcome.view = value, view
-
-    def _fill(self, static: Allocation, value: Allocation) -> None:
-        static.kinds, static.cells = value.kinds, value.cells
-        static.readable = static.kinds if static.is_frozen else BARRED
 
     def _ticks(self, evaluation: _Evaluation, linker: Linker, denies: bool) -> Iterator[object]:
         steps = self.machine.limits.steps
@@ -240,6 +235,10 @@ class Constants:
 
     def _record(self, evaluation: _Evaluation, fault: Fault) -> None:
         outcome, frames = evaluation.outcome, self.machine.backtrace(fault)
+        if isinstance(fault, Unsupported) and fault.constant is not None:
+            params = self.machine.types.generics(fault.constant).identity
+            needed = self.outcome(fault.constant, tuple(map(terms.erase, params)))
+            fault = ConstantFailed(needed) if needed.root.diagnostic else fault
         if isinstance(fault, ConstantFailed):
             root = fault.outcome.root
             if root is not outcome:  # Otherwise it is part of a cycle, which is reported.

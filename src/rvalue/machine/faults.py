@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec import Struct
 
+from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Label
 from rvalue.source.spans import Span
-from rvalue.types.layout.data import LayoutError, TooBigError
+from rvalue.types.layout.data import LayoutError, TooBigError, UnevaluatedError
 
 if TYPE_CHECKING:
     from rvalue.machine.functions import Function
@@ -59,6 +60,8 @@ class Refused(Fault):
 class Unsupported(Fault):
     """What the machine cannot run, or what the analysis does not know. It is never an error."""
 
+    constant: Def | None = None  # A length or discriminant that was needed, and has no value.
+
 
 class LimitReached(Fault):
     pass
@@ -78,6 +81,10 @@ class Unwind(Exception):
 def as_fault(error: Fault | LayoutError) -> Fault:
     if isinstance(error, Fault):
         return error
+    if isinstance(error, UnevaluatedError):
+        fault = Unsupported(str(error))
+        fault.constant = error.constant
+        return fault
     return (Refused if isinstance(error, TooBigError) else Unsupported)(str(error))
 
 

@@ -100,3 +100,6 @@ pub const REPEATED: usize = { let all = [const { Vec::<u8>::new() }; 3]; let n =
 pub const NEEDS_DROP: [bool; 3] = [mem::needs_drop::<String>(), mem::needs_drop::<[String; 0]>(), mem::needs_drop::<&String>()];
 pub const IS_NULL: (bool, bool) = ((&raw const FIRST).is_null(), std::ptr::null::<u8>().wrapping_add(0).is_null());
 pub const HUGE_EMPTY: usize = [(); usize::MAX].len();
+enum Stepped { A = 1, B = Stepped::A as isize + 4, C, D = AFTER_C }
+const AFTER_C: isize = Stepped::C as isize * 2;
+pub const STEPPED: (u8, u8) = (Stepped::B as u8, Stepped::D as u8);

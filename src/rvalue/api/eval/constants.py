@@ -12,9 +12,11 @@ from msgspec.structs import replace
 
 from rvalue.api.analysis import Analysis
 from rvalue.api.eval.decoding import decode, integer, is_plain_enum
-from rvalue.api.eval.errors import discriminant_errors, gate, problem_of
+from rvalue.api.eval.errors import discriminant_errors, enums_cast_in, gate, problem_of
 from rvalue.api.eval.values import Constant, ConstantKind
 from rvalue.api.explain.selection import has_path, in_file
+from rvalue.checks.cycles import length_cycle
+from rvalue.infer.bodies import NEEDS_OWN_VALUE
 from rvalue.machine.faults import Fault
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Diagnostic, Findings, Unknown
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from rvalue.machine.core import Machine
 
 _VALUES = (DefKind.CONST, DefKind.STATIC, DefKind.ASSOC_CONST)
+_APPLIED = (terms.ADT, terms.ARRAY)
 _MAY_DECLARE = re.compile(r"(?<![*'])\b(?:const|static|enum)\b|\w\s*!\s*[(\[{]")
 
 
@@ -105,8 +108,9 @@ class Evaluator:
         """A constant with just this path is preferred to those that it is a part of."""
         item = item.removeprefix("crate::")
         for in_bodies in (False, True):
-            found = [each for each in self.definitions(in_bodies) if has_path(each, item)]
-            exact = [each for each in found if each.path == item]
+            listed = self.definitions(in_bodies)
+            found = [each for each in listed if has_path(each, item)]
+            exact = [each for each in listed if self.path(each) == item]
             if exact or found:
                 return exact or [each for each in found if not self.is_generic(each)] or found
         return []
@@ -116,6 +120,19 @@ class Evaluator:
 
         paths = {each.name.lower(): each.path for each in reversed(self.definitions())}
         return [paths[name] for name in get_close_matches(item.rpartition("::")[2].lower(), paths)]
+
+    def path(self, definition: Def) -> str:
+        """With an impl's arguments, so that `Reg<u8>::MASK` and `Reg<u16>::MASK` differ."""
+        impl, types = definition.parent, self._analysis.types
+        if impl is None or impl.kind is not DefKind.IMPL or types.generics(impl).params:
+            return definition.path
+        this, trait = types.type_of(impl), types.impl_trait(impl)
+        has_arguments = (this.kind in _APPLIED and this.args) or (trait and trait.args[1:])
+        if not has_arguments or (trait or this).flags & terms.HAS_UNKNOWN:
+            return definition.path
+        name = "<{} as {}>".format(*show(trait).split(": ", 1)) if trait else show(this)
+        outer = f"{impl.module.path}::" if impl.module.parent else ""
+        return f"{outer}{name}::{definition.name}"
 
     def is_generic(self, definition: Def) -> bool:
         if definition.kind is not DefKind.ASSOC_CONST:
@@ -127,7 +144,12 @@ class Evaluator:
 
     def _all(self, definitions: list[Def]) -> list[Constant]:
         results = self._analysis.map_bodies(self._constant, definitions)
-        return [_settled(definition, result) for definition, result in results]
+        constants = [_settled(definition, result) for definition, result in results]
+        stuck = [each for each in constants if each.complaint.endswith(NEEDS_OWN_VALUE)]
+        if stuck and (cycle := length_cycle(list(self._analysis.definitions()))):
+            for constant in stuck:
+                constant.problem = cycle
+        return constants
 
     def constant(self, definition: Def) -> Constant:
         return _settled(definition, self._analysis.attempt(self._constant, definition))
@@ -151,7 +173,7 @@ class Evaluator:
         if definition.kind is DefKind.VARIANT:
             return self._discriminant(definition)
         machine = self._machine
-        constant = _blank(definition)
+        constant = replace(_blank(definition), path=f"crate::{self.path(definition)}")
         declared = machine.types.type_of(definition)
         if self.is_generic(definition):
             reason = "it depends on generic parameters; give them with `-e`"
@@ -163,6 +185,9 @@ class Evaluator:
             constant.problem = problem_of(outcome, definition)
             return constant
         constant.type = show(outcome.view.ty)
+        for adt in enums_cast_in(machine.mir.built(definition)):
+            if errors := self._errors_of(adt):
+                return replace(constant, problem=next(iter(errors.values())))
         try:
             static = definition if definition.kind is DefKind.STATIC else None
             constant.value = decode(machine, outcome.view, static)
@@ -170,12 +195,15 @@ class Evaluator:
             constant.problem = Unknown(constant.span, fault.message)
         return constant
 
+    def _errors_of(self, adt: Def) -> dict[Def, Diagnostic | Unknown]:
+        if adt not in self._enum_errors:
+            self._enum_errors[adt] = discriminant_errors(self._machine, adt)
+        return self._enum_errors[adt]
+
     def _discriminant(self, variant: Def) -> Constant:
         machine, adt = self._machine, cast(Def, variant.parent)
         ty = machine.types.discriminant_type(adt)
-        if adt not in self._enum_errors:
-            self._enum_errors[adt] = discriminant_errors(machine, adt)
-        errors = self._enum_errors[adt]
+        errors = self._errors_of(adt)
         constant = replace(_blank(variant), type=show(ty))
         if errors:
             constant.problem = errors.get(variant) or next(iter(errors.values()))

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 # References can share a target, so a small value in memory can be a vast one in print.
 MAX_PARTS = 2_000_000
 MAX_NUMBERS = 32_000_000
+_ZERO_BYTE = values.Integer(0, 8, is_signed=False)
 _UNINIT = values.Symbolic("uninit", "uninit")
 
 
@@ -29,10 +30,14 @@ class TooLarge(Exception):
 
 def decode(machine: Machine, view: View, static: Def | None = None) -> Value:
     """Raises `Fault`. `static` is the one whose value this is, which may refer to itself."""
+    memory = machine.memory
+    was_in_static, memory.in_static = memory.in_static, True  # So mutable statics can be read.
     try:
         return _Decoder(machine, static).value(view)
     except TooLarge:
         raise Unsupported("its value is too large to write out; pick a part with `-e`") from None
+    finally:
+        memory.in_static = was_in_static
 
 
 def integer(machine: Machine, number: int, ty: Ty) -> values.Integer:
@@ -64,7 +69,7 @@ class _Decoder:
             case terms.FLOAT:
                 return values.Float(float(view.scalar), int(ty.head[1:]))
             case terms.STR:
-                return view.text()
+                return self._text(view)
             case terms.ARRAY | terms.SLICE:
                 return self._sequence(view)
             case terms.TUPLE:
@@ -93,6 +98,14 @@ class _Decoder:
         if number > most or 0xD800 <= number < 0xE000:
             raise Unsupported(f"{number} is no `{show(view.ty)}`")
         return number
+
+    def _text(self, view: View) -> Value:
+        assert view.place is not None
+        data = self._machine.memory.read_bytes(view.place, view.length)
+        try:
+            return data.decode()
+        except UnicodeDecodeError:  # Unsafe code can make such a `str`.
+            return values.Integers(tuple(data), 8, is_signed=False)
 
     def _sequence(self, view: View) -> Value:
         element = view.ty.args[0]
@@ -127,10 +140,14 @@ class _Decoder:
 
     def _pointer(self, view: View) -> Value:
         if view.address is not None:
+            if self._machine.layouts.metadata(view.ty.pointee):
+                return values.Symbolic("pointer", f"wide pointer to address {view.address:#x}")
             return values.Address(view.address, self._machine.target.pointer_width)
         allocation = view.allocation
         if allocation.function is not None:
             return values.Symbolic("function", f"fn {allocation.function.name}")
+        if allocation.ty is not None:
+            return values.Symbolic("pointer", f"type `{show(allocation.ty)}`")
         name = allocation.static.path if allocation.static else f"{allocation.size} bytes"
         offset = f", offset {view.offset}" if view.offset else ""
         return values.Symbolic("pointer", f"pointer to {name}{offset}")
@@ -164,18 +181,31 @@ class _Decoder:
         if adt.lang == "CStr":
             data = cast("list[int]", view.fields()[0].scalars())
             return values.CString(bytes([byte & 0xFF for byte in data[:-1]]))
+        if adt.lang == "String" or adt.diagnostic_item == "Vec":
+            return self._collection(view)
         if adt.kind is not DefKind.STRUCT:
             return None
         declared = cast(ast.StructItem, adt.written).fields
         is_public = any(each.visibility and each.visibility.path is None for each in declared)
-        is_wrapper = self._machine.types.repr(adt).is_transparent or adt.name.startswith("Atomic")
+        is_wrapper = self._machine.types.repr(adt).is_transparent or _is_atomic(adt)
         if len(declared) != 1 or is_public or not is_wrapper:
             return None
         content = self.value(view.fields()[0])
+        if (adt.name == "AtomicBool" or view.ty.args == (terms.bool_,)) and _is_atomic(adt):
+            return values.Wrapper(adt.name, values.content_of(content) != _ZERO_BYTE)
         is_internal = isinstance(content, values.Wrapper) and not _is_argument(content, view.ty)
         return values.Wrapper(
             adt.name, cast(values.Wrapper, content).content if is_internal else content
         )
+
+    def _collection(self, view: View) -> Value | None:
+        """A constant cannot allocate, so its `Vec` or `String` is empty unless it was forged."""
+        is_text = view.ty.head.lang == "String"
+        vector = view.fields()[0] if is_text else view
+        names = self._machine.types.field_names(vector.ty.head)
+        if "len" not in names or vector.fields()[names.index("len")].scalar:
+            return None
+        return values.Wrapper(view.ty.head.name, "" if is_text else values.Elements(()))
 
     def _union(self, view: View) -> Value:
         """Nothing says which field was written, so each that can be read is given."""
@@ -191,6 +221,10 @@ class _Decoder:
             content = content.content if isinstance(content, values.Wrapper) else content
             return values.Wrapper(adt.name, content)
         return values.Record(adt.name, "named", tuple(readable), tuple(readable.values()))
+
+
+def _is_atomic(adt: Def) -> bool:
+    return adt.name.startswith("Atomic")
 
 
 def _is_argument(wrapper: values.Wrapper, around: Ty) -> bool:

@@ -19,8 +19,8 @@ from rvalue.types import terms
 
 if TYPE_CHECKING:
     from rvalue.api.analysis import Analysis
-    from rvalue.machine.constants import Outcome
     from rvalue.machine.core import Machine
+    from rvalue.machine.outcomes import Outcome
 
 _ITEMS = (DefKind.CONST, DefKind.STATIC, DefKind.ANON_CONST)
 
@@ -122,6 +122,13 @@ def gate(analysis: Analysis, definition: Def) -> Diagnostic | Unknown | None:
         levelled = (Levels().apply(each, definition) for each in overflowing_literals(body, width))
         findings.diagnostics += filter(None, levelled)
     return next((each for each in findings.diagnostics if each.level == "error"), None)
+
+
+def enums_cast_in(body: mir.Body) -> set[Def]:
+    statements = (each for inner in body.family() for b in inner.blocks for each in b.statements)
+    rvalues = (each.value for each in statements if type(each) is mir.Assign)
+    types = (each.place.ty for each in rvalues if type(each) is mir.Discriminant)
+    return {ty.head for ty in types if ty.kind == terms.ADT and ty.head.crate.is_local}
 
 
 def discriminant_errors(machine: Machine, adt: Def) -> dict[Def, Diagnostic | Unknown]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from rvalue.api.analysis import Analysis
 from rvalue.machine.core import Machine
+from rvalue.machine.outcomes import LONG_RUNNING
 from rvalue.names.definitions import HAS_BODY, Def, DefKind
 from rvalue.names.scopes import MacroLink, MacroScope
 from rvalue.source.diagnostics import Findings
@@ -11,6 +12,7 @@ from rvalue.source.files import SourceFile, normalize
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.lexer import lex
+from rvalue.syntax.tokens import GROUP, Group
 from rvalue.types import terms
 from rvalue.types.terms import Ty
 
@@ -21,13 +23,17 @@ def define_expression(analysis: Analysis, text: str, findings: Findings) -> Def:
     """Statements may come before it, as in a block."""
     file = SourceFile(FILE_NAME, analysis.spec.edition, normalize(text))
     trees = lex(file, findings)
-    if any(tree.word == ";" for tree in trees) and not findings:
-        file = SourceFile(FILE_NAME, file.edition, f"{{ {file.text}\n}}")
-        trees = lex(file, findings)
     span = Span(file, 0, len(file.text), None)
+    if any(tree.word == ";" for tree in trees):
+        trees = [Group(file, span.start, span.end, None, GROUP, "{", trees)]
+    # The lint guards a build against a stray loop. Whoever asks for a value wants it.
+    lints = lex(SourceFile(FILE_NAME, file.edition, f"({LONG_RUNNING})"), findings)
+    attributes = [ast.Attribute(span, "allow", lints)]
     module = _module_asked_about(analysis)
     definition = Def(DefKind.CONST, FILE_NAME, module.crate, module, HAS_BODY)
-    definition._written = ast.Const(span, [], None, FILE_NAME, span, ast.InferType(span), trees)
+    definition._written = ast.Const(
+        span, attributes, None, FILE_NAME, span, ast.InferType(span), trees
+    )
     definition._macro_scope = _macros_at_end(module)
     return definition
 

@@ -25,7 +25,7 @@ from rvalue.types.display import show
 from rvalue.types.terms import Args, Ty
 
 if TYPE_CHECKING:
-    from rvalue.machine.constants import Outcome
+    from rvalue.machine.outcomes import Outcome
 
 _FUNCTIONS = (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
 # Other crates' generic code is followed only this many calls deep: it is vast, and seldom leads

@@ -74,7 +74,7 @@ class Constants(Mapping[str, Any]):
         found: dict[str, Def] = {}
         for each in self._evaluator.definitions(in_bodies):
             if each.name != "_" and not self._evaluator.is_generic(each):
-                found.setdefault(each.path, each)
+                found.setdefault(self._evaluator.path(each), each)
         return found
 
     @with_deep_stack

@@ -58,11 +58,11 @@ def command(
     """
     from rvalue.api.eval.constants import Evaluator
 
-    targets = list(dict.fromkeys(request.targets)) or [None]
+    targets: list[str | None] = [*dict.fromkeys(request.targets)] or [None]
     if len(targets) > 1 and output_format in ("python", "c"):
         raise click.UsageError(f"`--format {output_format}` takes only one `--target`")
     if path and re.fullmatch(r"\w+(::\w+)*", path) and not os.path.exists(path) and _in_package():
-        path, items = None, (path, *items)
+        items, path = (path, *items), None
     by_target: dict[str, Sequence[Constant]] = {}
     problems: list[Diagnostic | Unknown] = []
     missing = list(items)  # An item may be there for only some of the targets.
@@ -77,7 +77,7 @@ def command(
     if missing:
         _report_problems(problems, request)
         near = " or ".join(f"`{path}`" for path in evaluator.similar(missing[0]))
-        hint = f"; did you mean {near}?" if near else ""
+        hint = f"; did you mean {near}?" if near else "; `-e` evaluates any path"
         raise InputError(f"no constant, static or discriminant matches `{missing[0]}`{hint}")
     is_chosen = bool(items or expressions)
     _write(by_target, analysis.spec.name, output_format, as_hex, is_chosen, request)

@@ -7,8 +7,10 @@ from rvalue.mir import body as mir
 from rvalue.mir.body import Operand, Place, Rvalue
 from rvalue.mir.build import calls, places, values
 from rvalue.mir.build.builder import Builder
+from rvalue.names.definitions import Def
 from rvalue.source.spans import Span
-from rvalue.types.terms import ADT, FN_DEF, FN_PTR, INT, POINTER, REF, Ty, pointer
+from rvalue.syntax import ast
+from rvalue.types.terms import ADT, FN_DEF, FN_PTR, INT, POINTER, PRIMITIVES, REF, Ty, pointer
 
 _MAY_PANIC = frozenset(("+", "-", "*", "/", "%", "<<", ">>"))
 
@@ -91,12 +93,44 @@ def _replace(b: Builder, expr: typed.Assign) -> None:
 
 
 def cast(b: Builder, expr: typed.Cast) -> Rvalue:
-    value = _convert(b, expr.span, values.operand(b, expr.operand), expr.ty)
+    operand = _early_discriminant(b, expr.operand) or values.operand(b, expr.operand)
+    value = _convert(b, expr.span, operand, expr.ty)
     if expr.written is None:
         return value
     result = b.store(expr.span, expr.ty, value)
     b.emit(mir.Ascribe(expr.span, result, expr.written, exact=True))
     return mir.Move(expr.span, expr.ty, result)
+
+
+def _early_discriminant(b: Builder, expr: typed.Expr) -> Operand | None:
+    """`enum E { A = 1, B = E::A as isize + 1 }` is no cycle: `E::A` needs no later discriminant."""
+    if type(expr) is not typed.Construct or expr.syntax != "unit" or expr.ty.kind != ADT:
+        return None
+    variants, index = b.types.variants(expr.ty.head), b.types.variant_index(expr.variant)
+    if not any(_is_computed(_discriminant_of(later)) for later in variants[index + 1 :]):
+        return None
+    span, number, wide = expr.span, b.types.discriminant_type(expr.ty.head), PRIMITIVES["i128"]
+    last = index
+    while (written := _discriminant_of(variants[last])) is None:
+        if last == 0:
+            return mir.Const(span, number, index)
+        last -= 1
+    base: Operand = mir.NamedConst(span, number, written.definition, ())
+    if last == index:
+        return base
+    total = b.scratch(wide, span)  # An overflow is the enum's error, and not this cast's.
+    base = b.stored(span, wide, mir.Cast("numeric", base, wide))
+    _built_in(b, span, total, "+", base, mir.Const(span, wide, index - last))
+    return b.stored(span, number, mir.Cast("numeric", b.read(span, total), number))
+
+
+def _discriminant_of(variant: Def) -> ast.AnonConst | None:
+    node = variant.node
+    return node.discriminant if isinstance(node, ast.Variant) else None
+
+
+def _is_computed(discriminant: ast.AnonConst | None) -> bool:
+    return discriminant is not None and type(discriminant.value) is not ast.LiteralExpr
 
 
 def _convert(b: Builder, span: Span, value: Operand, ty: Ty) -> Rvalue:

@@ -103,7 +103,7 @@ class _Writer:
             case values.CString():
                 return _Data("const char *", _string(value.data))
             case values.Integer():
-                return self._integer(value.number, value.bits, value.is_signed)
+                return self._integer(value.number, value.bits, value.is_signed, depth > 0)
             case values.Address():
                 return _Writer(True, self._macros)._integer(value.number, value.bits, False)
             case values.Character():
@@ -111,8 +111,8 @@ class _Writer:
             case values.Float():
                 return _float(value)
             case values.Integers():
-                bits, is_signed = value.bits, value.is_signed
-                return _array([self._integer(each, bits, is_signed) for each in value.numbers])
+                kind = value.bits, value.is_signed, True
+                return _array([self._integer(each, *kind) for each in value.numbers])
             case values.Elements():
                 return _array([self.data(item, depth + 1) for item in value.items])
             case values.Record():
@@ -120,7 +120,8 @@ class _Writer:
         assert isinstance(value, values.Symbolic)
         raise _Unwritable(f"it holds <{value.text}>")
 
-    def _integer(self, number: int, bits: int, is_signed: bool) -> _Data:
+    def _integer(self, number: int, bits: int, is_signed: bool, is_bare: bool = False) -> _Data:
+        """A bare number initializes a member, and so need not have the type itself."""
         if bits == 128:
             base = _WIDE if is_signed else f"unsigned {_WIDE}"
             high, low = divmod(number % (1 << 128), 1 << 64)
@@ -128,7 +129,8 @@ class _Writer:
             return _Data(base, f"(__extension__ ({base})({halves}))")
         name = f"{'' if is_signed else 'U'}INT{bits}"
         digits = hex(abs(number)) if self._as_hex else str(abs(number))
-        text = digits if bits < 32 and number < 1 << 15 else f"{name}_C({digits})"
+        is_bare = (is_bare or bits < 32) and abs(number) < 1 << (31 if is_bare else 15)
+        text = digits if is_bare else f"{name}_C({digits})"
         if number == -(1 << bits - 1):  # Its magnitude is no literal of the type.
             text = f"{name}_MIN"
         elif number < 0:
@@ -138,14 +140,14 @@ class _Writer:
     def _record(self, record: values.Record, depth: int) -> _Data:
         if record.discriminant is not None:
             if record.is_plain_enum:
-                return self.data(record.discriminant, depth)
+                return self.data(record.discriminant, 0)
             raise _Unwritable(f"C has no counterpart of `{record.name}`")
         pairs = zip(record.labels, record.fields, strict=True)
         fields = [(label, field) for label, field in pairs if not _is_empty(field)]
         if not fields:
             raise _Unwritable("it is empty")
         if len(fields) == 1 and record.shape == "tuple":  # A newtype, such as a set of flags.
-            return self.data(fields[0][1], depth + 1)
+            return self.data(fields[0][1], depth)
         names = Names(lambda name: name in self._macros or _is_reserved(name))
         members, items = [], []
         for label, field in fields:

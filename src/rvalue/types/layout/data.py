@@ -4,9 +4,19 @@ from __future__ import annotations
 
 from msgspec import Struct
 
+from rvalue.names.definitions import Def
+
 
 class LayoutError(Exception):
     """The type has no layout, or none that can be known. The message says why."""
+
+
+class UnevaluatedError(LayoutError):
+    """A length or a discriminant has no value. Evaluating `constant` tells why."""
+
+    def __init__(self, message: str, constant: Def | None = None) -> None:
+        super().__init__(message)
+        self.constant = constant
 
 
 class TooBigError(LayoutError):

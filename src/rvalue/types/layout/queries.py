@@ -11,7 +11,15 @@ from rvalue.names.definitions import Def, DefKind
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.display import show
-from rvalue.types.layout.data import DirectTag, Layout, LayoutError, Niche, Rules, TooBigError
+from rvalue.types.layout.data import (
+    DirectTag,
+    Layout,
+    LayoutError,
+    Niche,
+    Rules,
+    TooBigError,
+    UnevaluatedError,
+)
 from rvalue.types.layout.enums import TagRules, enum
 from rvalue.types.layout.records import record, union
 from rvalue.types.terms import Ty
@@ -87,7 +95,8 @@ class Layouts:
     def length(self, array: Ty) -> int:
         length = array.args[1]
         if length.kind != terms.CONST:
-            raise LayoutError(f"the length of `{show(array)}` is not known")
+            constant = length.head if length.kind == terms.CONST_EXPR else None
+            raise UnevaluatedError(f"the length of `{show(array)}` is not known", constant)
         return cast(int, length.head)
 
     def discriminants(self, adt: Def) -> Sequence[int]:
@@ -129,7 +138,8 @@ class Layouts:
         evaluator = self.types.evaluator
         value = evaluator.integer(written.definition, ()) if evaluator else None
         if value is None:
-            raise LayoutError(f"the discriminant of `{variant.name}` has no value")
+            message = f"the discriminant of `{variant.name}` has no value"
+            raise UnevaluatedError(message, written.definition)
         return value
 
     def _compute(self, ty: Ty) -> Layout:
