@@ -1,4 +1,4 @@
-"""Each Rust file in the folders here marks its errors with `//~ CODE`, or `//~ CODE@EDITION`."""
+"""Each Rust file of these cases marks its errors with `//~ CODE`, or `//~ CODE@EDITION`."""
 
 import re
 from pathlib import Path
@@ -10,7 +10,8 @@ from support import analyse, rustc
 
 CASES = [
     pytest.param(path.read_text(), edition, id=f"{path.stem}-{edition}")
-    for path in sorted(Path(__file__).parent.glob("*/*.rs"))
+    for folder in ("borrows", "consts", "items", "moves", "places")
+    for path in sorted(Path(__file__).with_name(folder).glob("*.rs"))
     for edition in (2021, 2024)
     if edition == 2024 or "@20" in path.read_text()
 ]

@@ -53,6 +53,7 @@ def test_the_suggested_mut_mends_the_error():
         "fn f(s: String) { drop(s); other::reset!(s); drop(s); }",
         "fn f() -> u8 { let x; other::set!(x); x }",
         "fn f(s: other::Thing) { drop(s); drop(s); }",
+        "fn f() { other::place!() = 1; let _p = &raw const other::PLACE.field; }",
         "const N: u8 = other::compute();",
         "fn f(n: u8) { match n { other::pattern!() => {} } }",
     ],
@@ -60,4 +61,11 @@ def test_the_suggested_mut_mends_the_error():
 def test_an_unknown_causes_none_of_these_errors(source):
     found = check_crate(analyse(source))
     assert found
-    assert not {each.code for each in found} & {"E0381", "E0382", "E0015", "E0004"}
+    assert not {each.code for each in found} & {
+        "E0381",
+        "E0382",
+        "E0015",
+        "E0004",
+        "E0070",
+        "E0745",
+    }

@@ -14,6 +14,8 @@ def check_places(mir: Mir, definition: Def) -> Findings:
     findings = Findings()
     uses = mir.semantics.body(definition).uses
     for value in uses.temporaries:
+        if type(value) is typed.Unknown:
+            continue  # It may be a place.
         user = uses.of[value].user
         while isinstance(user, typed.Expr) and typed.is_adjustment(user):
             user = uses.of[user].user

@@ -116,9 +116,6 @@ class MovePaths:
         first = bisect_left(events, position, key=_position)
         return events[first : bisect_left(events, position + 1, first, key=_position)]
 
-    def is_ever_moved(self, path: int) -> bool:
-        return any(e.kind == "moved" and e.path == path for events in self.events for e in events)
-
     def _add(self, place: Place, parent: int) -> int:
         path = len(self.places)
         self.places.append(place)

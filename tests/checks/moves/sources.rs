@@ -73,3 +73,4 @@ fn captured_parts(p: (String, String)) {
         ) = p;
     });
 }
+fn unsized_variable(b: Box<str>) { let _s = *b; } //~ E0277

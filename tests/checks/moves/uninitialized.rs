@@ -46,3 +46,5 @@ fn mentioned_by_closure() {
         let _ = x; //~ E0381
     };
 }
+union Bits { n: u8 }
+fn union_field() { let mut u: Bits; u.n = 1; drop(u); } //~ E0381

@@ -21,3 +21,8 @@ fn raw_literal() { let _p = &raw const 1; } //~ E0745
 fn raw_field() { let _p = &raw const make().n; } //~ E0745
 fn raw_constant() { let _p = &raw const LIMIT; } //~ E0745
 fn raw_places(mut a: u8) { let _p = (&raw const a, &raw mut *lend(&mut a), &raw const (&make()).n); }
+fn missing_star(v: &mut Vec<u8>) { v.first_mut().unwrap() = 1; } //~ E0070
+fn beside_a_type_error(v: Vec<u8>) {
+    v.len() = 1; //~ E0070
+    let _n: u8 = ""; //~ E0308
+}

@@ -20,6 +20,14 @@ def unsized_moves(body: Body, types: Types) -> Iterator[Diagnostic]:
     if "unsized_fn_params" in body.owner.crate.features:
         return
     env = types.env(body.owner)
+    for local in body.locals:
+        if local.variable is not None and not env.is_sized(local.ty):
+            ty = show(local.ty)
+            message = f"the size for values of type `{ty}` cannot be known at compilation time"
+            yield Diagnostic(
+                "error", "E0277", message, local.span, "a variable must have a known size"
+            )
+            return
     for block in body.blocks:
         readers: list[mir.Rvalue | mir.Terminator] = [
             each.value for each in block.statements if type(each) is mir.Assign

@@ -161,8 +161,15 @@ class _Walk:
         for length in range(len(base.projections) + 1):
             path, exact = self.paths.find(self.body.prefix(base, length))
             if exact and self.uninit >> path & 1:
-                if is_union(base.ty) and self.paths.is_ever_moved(path):
+                if is_union(base.ty) and self._had_a_value(path):
                     return True  # Any one field makes a union whole again.
                 self._report(span, "assign to part", base, path)
                 return False
         return True
+
+    def _had_a_value(self, path: int) -> bool:
+        return not self.body.locals[self.paths.places[path].local].is_deferred or any(
+            event.kind == "moved" and event.path == path and (block, event.position) < self.site
+            for block, events in enumerate(self.paths.events)
+            for event in events
+        )

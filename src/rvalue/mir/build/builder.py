@@ -238,7 +238,7 @@ class Builder:
     def _shared_scope(self, operand: typed.Expr | None) -> Scope | None:
         """Where an operation is itself a temporary scope, its operands rank with its temporaries.
 
-        match x { _ => f(a(), t().get()?) }     // On `?`, t() and then a(); as a statement, a() first.
+        match x { _ => f(a(), t().get()?) }     // `?` drops t() first; in a statement, a() first.
         """
         scope = self.tree.of.get(operand) if operand else None
         operation = scope.parent if scope else None
