@@ -141,7 +141,7 @@ def run_program(
         Fault: "undefined behaviour",
     }
     ending = next(ending for kind, ending in endings.items() if isinstance(fault, kind))
-    return Run(ending, _STATUSES.get(ending, 1), [message_of(report(fault, frames, main.span))])
+    return Run(ending, _STATUSES.get(ending, 1), [message_of(report(fault, frames, main))])
 
 
 def _entry(analysis: Analysis, items: Sequence[Def], item: str | None) -> Def:

@@ -55,10 +55,11 @@ def _nameless(event: Event) -> str:
 def _remark(event: Event) -> str:
     if event.unwinding:
         return "  (unwinding)"
-    is_telling = event.action in ("drop", "end") or (
-        event.action == "create" and event.subject == "temporary"
-    )
-    return f"  ({event.reason}) [{event.rule}]" if is_telling else ""
+    is_temporary = event.subject == "temporary"
+    if is_temporary and event.action == "drop":
+        return f"  ({event.reason}) [{event.rule}]"
+    is_telling = event.action in ("drop", "end") or (is_temporary and event.action == "create")
+    return f"  ({event.reason})" if is_telling else ""
 
 
 def event_json(event: Event) -> str:

@@ -77,7 +77,7 @@ class Guards:
                 yield whole, partial(self._arrive, holder, is_handed_on)
             elif step.kind == "move":
                 fed = node
-                if is_whole and type(node) is mir.Call and node.destination.local not in holders:
+                if is_whole and type(node) is mir.Call and _may_keep(node, holders):
                     yield whole, partial(self._give_away, node.span)
                 yield whole, partial(self._leave, is_whole)
             elif is_whole:
@@ -177,12 +177,9 @@ class Guards:
         """For `RefCell::borrow` and `borrow_mut`, which are about to panic."""
         for block in body.blocks:
             call = block.terminator
-            is_direct = type(call) is mir.Call and call.callee.ty.kind == terms.FN_DEF
-            if (
-                is_direct
-                and isinstance(call, mir.Call)
-                and call.callee.ty.head.name in _CELL_PANICS
-            ):
+            if type(call) is not mir.Call or call.callee.ty.kind != terms.FN_DEF:
+                continue
+            if call.callee.ty.head.name in _CELL_PANICS:
                 cell = body.place(1).deref(body.locals[1].ty.pointee)
                 ty = self._machine.monomorphic(cell.ty, function.args)
                 yield Step("drop", call, cell, call.span), partial(self._refuse_borrow, ty)
@@ -206,6 +203,13 @@ def _is_guard(ty: Ty) -> bool:
     if ty.kind != terms.ADT or not ty.head.crate.is_library:
         return False
     return ty.head.attribute("must_not_suspend") is not None
+
+
+def _may_keep(call: mir.Call, holders: set[int]) -> bool:
+    """Whether a guard that is passed to it may live on where no local of the caller follows it."""
+    callee = call.callee.ty
+    is_drop = callee.kind == terms.FN_DEF and callee.head.diagnostic_item == "mem_drop"
+    return not is_drop and call.destination.local not in holders
 
 
 def _parts(view: View) -> list[View]:

@@ -16,8 +16,8 @@ from rvalue.machine.faults import (
 )
 from rvalue.machine.run.guards import Deadlock
 from rvalue.machine.run.refusals import Forbidden
+from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Diagnostic, Label, Note
-from rvalue.source.spans import Span
 
 _CALLERS_SHOWN: Final = 5
 _HEADINGS: Final = (
@@ -29,7 +29,7 @@ _HEADINGS: Final = (
 )
 
 
-def report(fault: Fault, frames: Sequence[Frame], entry: Span) -> Diagnostic:
+def report(fault: Fault, frames: Sequence[Frame], entry: Def) -> Diagnostic:
     """`frames` are innermost first. The library's are summed up by the call into it."""
     heading, label = next(
         ((heading, label) for kind, heading, label in _HEADINGS if isinstance(fault, kind)),
@@ -39,13 +39,14 @@ def report(fault: Fault, frames: Sequence[Frame], entry: Span) -> Diagnostic:
         n for n, frame in enumerate(frames) if not frame.function.definition.crate.is_library
     ]
     notes = list(fault.notes) if isinstance(fault, Deadlock) else []
-    span = frames[outside[0]].span if outside else entry
+    span = frames[outside[0]].span if outside else entry.span
     if fault.span is not None and outside[:1] == [0]:
         span = fault.span
     if outside and outside[0] and not isinstance(fault, (Deadlock, Forbidden, Abort)):
-        called, innermost = frames[outside[0] - 1].function.name, frames[0].function.name
-        within = f", in `{innermost}`" if innermost != called else ""
-        notes.append(Note("note", f"inside the library's `{called}`{within}"))
+        notes.append(Note("note", f"inside the library, in `{frames[0].function.name}`"))
+    item = (frames[outside[0]].function.definition if outside else entry).written
+    if (span.start, span.end) == (item.span.start, item.span.end):
+        span = item.name_span
     calls = groupby(
         (frames[n] for n in outside[1:]), key=lambda frame: (frame.function, frame.span)
     )
@@ -53,5 +54,5 @@ def report(fault: Fault, frames: Sequence[Frame], entry: Span) -> Diagnostic:
         count = sum(1 for _ in repeats)
         times = f", {count:,} times over" if count > 1 else ""
         notes.append(Note("note", f"called from `{function.name}`{times}", (Label(call),)))
-    message = f"{heading}: {fault.message}".removesuffix(": the program aborted")
+    message = fault.message if heading in fault.message else f"{heading}: {fault.message}"
     return Diagnostic("error", None, message, span, label, fault.labels, tuple(notes))

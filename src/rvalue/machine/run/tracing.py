@@ -49,7 +49,7 @@ class _Watched(Struct):
     event: Event
     ty: Ty
     is_whole: bool
-    is_replaced: bool
+    is_hollow: bool  # A `Box` whose contents have been moved out.
 
 
 class Tracer:
@@ -102,13 +102,14 @@ class Tracer:
             rule, reason = "destructors.scope.temporary", "unused value"
         origin = _written_by_user(declaration.span)
         is_first = action == "create" and not (declaration.is_assigned or declaration.is_deferred)
+        span = origin if is_first else _written_by_user(step.span)
         event = Event(
             action=action,
             subject=subject,
             name=name,
             type=show(ty),
             value=None,
-            span=origin if is_first else _written_by_user(step.span),
+            span=span.last_character() if action in ("drop", "end") and not is_replaced else span,
             origin=origin,
             rule=rule,
             reason=reason,
@@ -117,7 +118,7 @@ class Tracer:
             function=function.name,
             depth=0,
         )
-        return _Watched(event, ty, is_whole, is_replaced)
+        return _Watched(event, ty, is_whole, type(node) is mir.Drop and node.is_shallow)
 
     def _happen(self, watched: _Watched, at: Pointer) -> None:
         runtime, event = self._runtime, watched.event
@@ -134,7 +135,8 @@ class Tracer:
                 self._filled[local] = True
             elif local in self._filled:
                 self._filled[local] = False
-        value = runtime.contents.preview(self._machine.view_at(watched.ty, at))
+        view = self._machine.view_at(watched.ty, at)
+        value = None if watched.is_hollow else runtime.contents.preview(view)
         depth = sum(runtime.is_users(site.function) for site in live_sites())
         changes = {"action": action, "rule": rule, "reason": reason, "value": value, "depth": depth}
         runtime.console.event(replace(event, **changes))
@@ -151,8 +153,11 @@ def _subject(body: mir.Body, place: mir.Place, is_discarded: bool) -> Subject:
 
 
 def _is_noise(declaration: mir.LocalDecl, ty: Ty) -> bool:
-    """Of a value without a destructor: it is nothing, or only a macro or the language knows it."""
-    return is_foreign(declaration.span) or ty is terms.unit or ty.kind == terms.NEVER
+    """Of a value without a destructor: it is nothing, a borrowed `self`, or a macro's own."""
+    is_self = declaration.variable is not None and declaration.variable.name == "self"
+    if ty is terms.unit or ty.kind == terms.NEVER or (is_self and ty.kind == terms.REF):
+        return True
+    return is_foreign(declaration.span)
 
 
 def _written_by_user(span: Span) -> Span:
