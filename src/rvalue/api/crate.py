@@ -16,8 +16,10 @@ from rvalue.workspace.project import Options, Project, discover, discover_text
 if TYPE_CHECKING:
     from rvalue.api.eval.constants import Evaluator
     from rvalue.api.explain.results import Explanation
+    from rvalue.api.fix import Fixes
     from rvalue.api.messages import Message
     from rvalue.api.run import Run
+    from rvalue.rewrite.changes import Diff
 
 StrPath = str | os.PathLike[str]
 
@@ -71,6 +73,24 @@ class Crate:
         from rvalue.api.explain.bodies import Question, explain
 
         return explain([self._analysis], Question(item, line)).explanations
+
+    @with_deep_stack
+    def diff(self, before: str | int, after: str | int, *, everything: bool = False) -> Diff:
+        """The drops that move, and the errors and deadlocks that come or go, between rule sets.
+
+        Changes that nothing can observe are counted, and listed only with `everything`.
+        """
+        from rvalue.api.diff import diff_crates
+
+        return diff_crates([self._analysis], str(before), str(after), everything)
+
+    @with_deep_stack
+    def fix(self, before: str | int | None = None, after: str | int | None = None) -> Fixes:
+        """What `rvalue fix` would change. Nothing is written until the result's `save`."""
+        from rvalue.api.fix import fix_crates
+
+        first, second = (None if name is None else str(name) for name in (before, after))
+        return fix_crates([self._analysis], first, second)
 
     @cached_property
     def constants(self) -> Mapping[str, Any]:

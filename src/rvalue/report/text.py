@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
+_WIDTH = 96
 _TAB = "    "
 # Controls, line separators, changes of direction, and the bytes of a name that is not UTF-8.
 _UNSAFE = re.compile(
@@ -47,3 +48,16 @@ def pad(text: str, columns: int) -> str:
 
 def plural(count: int, noun: str, nouns: str | None = None) -> str:
     return f"{count} {noun if count == 1 else nouns or noun + 's'}"
+
+
+def wrap(sentence: str, indent: str = "  ") -> list[str]:
+    import textwrap
+
+    return textwrap.wrap(
+        printable(sentence),
+        _WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

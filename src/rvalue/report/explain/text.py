@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator
-from typing import Final
 
 from rvalue.api.explain.results import Answer, Explanation, Temporary
 from rvalue.report.drawing import draw
@@ -14,10 +12,8 @@ from rvalue.report.explain.view import View
 from rvalue.report.marks import numeral
 from rvalue.report.spans import location
 from rvalue.report.styles import Styles
-from rvalue.report.text import printable
+from rvalue.report.text import printable, wrap
 from rvalue.source.diagnostics import Findings
-
-_WIDTH: Final = 96
 
 
 def explanations_text(answer: Answer, view: View, styles: Styles) -> str:
@@ -28,7 +24,7 @@ def explanations_text(answer: Answer, view: View, styles: Styles) -> str:
         parts.append(wording.NO_BODIES)
     elif quiet := len(explanations) - len(parts):
         summary = wording.nothing_to_show(quiet, others=bool(parts))
-        parts.append("\n".join(styles.paint("faint", row) for row in _wrap(summary, "")))
+        parts.append("\n".join(styles.paint("faint", row) for row in wrap(summary, "")))
     if answer.outside:
         parts.append("\n".join(_gaps(answer.outside, styles)))
     return "\n\n".join(parts)
@@ -63,17 +59,17 @@ def _legend(
     stated: dict[object, int] = {}
     for number, temporary in temporaries:
         earlier = stated.setdefault((temporary.rule, temporary.remarks), number)
-        first, *rest = _wrap(f"is a temporary because {temporary.cause}.")
+        first, *rest = wrap(f"is a temporary because {temporary.cause}.")
         rows = [f"{name(number)} {first.lstrip()}", *rest]
         if earlier == number:
             for sentence in (*temporary.remarks, temporary.rule.statement):
-                rows += _wrap(sentence)
+                rows += wrap(sentence)
             rows.append(styles.paint("faint", f"  [{temporary.rule.identifier}]"))
         else:
             rows[-1] += f" Same rule as {name(earlier)}."
         yield from rows
         for sentence in wording.exceptions(temporary, everything):
-            yield from _wrap(sentence)
+            yield from wrap(sentence)
     for position, order in wording.drop_orders(temporaries):
         yield f"At {position} the order of dropping is {', '.join(map(name, order))}."
 
@@ -85,14 +81,3 @@ def _gaps(findings: Findings, styles: Styles) -> Iterator[str]:
     for unknown in findings.unknowns:
         label = styles.paint("warning", "unknown")
         yield f"{label} at {printable(f'{location(unknown.span)}: {unknown.reason}')}"
-
-
-def _wrap(sentence: str, indent: str = "  ") -> list[str]:
-    return textwrap.wrap(
-        printable(sentence),
-        _WIDTH,
-        initial_indent=indent,
-        subsequent_indent=indent,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )

@@ -1,0 +1,81 @@
+"""`rvalue fix`"""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING
+
+import click
+
+from rvalue.cli import options, terminal
+from rvalue.cli.request import Request
+from rvalue.cli.status import Status, status_of
+from rvalue.report.text import printable_lines
+
+if TYPE_CHECKING:
+    from rvalue.api.analysis import Analysis
+    from rvalue.api.fix import Fixes
+
+
+@click.command("fix")
+@options.path_argument
+@click.option("--from", "before", type=options.RULES, help="The rules whose meaning to keep.")
+@click.option("--to", "after", type=options.RULES, help="The rules to keep it under.")
+@click.option("--stdout", "to_stdout", is_flag=True, help="Print the fixed file; write nothing.")
+@click.option("--diff", "as_patch", is_flag=True, help="Print a patch; write nothing.")
+@click.option("--dry-run", is_flag=True, help="List the fixes; write nothing.")
+@click.option("--allow-dirty", is_flag=True, help="Write files that have uncommitted changes.")
+@options.format_option("text", "json")
+@options.project_options
+@options.pass_request
+def command(
+    request: Request,
+    path: str,
+    before: str | None,
+    after: str | None,
+    to_stdout: bool,
+    as_patch: bool,
+    dry_run: bool,
+    allow_dirty: bool,
+    output_format: str,
+) -> Status:
+    """Rewrite the source. Each edit is analysed again before it is written.
+
+    Without rule sets, bind the temporary behind an E0716 and release a scrutinee's guard early.
+    With them, make the code do under --to what it does under --from.
+    """
+    from rvalue.api.fix import fix_crates
+    from rvalue.report.fixes import account, fixes_json, patch
+
+    if (before is None) != (after is None):
+        raise click.UsageError("`--from` and `--to` go together")
+    if to_stdout + as_patch + (output_format == "json") > 1:
+        raise click.UsageError("choose one of `--stdout`, `--diff` and `--format json`")
+    to_stdout |= path == "-" and not as_patch and output_format == "text"
+    crates = request.analyses(path)
+    file = crates[0].project.file
+    if to_stdout and file is None:
+        raise click.UsageError("`--stdout` needs a file; for a package, use `--diff`")
+    fixes = fix_crates(crates, before, after, only=file if to_stdout else None)
+    request.progress.close()
+    is_saved = not (to_stdout or as_patch or dry_run or path == "-")
+    if is_saved:
+        fixes.save(allow_dirty=allow_dirty)
+    if to_stdout and file is not None:
+        _print_source(fixes, crates[0], file)
+    elif as_patch:
+        sys.stdout.write(patch(fixes, request.styles, sys.stdout.isatty()))
+    if to_stdout or as_patch:
+        print(account(fixes, request.error_styles, is_saved), file=sys.stderr)
+    elif output_format == "json":
+        terminal.write(fixes_json(fixes))
+    else:
+        terminal.write(account(fixes, request.styles, is_saved))
+    return status_of(errors=fixes.errors > 0, unknowns=bool(fixes.left or fixes.unknown))
+
+
+def _print_source(fixes: Fixes, crate: Analysis, file: str) -> None:
+    from rvalue.api.fix import raw_text
+
+    text = fixes.files[0].new if fixes.files else raw_text(crate, crate.spec.source(file))
+    sys.stdout.write(printable_lines(text.replace("\r\n", "\n")) if sys.stdout.isatty() else text)

@@ -1,0 +1,1 @@
+"""Comparisons of two rule sets as text, JSON and HTML."""

@@ -1,0 +1,9 @@
+"""One body under two rule sets.
+
+scopes      the temporaries whose scope differs, read from the two scope trees
+captures    the variables that a closure takes whole under one rule set only
+timeline    what a body does, and which values are alive meanwhile
+holdings    the dataflow behind that: which parts of a value are still there to drop
+effects     which destructors and calls can be observed
+bodies      all of it together, as a list of `changes`
+"""

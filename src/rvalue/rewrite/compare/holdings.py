@@ -1,0 +1,146 @@
+"""Which parts of a body's values are there to be dropped, as the bits of an int.
+
+A value is split as far as the body takes it apart or tests its variant, so that nothing is held
+where `if let Some(guard) = try_lock()` has failed, nor where `guard` has taken it all.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+
+from rvalue.mir import body as mir
+from rvalue.names.definitions import Def, DefKind
+from rvalue.types import terms
+from rvalue.types.environment import Environment
+from rvalue.types.terms import Ty
+
+Step = tuple[int, Def | None]  # A field's index, or -1 for the contents of a box; its variant.
+Path = tuple[Step, ...]
+_CONTENTS: Step = (-1, None)
+_ELEMENT: Step = (-2, None)  # Arrays are not split.
+_NAMED = ("variable", "parameter", "temporary")
+
+
+def split(
+    ty: Ty, opened: Collection[Path], env: Environment, path: Path = ()
+) -> Iterator[tuple[Path, Ty]]:
+    """The parts that a value falls into when those at `opened` are taken apart."""
+    fields = _fields(ty, env) if path in opened else None
+    if fields is None:
+        yield path, ty
+    for step, field in fields or ():
+        yield from split(field, opened, env, (*path, step))
+
+
+def _fields(ty: Ty, env: Environment) -> list[tuple[Step, Ty]] | None:
+    variants: Collection[Def | None] = (None,)
+    if ty.is_box:
+        return [(_CONTENTS, ty.pointee)]
+    if ty.kind == terms.ADT:
+        if ty.head.kind is DefKind.UNION or env.types.destructor(ty.head) is not None:
+            return None
+        if ty.head.kind is DefKind.ENUM:
+            variants = env.types.variants(ty.head)
+    elif ty.kind not in (terms.TUPLE, terms.CLOSURE, terms.COROUTINE):
+        return None
+    return [
+        ((index, variant), field)
+        for variant in variants
+        for index, field in enumerate(env.field_types(ty, variant))
+    ]
+
+
+def _path(place: mir.Place) -> Path:
+    return tuple(
+        (step.index, step.variant)
+        if step.kind == mir.FIELD
+        else _CONTENTS
+        if step.kind == mir.DEREF
+        else _ELEMENT
+        for step in place.projections
+    )
+
+
+def moved_places(node: mir.Statement | mir.Terminator) -> list[mir.Place]:
+    source = node.value if isinstance(node, mir.Assign) else node
+    if isinstance(source, mir.Statement):
+        return []
+    return [each.place for each in mir.operands(source) if type(each) is mir.Move]
+
+
+class Holdings:
+    """Only the parts whose type `matters` get a bit."""
+
+    def __init__(self, body: mir.Body, env: Environment, matters: Callable[[Ty], bool]) -> None:
+        opened: dict[int, set[Path]] = {
+            number: set()
+            for number, local in enumerate(body.locals)
+            if local.kind in _NAMED and matters(local.ty)
+        }
+        for block in body.blocks:
+            for node in block.nodes:
+                whole = [node.place] if isinstance(node, mir.Drop | mir.SwitchVariant) else []
+                for place in (*moved_places(node), *whole):
+                    if place.local in opened:
+                        path = _path(place)
+                        lengths = range(len(path) + (type(node) is mir.SwitchVariant))
+                        opened[place.local].update(path[:length] for length in lengths)
+        self._parts: dict[int, list[tuple[Path, int]]] = {}
+        self.owners: list[int] = []  # The local of each bit.
+        for number, paths in opened.items():
+            parts = self._parts[number] = []
+            for path, ty in split(body.locals[number].ty, paths, env):
+                if matters(ty):
+                    parts.append((path, 1 << len(self.owners)))
+                    self.owners.append(number)
+        self.at_entry = sum(self.bits(body.place(n + 1)) for n in range(body.parameter_count))
+
+    def bits(self, place: mir.Place) -> int:
+        parts = self._parts.get(place.local)
+        if not parts:
+            return 0
+        prefix = _path(place)
+        return sum(bit for path, bit in parts if path[: len(prefix)] == prefix)
+
+    def lost(self, node: mir.Statement | mir.Terminator) -> int:
+        """What is moved or dropped as the node begins."""
+        places = [node.place] if type(node) is mir.Drop else moved_places(node)
+        bits = 0
+        for place in places:
+            bits |= self.bits(place)
+        return bits
+
+    def gained(self, node: mir.Statement | mir.Terminator) -> int:
+        if type(node) is mir.Call:
+            return self.bits(node.destination)
+        if type(node) is not mir.Assign:
+            return 0
+        value = node.value
+        if type(value) is mir.Ref and value.kind in ("mutable", "two-phase"):
+            return self.bits(node.place) | self.bits(value.place)  # Its variant may change.
+        return self.bits(node.place)
+
+    def exits(self, end: mir.Terminator) -> list[tuple[int, int]]:
+        """Where control goes if nothing panics, each with the parts that cannot be there."""
+        if type(end) is mir.SwitchVariant:
+            return self._branches(end)
+        if isinstance(end, (*mir.UNWINDING, mir.FalseEdge, mir.Yield)):
+            return [] if end.target is None else [(end.target, 0)]
+        return [(target, 0) for target in mir.successors(end)]
+
+    def _branches(self, switch: mir.SwitchVariant) -> list[tuple[int, int]]:
+        prefix = _path(switch.place)
+        depth = len(prefix)
+        inside = [
+            (path[depth][1], bit)
+            for path, bit in self._parts.get(switch.place.local, ())
+            if len(path) > depth and path[:depth] == prefix
+        ]
+        exits = [
+            (target, sum(bit for owner, bit in inside if owner is not variant))
+            for variant, target in zip(switch.variants, switch.targets, strict=True)
+        ]
+        if switch.otherwise is not None:
+            tested = sum(bit for owner, bit in inside if owner in switch.variants)
+            exits.append((switch.otherwise, tested))
+        return exits

@@ -1,0 +1,240 @@
+"""What a body does, in which order, and which values are waiting to be dropped meanwhile.
+
+Values and events are named by their place in the source, so two timelines can be compared though
+they come from different rules, or from a text and its edited copy. Paths that only a panic takes
+are left out: they drop in the same order as the others.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from heapq import heappop, heappush
+from typing import Literal
+
+from msgspec import Struct
+
+from rvalue.infer import typed
+from rvalue.infer.typed import Expr
+from rvalue.mir import body as mir
+from rvalue.mir.dataflow import members
+from rvalue.names.definitions import Def
+from rvalue.rewrite.compare.effects import Weight, sees_counts, touches_shared_memory
+from rvalue.rewrite.compare.holdings import Holdings
+from rvalue.rewrite.sides import Side
+from rvalue.semantics.queries import BodySemantics
+from rvalue.source.spans import Span
+from rvalue.types import terms
+from rvalue.types.display import show
+from rvalue.types.terms import Ty
+
+Position = tuple[str, int]  # A file's path and an offset.
+Key = tuple[Position, str, int]  # Where it is, what it is, and how many such came before.
+Locate = Callable[[Span], Position]
+
+
+def settled(text: str, offset: int) -> int:
+    """The last character of an expression, whether or not it stands in parentheses."""
+    while 0 < offset < len(text) and (text[offset] == ")" or text[offset].isspace()):
+        offset -= 1
+    return offset
+
+
+def position(span: Span) -> Position:
+    span = span.call_site()
+    return span.file.path, settled(span.file.text, span.end - 1)
+
+
+class Value(Struct, eq=False):
+    key: Key
+    local: mir.LocalDecl
+    weight: Weight
+
+    @property
+    def description(self) -> str:
+        variable = self.local.variable
+        is_named = variable is not None and variable.span.context is None
+        return f"`{variable.name}`" if variable and is_named else f"the `{show(self.local.ty)}`"
+
+
+class Event(Struct, eq=False):
+    key: Key
+    kind: Literal["call", "drop", "await", "access"]
+    span: Span
+    call: mir.Call | None = None
+    dropped: Value | None = None
+    alive: set[Key] = set()
+    follows: set[Key] = set()  # The events, other than drops, that can come just before it.
+
+    @property
+    def description(self) -> str:
+        if self.dropped is not None:
+            return f"the drop of {self.dropped.description}"
+        macros = [each.name for each in self.span.expansions() if each.kind != "desugaring"]
+        if macros:
+            return f"`{macros[-1]}!`"
+        if self.call is not None:
+            callee = self.call.callee.ty
+            return f"the call of `{callee.head.name}`" if callee.kind == terms.FN_DEF else "a call"
+        return "an `.await`" if self.kind == "await" else "an access to shared memory"
+
+
+class Timeline:
+    """Of a definition with its closures. A value is listed only if it is ever dropped here."""
+
+    def __init__(self, side: Side, definition: Def, locate: Locate = position) -> None:
+        self.values: dict[Key, Value] = {}
+        self.events: dict[Key, Event] = {}
+        self._effects = side.effects
+        self._env = side.mir.types.env(definition)
+        self._locate = locate
+        self._counts: Counter[tuple[Position, str]] = Counter()
+        for body in side.mir.built(definition).family():
+            if body.kind != "promoted":
+                self._add(body)
+
+    def temporaries(self, body: BodySemantics) -> dict[Expr, Key]:
+        """The values that are temporaries. To its user, a macro's `super let` makes one too."""
+        values = self.values.values()
+        by_variable = {each.local.variable: each.key for each in values if each.local.variable}
+        found = {each.local.expression: each.key for each in values if each.local.expression}
+        for temporary in body.uses.temporaries:
+            user = body.uses.of[temporary].user
+            if type(user) is typed.LetStatement and user.is_super:
+                for binding in typed.bindings(user.pattern):
+                    if binding.local in by_variable:
+                        found[temporary] = by_variable[binding.local]
+        return found
+
+    def can_tell(self, event: Event, value: Value) -> bool:
+        """Whether it may matter which comes first: the event, or the value's drop."""
+        if value.weight is Weight.COUNT:
+            return event.call is not None and sees_counts(event.call)
+        if event.dropped is not None:
+            weights = (event.dropped.weight, value.weight)
+            return Weight.ANY in weights and Weight.COUNT not in weights
+        return event.call is None or not self._effects.is_inert(event.call, self._env)
+
+    def _key(self, span: Span, what: str) -> Key:
+        name = self._locate(span), what
+        self._counts[name] += 1
+        return (*name, self._counts[name])
+
+    def _weight(self, ty: Ty) -> Weight:
+        return self._effects.weight(ty, self._env)
+
+    def _add(self, body: mir.Body) -> None:
+        holdings = Holdings(body, self._env, lambda ty: self._weight(ty) > Weight.MEMORY)
+        events: dict[mir.Statement | mir.Terminator, Event] = {}
+        for block in body.blocks:
+            for node in () if block.is_cleanup else block.nodes:
+                if event := self._event(node, body, holdings):
+                    events[node] = event
+        keys = [event.key for event in events.values()]
+        states = _states(body, holdings, {node: 1 << n for n, node in enumerate(events)})
+        drops = [
+            (holdings.owners[next(members(gone))], node, held & ~gone)
+            for node, (held, _) in states.items()
+            if _is_drop(node, holdings) and (gone := held & holdings.lost(node))
+        ]
+        values = self._values(body, holdings, {local for local, _, _ in drops})
+
+        def alive(held: int) -> Iterator[Key]:
+            owners = (holdings.owners[bit] for bit in members(held))
+            return (values[owner].key for owner in owners if owner in values)
+
+        for node, event in events.items():
+            if node in states:
+                held, last = states[node]
+                event.alive.update(alive(held & ~holdings.lost(node)))
+                event.follows.update(keys[number] for number in members(last))
+                self.events[event.key] = event
+        for local, node, held in drops:
+            value = values[local]
+            key = (value.key[0], f"drop {value.key[1]}", value.key[2])
+            event = self.events.setdefault(key, Event(key, "drop", node.span, dropped=value))
+            event.alive.update(each for each in alive(held) if each != value.key)
+
+    def _values(self, body: mir.Body, holdings: Holdings, dropped: set[int]) -> dict[int, Value]:
+        """Keys are given out in the order of creation, which an edit does not change."""
+        gains = [holdings.gained(node) for block in body.blocks for node in block.nodes]
+        made = (
+            holdings.owners[bit] for bits in (holdings.at_entry, *gains) for bit in members(bits)
+        )
+        values = {}
+        for number in dict.fromkeys(made):
+            if number in dropped:
+                local = body.locals[number]
+                key = self._key(local.span, _name(local.ty))
+                values[number] = self.values[key] = Value(key, local, self._weight(local.ty))
+        return values
+
+    def _event(
+        self, node: mir.Statement | mir.Terminator, body: mir.Body, holdings: Holdings
+    ) -> Event | None:
+        if type(node) is mir.Call and not _is_drop(node, holdings):
+            return Event(self._key(node.span, _name(node.callee.ty)), "call", node.span, node)
+        if type(node) is mir.Yield:
+            return Event(self._key(node.span, "await"), "await", node.span)
+        is_access = isinstance(node, mir.Statement) and touches_shared_memory(node, body)
+        if type(node) is mir.Drop and node.is_replace and not holdings.bits(node.place):
+            is_access = self._weight(node.place.ty) > Weight.COUNT
+        return Event(self._key(node.span, "access"), "access", node.span) if is_access else None
+
+
+def _is_drop(node: mir.Statement | mir.Terminator, holdings: Holdings) -> bool:
+    if type(node) is mir.Call and node.callee.ty.kind == terms.FN_DEF:
+        return node.callee.ty.head.diagnostic_item == "mem_drop" and bool(holdings.lost(node))
+    return type(node) is mir.Drop
+
+
+def _name(ty: Ty) -> str:
+    """A closure's type is printed with its position, which an edit shifts."""
+    return re.sub(r"@[^}]*", "", show(ty))
+
+
+def _states(
+    body: mir.Body, holdings: Holdings, events: dict[mir.Statement | mir.Terminator, int]
+) -> dict[mir.Statement | mir.Terminator, tuple[int, int]]:
+    """Before each node that can be reached: the parts held, and the events that came last."""
+    states: dict[mir.Statement | mir.Terminator, tuple[int, int]] = {}
+    entries, pending = {0: (holdings.at_entry, 0)}, [0]
+    while pending:
+        number = heappop(pending)
+        held, last = entries[number]
+        block = body.blocks[number]
+        for node in block.nodes:
+            states[node] = held, last
+            held = held & ~holdings.lost(node) | holdings.gained(node)
+            last = events.get(node, last)
+        for target, absent in holdings.exits(block.terminator):
+            known = entries.get(target)
+            merged = (
+                (held & ~absent | known[0], last | known[1]) if known else (held & ~absent, last)
+            )
+            if merged != known:
+                entries[target] = merged
+                if target not in pending:
+                    heappush(pending, target)
+    return states
+
+
+class Crossing(Struct):
+    """Two timelines drop the value on different sides of the event."""
+
+    value: Value
+    event: Event
+    is_earlier: bool  # Whether the second timeline is the one that drops it first.
+
+
+def crossings(first: Timeline, second: Timeline) -> Iterator[Crossing]:
+    """Those that can be observed, among the values and events that both have."""
+    for key, event in first.events.items():
+        other = second.events.get(key)
+        if other is None or other.alive == event.alive:
+            continue
+        for name in sorted(event.alive ^ other.alive):
+            value = first.values.get(name)
+            if value is not None and name in second.values and first.can_tell(event, value):
+                yield Crossing(value, event, name in event.alive)

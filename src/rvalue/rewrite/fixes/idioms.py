@@ -1,0 +1,135 @@
+"""Rewrites of whole constructs, in the forms that a Rust programmer would choose."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from rvalue.infer import typed
+from rvalue.infer.typed import Expr
+from rvalue.rewrite.fixes.binding import value_of
+from rvalue.rewrite.fixes.code import Code, Unfixable, extent, is_from_macro
+from rvalue.rewrite.fixes.homes import enclosed, opening, prefixed
+from rvalue.rewrite.fixes.layout import Range
+from rvalue.rewrite.fixes.names import name_for
+from rvalue.rewrite.fixes.order import statements_begun_by
+from rvalue.rewrite.fixes.text import NOWHERE, Copy, Layer, Name, Part, Rewrite
+from rvalue.types import terms
+
+
+def _pattern(code: Code, branch: typed.If) -> tuple[typed.Let, Range, int]:
+    """The lone `let` of a condition, the text of its pattern, and where its `=` ends."""
+    let = branch.condition
+    if is_from_macro(branch.span) or type(let) is not typed.Let or let.span.context:
+        raise Unfixable("its condition is a chain, or is written by a macro")
+    equals = next(code.layout.before(extent(let.scrutinee)[0]))
+    keyword = code.layout.after(let.span.start)[0]
+    if equals.word != "=" or keyword.word != "let":
+        raise Unfixable("its condition is not laid out as expected")
+    text = code.layout.text[keyword.end : equals.start]
+    start, end = equals.start - len(text.lstrip()), keyword.end + len(text.rstrip())
+    if "//" in text.rstrip().rpartition("\n")[2] and "\n" in text[len(text.rstrip()) :]:
+        end = equals.start  # The line break ends a comment.
+    return let, (start, end), equals.end
+
+
+def if_let_as_match(code: Code, branch: typed.If) -> list[Rewrite]:
+    """A `match` keeps its scrutinee's temporaries through all arms, as `if let` did before 2024."""
+    layout = code.layout
+    let, pattern, equals = _pattern(code, branch)
+    start, end = layout.without_parentheses(*extent(branch))
+    scrutinee, then = extent(let.scrutinee), extent(branch.then)
+    gaps = [(start, let.span.start), (equals, scrutinee[0]), (scrutinee[1], then[0])]
+    remarks = [comment for gap in gaps for comment in layout.comments(*gap)]
+    step = layout.step if layout.is_multiline(start, end) else ""
+    outer = "\n" + layout.indentation(start) if step else " "
+    inner = outer + step
+
+    def kept(comments: Sequence[Range]) -> list[Part]:
+        return [part for each in comments for part in (Copy(*each, step), inner)]
+
+    parts: list[Part] = ["match ", Copy(*scrutinee), " {", inner, *kept(remarks)]
+    parts += [Copy(*pattern, step), " => ", Copy(*then, step), inner]
+    if branch.otherwise is None:
+        parts.append("_ => {}")
+    else:
+        otherwise = extent(branch.otherwise)
+        parts += [*kept(layout.comments(then[1], otherwise[0])), "_ => "]
+        parts += [Copy(*otherwise, step), "" if code.written_block(branch.otherwise) else ","]
+    rewrites = [Rewrite(start, end, Layer.CONSTRUCT, [*parts, outer, "}"])]
+    previous = next(layout.before(start), None)
+    if previous is not None and previous.word == "else":
+        rewrites.append(enclosed(code, (start, end), Layer.AROUND_STATEMENT, ()))
+    return rewrites
+
+
+def capture_whole(code: Code, closure: typed.Closure, variables: Sequence[str]) -> list[Rewrite]:
+    """Mentioning a variable makes the closure take all of it."""
+    if is_from_macro(closure.span):
+        raise Unfixable("a macro writes the closure")
+    mentions = [[f"let _ = &{name};"] for name in variables]
+    body = closure.body
+    while (block := code.written_block(body)) is None and body.span.is_desugaring:
+        inner = list(typed.operands(body))
+        if not inner:
+            break
+        body = inner[-1]
+    if block is not None:
+        return [opening(code, block, mentions)]
+    return [enclosed(code, extent(body), Layer.AROUND_EXPRESSION, mentions)]
+
+
+def tail_as_statement(code: Code, tail: Expr) -> list[Rewrite]:
+    """A statement ends its temporaries before the block's variables, as a tail does from 2024."""
+    start, end = extent(tail)
+    parts: list[Part] = [Copy(start, end), ";"]
+    if tail.ty is not terms.unit:
+        name = Name(code.names.of(code.parent[tail], "result"), NOWHERE)
+        parts = ["let ", name, " = ", *parts, code.layout.separator(start), name]
+    return [Rewrite(start, end, Layer.AROUND_EXPRESSION, parts)]
+
+
+# Three ways to end a scrutinee's temporaries before any arm runs.
+
+
+def _scrutinee_name(code: Code, scrutinee: Expr) -> str:
+    if not code.is_written(scrutinee):
+        raise Unfixable("a macro writes the scrutinee")
+    return code.names.of(scrutinee, name_for(scrutinee.ty))
+
+
+def scrutinee_ahead(code: Code, scrutinee: Expr) -> list[Rewrite]:
+    """`let value = e; match value { ... }`"""
+    name = Name(_scrutinee_name(code, scrutinee), extent(scrutinee)[1] - 1)
+    hosts = statements_begun_by(code, scrutinee)
+    if not hosts:
+        raise Unfixable("other code runs before the scrutinee")
+    declaration: list[Part] = ["let ", name, " = ", value_of(code, scrutinee), ";"]
+    return [
+        prefixed(code, hosts[0], [declaration]),
+        Rewrite(*extent(scrutinee), Layer.NAME, [name]),
+    ]
+
+
+def scrutinee_in_block(code: Code, scrutinee: Expr) -> list[Rewrite]:
+    """`match { let value = e; value } { ... }`"""
+    name = Name(_scrutinee_name(code, scrutinee), NOWHERE)
+    parts: list[Part] = ["{ let ", name, " = ", value_of(code, scrutinee), "; ", name, " }"]
+    return [Rewrite(*extent(scrutinee), Layer.NAME, parts)]
+
+
+def while_let_as_loop(code: Code, branch: typed.If) -> list[Rewrite]:
+    """`loop { let P = e else { break }; ... }`"""
+    layout = code.layout
+    let, _, _ = _pattern(code, branch)
+    block = code.written_block(branch.then)
+    keyword, (start, end) = next(layout.before(let.span.start)), extent(let)
+    if (
+        block is None
+        or layout.comments(keyword.start, start)
+        or layout.comments(end, extent(block)[0])
+    ):
+        raise Unfixable("there is a comment in the loop's head")
+    if layout.text[end - 1] == "}":
+        raise Unfixable("`else` cannot follow a brace")
+    test: list[Part] = [Copy(start, end, layout.step, is_moved=True), " else { break };"]
+    return [Rewrite(keyword.start, end, Layer.CONSTRUCT, ["loop"]), opening(code, block, [test])]
