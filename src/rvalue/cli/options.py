@@ -51,6 +51,10 @@ def _option(*names: str, **settings: Any) -> Callable[[F], F]:
     return click.option(*names, callback=_store, expose_value=False, **settings)
 
 
+def _flag(name: str, text: str) -> Callable[[F], F]:
+    return _option(name, is_flag=True, default=False, help=text)
+
+
 def _together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
     def decorate(command: F) -> F:
         for decorator in reversed(decorators):
@@ -88,6 +92,28 @@ def rules_option(command: F) -> F:
     return _option("--rules", type=RULES, help=text)(command)
 
 
+def _complete_lint(_context: click.Context, _parameter: click.Parameter, start: str) -> list[str]:
+    from rvalue.checks.levels import DEFAULTS, EVERY_WARNING
+
+    return [lint for lint in (*DEFAULTS, EVERY_WARNING) if lint.startswith(start)]
+
+
+def _level_option(short: str, long: str, text: str) -> Callable[[F], F]:
+    return click.option(
+        short, long, multiple=True, metavar="LINT", shell_complete=_complete_lint, help=text
+    )
+
+
+def level_options(command: F) -> F:
+    """The levels of lints, passed as `allow`, `warn` and `deny`."""
+    decorate: Callable[[F], F] = _together(
+        _level_option("-A", "--allow", "Silence a lint."),
+        _level_option("-W", "--warn", "Make a lint a warning."),
+        _level_option("-D", "--deny", "Make a lint an error; `warnings` stands for every warning."),
+    )
+    return decorate(command)
+
+
 def limit_options(command: F) -> F:
     """The machine's limits, passed as `max_steps` and `max_memory`."""
     steps, size = _Quantity(1000), _Quantity(1024)
@@ -114,9 +140,8 @@ def jobs_option(command: F) -> F:
     return _option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help=text)(command)
 
 
-def project_options(command: F) -> F:
-    """All that selects and configures crates, with `--library`, `--jobs` and `--color`."""
-    flag: dict[str, Any] = {"is_flag": True, "default": False}
+def configuration_options(command: F) -> F:
+    """How a crate is compiled, whichever it is."""
     decorate: Callable[[F], F] = _together(
         _option("--edition", type=EDITION, help="By default the manifest's; 2024 for a lone file."),
         _option(
@@ -128,6 +153,18 @@ def project_options(command: F) -> F:
             help="The target to analyse for; it need not be installed.",
         ),
         _option("--cfg", multiple=True, metavar="NAME[=VALUE]", help="Set a cfg option."),
+        _option("-F", "--features", multiple=True, metavar="LIST", help="Features to turn on."),
+        _flag("--all-features", "Turn on every feature."),
+        _flag("--no-default-features", "Leave the default features off."),
+        _flag("--build-scripts", "Have cargo run build scripts. This runs code."),
+        library_option,
+    )
+    return decorate(command)
+
+
+def project_options(command: F) -> F:
+    """All that selects and configures crates, with `--jobs` and `--color`."""
+    decorate: Callable[[F], F] = _together(
         _option(
             "-p",
             "--package",
@@ -136,15 +173,11 @@ def project_options(command: F) -> F:
             metavar="NAME",
             help="Any package in the graph, as NAME or NAME@VERSION.",
         ),
-        _option("--workspace", **flag, help="Every member of the workspace."),
-        _option("--all-targets", **flag, help="Also tests, examples and benchmarks."),
-        _option("-F", "--features", multiple=True, metavar="LIST", help="Features to turn on."),
-        _option("--all-features", **flag, help="Turn on every feature."),
-        _option("--no-default-features", **flag, help="Leave the default features off."),
+        _flag("--workspace", "Every member of the workspace."),
+        _flag("--all-targets", "Also tests, examples and benchmarks."),
         _option("--manifest-path", type=click.Path(), help="The Cargo.toml to use."),
-        _option("--build-scripts", **flag, help="Have cargo run build scripts. This runs code."),
-        _option("--fresh", **flag, help="Ignore cached results for the analysed crates."),
-        library_option,
+        configuration_options,
+        _flag("--fresh", "Ignore cached results for the analysed crates."),
         jobs_option,
         color_option,
     )

@@ -46,13 +46,16 @@ class Request:
     def failures(self) -> list[Failure]:
         return [failure for failures in self._failures for failure in failures]
 
+    def only_target(self) -> str | None:
+        if len(self.targets) > 1:
+            raise click.UsageError("this command takes only one `--target`")
+        return next(iter(self.targets), None)
+
     def project(self, path: str, target: str | None = None) -> Project:
         """The project at `path`, where `-` is standard input."""
         from rvalue.workspace.project import discover, discover_text
 
-        if target is None and len(self.targets) > 1:
-            raise click.UsageError("this command takes only one `--target`")
-        options = replace(self.options, target=target or next(iter(self.targets), None))
+        options = replace(self.options, target=target or self.only_target())
         if path == "-":
             project = discover_text(self._standard_input, terminal.STDIN_NAME, options)
         else:

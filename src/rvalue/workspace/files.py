@@ -38,6 +38,13 @@ class Files:
             self._sources[path, edition] = file
         return file
 
+    def lay_over(self, texts: Mapping[str, str]) -> None:
+        """More unsaved text. A `SourceFile` that was handed out before keeps what it has read."""
+        unsaved = {self.absolute(path): text for path, text in texts.items()}
+        self.overlay |= unsaved
+        for key in [key for key in self._sources if self.absolute(key[0]) in unsaved]:
+            del self._sources[key]
+
     def owns(self, file: SourceFile) -> bool:
         return self._sources.get((file.path, file.edition)) is file
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import click
 
 from rvalue import __version__
 from rvalue.cli import options, terminal
-from rvalue.cli.options import F
 from rvalue.cli.request import Request
 from rvalue.cli.status import Status, status_of
 from rvalue.report.text import plural
@@ -20,23 +19,9 @@ if TYPE_CHECKING:
 _UNKNOWNS_SHOWN = 10
 
 
-def _complete_lint(_context: click.Context, _parameter: click.Parameter, start: str) -> list[str]:
-    from rvalue.checks.levels import DEFAULTS, EVERY_WARNING
-
-    return [lint for lint in (*DEFAULTS, EVERY_WARNING) if lint.startswith(start)]
-
-
-def _level_option(short: str, long: str, text: str) -> Callable[[F], F]:
-    return click.option(
-        short, long, multiple=True, metavar="LINT", shell_complete=_complete_lint, help=text
-    )
-
-
 @click.command("check")
 @options.path_argument
-@_level_option("-A", "--allow", "Silence a lint.")
-@_level_option("-W", "--warn", "Make a lint a warning.")
-@_level_option("-D", "--deny", "Make a lint an error; `warnings` stands for every warning.")
+@options.level_options
 @click.option(
     "--unknowns", is_flag=True, help="Show all that was not analysed, not only the start."
 )

@@ -1,0 +1,1 @@
+"""A crate that follows edits to its files, and analyses again only the bodies that changed."""

@@ -1,0 +1,113 @@
+"""Hover: a constant's value, a temporary's life, or what is done with an expression."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Final, TypeVar
+
+from lsprotocol import types
+
+from rvalue.api.explain.results import Explanation
+from rvalue.infer import typed
+from rvalue.lsp.view import View
+from rvalue.lsp.wording import about_temporary, code_block, markdown, prose
+from rvalue.names.definitions import Def, DefKind
+from rvalue.report.explain.wording import expression_mark
+from rvalue.source.diagnostics import Diagnostic
+from rvalue.source.spans import Span
+
+T = TypeVar("T")
+
+_CONSTANTS: Final = (DefKind.CONST, DefKind.STATIC, DefKind.ASSOC_CONST, DefKind.VARIANT)
+_MAX_STEPS: Final = 5_000_000  # Hints wait meanwhile, so a hover gives up sooner than `eval`.
+_MAX_LINES: Final = 40
+_MAX_CHARACTERS: Final = 4000
+
+
+def hover_at(view: View, position: types.Position) -> types.Hover | None:
+    offset = view.lines.offset(position)
+    sections: list[tuple[Span, list[str]]] = []
+    for definition in view.definitions_between(offset, offset):
+        if definition.kind in _CONSTANTS:
+            names = [(definition.written.name_span, definition)]
+            sections += [(at, _value(view, each)) for at, each in _at(view, offset, names)]
+        explanation = view.crate.explanation(definition, with_expressions=True)
+        if explanation is not None:
+            used = _at(view, offset, _constants_used(view, definition))
+            sections += [(at, _value(view, each)) for at, each in used]
+            sections += _in_body(view, offset, explanation)
+    sections = [(span, paragraphs) for span, paragraphs in sections if paragraphs]
+    if not sections:
+        return None
+    texts = dict.fromkeys("\n\n".join(paragraphs) for _, paragraphs in sections)
+    return types.Hover(markdown("\n\n---\n\n".join(texts)), view.lines.range(sections[0][0]))
+
+
+def _at(view: View, offset: int, things: Iterable[tuple[Span, T]]) -> list[tuple[Span, T]]:
+    """Those that share the smallest span around the offset."""
+    placed = ((view.written_here(span), thing) for span, thing in things)
+    around = [(at, thing) for at, thing in placed if at and at.start <= offset < at.end]
+    least = min((at.end - at.start for at, _ in around), default=0)
+    return [(at, thing) for at, thing in around if at.end - at.start == least]
+
+
+def _in_body(view: View, offset: int, found: Explanation) -> Iterator[tuple[Span, list[str]]]:
+    expressions = _at(view, offset, ((each.span, each) for each in found.expressions))[:1]
+    if expressions and _is_filler(expressions[0][0], offset):
+        return
+    mattering = ((each.span, each) for each in found.temporaries if each.matters)
+    temporaries = _at(view, offset, mattering)
+    if not temporaries and expressions:
+        own = expressions[0][0]
+        temporaries = [
+            (at, each)
+            for at, each in _at(view, offset, ((each.span, each) for each in found.temporaries))
+            if (at.start, at.end) == (own.start, own.end) and not each.is_incidental
+        ]
+    for at, temporary in temporaries:
+        yield at, about_temporary(temporary, view)
+    for at, expression in expressions:
+        label = expression_mark(expression).label
+        label = label.replace(f"type {expression.type}", f"type `{expression.type}`", 1)
+        subject = "This" if expression.is_binding else "A"
+        yield at, [prose(f"{subject} {label}.")]
+    for at, unknown in _at(view, offset, ((each.span, each) for each in found.unknown))[:1]:
+        yield at, [prose(f"Not analysed: {unknown.reason}.")]
+
+
+def _is_filler(expression: Span, offset: int) -> bool:
+    """Between the statements of a block there is nothing to point at."""
+    return expression.text.endswith("}") and (
+        expression.text.startswith("{") or expression.file.text[offset].isspace()
+    )
+
+
+def _constants_used(view: View, definition: Def) -> Iterator[tuple[Span, Def]]:
+    for expr in typed.walk(view.crate.analysis.inference.typed_body(definition).value):
+        if isinstance(expr, typed.NamedConstant | typed.Static):
+            yield expr.span, expr.definition
+
+
+def _value(view: View, definition: Def) -> list[str]:
+    from rvalue.api.eval.constants import Evaluator
+    from rvalue.api.eval.decoding import is_plain_enum
+    from rvalue.api.eval.values import Integer
+    from rvalue.report.eval.text import declaration, one_line
+
+    analysis = view.crate.analysis
+    evaluator = Evaluator(analysis, max_steps=_MAX_STEPS)
+    if definition.kind is DefKind.VARIANT:
+        if definition.parent is None or not is_plain_enum(definition.parent):
+            return []
+    elif not definition.has_body or evaluator.is_generic(definition):
+        return []
+    constant = evaluator.constant(definition)
+    if constant.problem is not None:
+        problem = constant.problem
+        reason = problem.message if isinstance(problem, Diagnostic) else problem.reason
+        return [prose(f"`{definition.name}` has no known value: {reason}.")]
+    text = declaration(constant)
+    if isinstance(constant.value, Integer) and abs(constant.value.number) > 9:
+        text += f" // {one_line(constant.value, as_hex=True)}"
+    shown = "\n".join(text.split("\n")[:_MAX_LINES])[:_MAX_CHARACTERS]
+    return [code_block(shown if shown == text else f"{shown}\n// `rvalue eval` shows the rest")]

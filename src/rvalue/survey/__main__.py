@@ -1,0 +1,41 @@
+"""Surveys one crate: a task comes on stdin, and its record goes to stdout."""
+
+from __future__ import annotations
+
+import gc
+import json
+import os
+import sys
+
+import msgspec
+
+from rvalue.api.analysis import Analysis
+from rvalue.api.diff import diff_crates
+from rvalue.report.diff.json import diff_data
+from rvalue.report.json import to_json
+from rvalue.source.failures import describe_failure
+from rvalue.source.stack import with_deep_stack
+from rvalue.survey.records import Record
+from rvalue.survey.tasks import Task
+from rvalue.workspace.project import discover
+
+
+@with_deep_stack
+def survey_crate(task: Task) -> Record:
+    try:
+        project = discover(task.path, task.options)
+        os.chdir(task.path)  # Reports give paths from here.
+        crates = [Analysis(project, spec) for spec in project.roots]
+        found = diff_data(diff_crates(crates, task.before, task.after))
+    except Exception as error:
+        return task.unfinished("failed", describe_failure(error).message)
+    about = {"crate": task.name, "path": task.path, "status": "done", "notes": project.notes}
+    return msgspec.convert(found | about, Record)
+
+
+if __name__ == "__main__":
+    gc.set_threshold(1_000_000, 50, 100)
+    record = survey_crate(msgspec.convert(json.loads(sys.stdin.buffer.readline()), Task))
+    sys.stdout.buffer.write(to_json(record).encode())
+    sys.stdout.flush()
+    os._exit(0)  # The system frees an analysis far sooner than Python does.
