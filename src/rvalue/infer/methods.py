@@ -10,13 +10,14 @@ from rvalue.infer.paths import confirm_item, report_missing
 from rvalue.infer.probing import Pick, Probe
 from rvalue.syntax import ast
 from rvalue.types import terms
-from rvalue.types.terms import shallow
+from rvalue.types.terms import Ty, shallow
+from rvalue.types.unification import is_open
 
 
 def check_method_call(cx: Context, node: ast.MethodCall, expected: Expectation) -> typed.Expr:
     receiver = cx.check(node.receiver)
     segment = node.method
-    ty = cx.needed(receiver.ty, receiver.span)
+    ty = _own_opaque_type(cx, receiver) or cx.needed(receiver.ty, receiver.span)
     probe = Probe(cx, segment.name, segment.span)
     pick = probe.method(ty)
     if pick is None or probe.is_ambiguous:
@@ -32,6 +33,15 @@ def check_method_call(cx: Context, node: ast.MethodCall, expected: Expectation) 
     if arguments is None:
         return cx.give_up(node.span, [receiver, *cx.check_blindly(node.arguments)])
     return typed.Call(node.span, output, callee, [receiver, *arguments], "method")
+
+
+def _own_opaque_type(cx: Context, receiver: typed.Expr) -> Ty | None:
+    """A recursive call's `impl Trait` has its bounds' methods before its hidden type is known."""
+    if cx.hidden and is_open(ty := cx.known(receiver.ty)):
+        for part in terms.parts(cx.types.called_signature(cx.owner).output, terms.HAS_OPAQUE):
+            if part.kind == terms.OPAQUE and shallow(cx.hidden.get(part.head, part)) is ty:
+                return part
+    return None
 
 
 def _adjust(cx: Context, receiver: typed.Expr, pick: Pick) -> typed.Expr:

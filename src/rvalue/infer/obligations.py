@@ -73,6 +73,9 @@ class Obligations:
         result = self._solver.step(obligation.goal, nested)
         if result is False:
             self._fail(obligation.goal, obligation.span, False)
+        elif isinstance(result, Ty) and self._solver.has_overflowed:
+            self._solver.has_overflowed = False
+            self._fail(obligation.goal, obligation.span, True)
         elif isinstance(result, Ty):
             obligation.goal = result
             self._put_to_sleep(obligation)

@@ -222,6 +222,8 @@ class Collector(Declarer):
         spec = self.crate.spec
         found = self.folder.locate(item.name, chosen, spec.files)
         if isinstance(found, Unresolved):
+            if spec.build_script_skipped:  # It may set a `cfg` that chooses a `path`.
+                return Unresolved(f"{found.reason}; the build script was not run")
             return found
         path, self.folder = found
         if spec.skips(path):

@@ -62,6 +62,11 @@ fn coercions(text: &String, object: Box<dyn Named>, flag: bool) {
 }
 
 fn evens() -> impl Iterator<Item = impl Debug> { (0..).step_by(2) }
+fn recursive(n: u8) -> impl Iterator<Item = u8> {
+    let a = recursive(n - 1).max(); //: Option<u8>
+    if n > 1 { return recursive(1) }
+    0..n
+}
 async fn length(text: &str) -> usize { text.len() }
 async fn waits(call: impl AsyncFn(u8) -> char) {
     let a = length("a").await; //: usize
