@@ -73,7 +73,11 @@ def lint_levels(
 def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
     from rvalue.api.eval.instances import instance_errors, may_fail_in_instances
     from rvalue.checks.cycles import with_cycles
+    from rvalue.checks.guards import one_for_each_guard
+    from rvalue.checks.guards.catalog import declared_locks
     from rvalue.names.definitions import DefKind
+
+    declared_locks(analysis.settings, analysis.spec.name)  # Refuses a bad entry, once.
 
     def is_asked_about(span: Span) -> bool:
         """A crate's root stands for all of it, and any other file for itself."""
@@ -100,6 +104,7 @@ def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
     findings = with_cycles(findings, definitions)
     if needs_instances and not any(each.level == "error" for each in findings.diagnostics):
         findings.extend(instance_errors(analysis, definitions))
+    findings.diagnostics = one_for_each_guard(findings.diagnostics)
     of_crate = analysis.program.local.findings
     findings.diagnostics += [each for each in of_crate.diagnostics if is_asked_about(each.span)]
     findings.unknowns += [each for each in of_crate.unknowns if is_asked_about(each.span)]

@@ -303,3 +303,45 @@ fn a_scope_that_releases() {
         scope.spawn(|| till.count());
     });
 }
+fn by_the_destructor_of_what_is_removed() {
+    struct Table(RefCell<std::collections::HashMap<u8, Entry>>);
+    struct Entry(std::rc::Weak<Table>);
+    impl Drop for Entry {
+        fn drop(&mut self) {
+            self.0.upgrade().map(|table| table.0.borrow().len());
+        }
+    }
+    let table = Rc::new(Table(RefCell::default()));
+    table.0.borrow_mut().insert(1, Entry(Rc::downgrade(&table)));
+    table.0.borrow_mut().remove(&1); //~ relock
+}
+fn a_task_that_queues_another() {
+    #[derive(Default)]
+    struct Queue(RefCell<Vec<Box<dyn FnOnce(&Queue)>>>);
+    fn run(queue: &Queue) {
+        while let Some(task) = queue.0.borrow_mut().pop() { //~ relock
+            task(queue);
+        }
+    }
+    let queue = Queue::default();
+    queue.0.borrow_mut().push(Box::new(|queue| queue.0.borrow_mut().clear()));
+    run(&queue);
+}
+fn compared_with_itself() {
+    impl PartialEq for Till {
+        fn eq(&self, other: &Till) -> bool {
+            *self.open() == *other.open() //~ relock
+        }
+    }
+    fn step(till: &Till) -> bool {
+        till == till
+    }
+    step(&Till::default());
+}
+fn behind_an_opaque_type() {
+    fn view(cell: &RefCell<u8>) -> impl std::ops::Deref<Target = u8> {
+        cell.borrow()
+    }
+    let cell = RefCell::new(1);
+    cell.replace(*view(&cell)); //~ relock
+}

@@ -120,3 +120,11 @@ unsafe fn turned_into_a_reference() -> usize {
 fn after_a_question_mark(name: &str) -> Option<Options> {
     Some(Options { name: CString::new(name).ok()?.as_ptr() }) //~ dangling_temporary
 }
+fn of_an_optional_temporary(name: Option<CString>) -> [*const c_char; 2] {
+    let kept = name.as_ref().map_or(ptr::null(), |name| name.as_ptr());
+    let lost = name.clone().as_ref().map_or(ptr::null(), |name| name.as_ptr()); //~ dangling_temporary
+    [kept, lost]
+}
+fn of_a_new_rc() -> *const u8 {
+    Rc::as_ptr(&Rc::new(1)) //~ dangling_temporary
+}

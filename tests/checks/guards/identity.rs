@@ -256,3 +256,65 @@ fn a_field_replaced_by_a_method() {
     }
     Cursor(Rc::default()).step();
 }
+fn every_shard_while_one_is_held() {
+    fn step(all: &Vec<Arc<Mutex<u8>>>, i: usize) {
+        let _g = all[i].lock(); //~ relock
+        for each in all {
+            each.lock();
+        }
+    }
+    step(&vec![Arc::default()], 0);
+}
+fn every_shard_summed() {
+    fn total(all: &[Mutex<u8>]) -> u8 {
+        all.iter().map(|each| *each.lock().unwrap()).sum()
+    }
+    fn step(all: &[Mutex<u8>], i: usize) {
+        all[i].lock().unwrap().clone_from(&total(all)); //~ relock
+    }
+    step(&[Mutex::new(1)], 0);
+}
+fn every_other_shard() {
+    fn step(all: &[Mutex<u8>], i: usize) {
+        let _g = all[i].lock();
+        for each in all {
+            if !std::ptr::eq(each, &all[i]) {
+                each.lock();
+            }
+        }
+        for each in all.iter().skip(i + 1).chain(&all[..i]) {
+            each.lock();
+        }
+    }
+    step(&[Mutex::new(1), Mutex::new(2)], 0);
+}
+fn every_shard_once() {
+    let (all, mut guards) = ([Mutex::new(1), Mutex::new(2)], vec![]);
+    let other = Mutex::new(3);
+    let _g = other.lock();
+    for each in &all {
+        guards.push(each.lock());
+    }
+}
+fn the_shard_of_one_key() {
+    use std::hash::{DefaultHasher, Hash, Hasher};
+    fn shard<'a>(all: &'a [Mutex<u8>; 2], key: &str) -> &'a Mutex<u8> {
+        let mut hasher = DefaultHasher::new();
+        key.hash(&mut hasher);
+        &all[hasher.finish() as usize % 2]
+    }
+    fn step(all: &[Mutex<u8>; 2], key: &str) {
+        let _g = shard(all, key).lock(); //~ relock
+        shard(all, key).lock();
+    }
+    step(&Default::default(), "a");
+}
+fn shards_in_turn() {
+    #[derive(Default)]
+    struct Pool([Mutex<u8>; 2], std::cell::Cell<usize>);
+    fn next(pool: &Pool) -> &Mutex<u8> {
+        &pool.0[pool.1.replace(1)]
+    }
+    let pool = Pool::default();
+    let _all = (next(&pool).lock(), next(&pool).lock());
+}

@@ -124,3 +124,13 @@ fn silenced(all: &Mutex<Vec<u8>>) {
         work(n);
     }
 }
+fn a_loop_is_work(all: &Mutex<Vec<u64>>, total: &mut u64) {
+    if let Some(n) = all.lock().unwrap().pop() { //~ guard_in_scrutinee
+        for i in 0..n {
+            *total += i;
+        }
+    }
+    for n in all.lock().unwrap().clone() {
+        *total += n;
+    }
+}

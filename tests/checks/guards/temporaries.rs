@@ -310,3 +310,37 @@ fn both_in_a_tuple_scrutinee() {
         _ => {}
     };
 }
+fn made_by_a_macro() {
+    macro_rules! locked {
+        ($m:expr) => {
+            $m.lock().unwrap()
+        };
+    }
+    let m = Mutex::new(1);
+    let _g = locked!(m); //~ relock
+    locked!(m);
+}
+fn in_a_struct_base() {
+    struct Pair(u8, u8);
+    let m = RwLock::new(Pair(1, 2));
+    *m.write().unwrap() = Pair { 0: 3, ..*m.read().unwrap() }; //~ relock
+}
+fn taken_only_when_absent() {
+    let (m, mut held) = (Mutex::new(1), None);
+    for _ in 0..3 {
+        **held.get_or_insert_with(|| m.lock().unwrap()) += 1;
+    }
+}
+fn one_half_of_a_split() {
+    let c = RefCell::new((1, 2));
+    let (a, _b) = RefMut::map_split(c.borrow_mut(), |p| (&mut p.0, &mut p.1)); //~ relock
+    drop(a);
+    c.borrow();
+}
+fn a_cloned_guard() {
+    let c = RefCell::new(1);
+    let first = c.borrow();
+    let _second = Ref::clone(&first); //~ relock
+    drop(first);
+    c.borrow_mut();
+}

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from rvalue.checks.guards.findings import GuardFindings
 from rvalue.checks.guards.queries import Guards
 from rvalue.names.definitions import Def
-from rvalue.source.diagnostics import Findings
+from rvalue.source.diagnostics import Diagnostic, Findings
+from rvalue.source.spans import Span
 
 if TYPE_CHECKING:
     from rvalue.mir.queries import Mir
@@ -28,3 +29,18 @@ def check_guards(mir: Mir, definition: Def) -> Findings:
     from rvalue.checks.guards.wording import diagnostics_of
 
     return Findings(diagnostics_of(mir.semantics, found, definition))
+
+
+def one_for_each_guard(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+    """A relock that one caller shows stands for those of others, and for the milder lint."""
+
+    def position(span: Span) -> tuple[str, int, int]:
+        return span.file.path, span.start, span.end
+
+    relocks = {position(each.span): each for each in diagnostics[::-1] if each.code == "relock"}
+    return [
+        each
+        for each in diagnostics
+        if each.code not in ("relock", "guard_in_scrutinee")
+        or relocks.get(position(each.span), each) is each
+    ]

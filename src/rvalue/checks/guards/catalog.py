@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Final, Literal
 
 import msgspec
@@ -37,6 +37,10 @@ def mode_of_guard(name: str) -> Mode | None:
     if "Upgradable" in name:
         return "upgradable"
     return "shared" if "Read" in name else "exclusive" if "Write" in name else None
+
+
+def words(listed: str) -> frozenset[str]:
+    return frozenset(listed.split())
 
 
 def _modes(exclusive: str, shared: str = "", upgradable: str = "") -> dict[str, Mode]:
@@ -112,12 +116,13 @@ class _Declared(Struct, forbid_unknown_fields=True, rename={"is_async": "async"}
     is_async: bool = False
 
 
-def declared_locks(settings: Mapping[str, object], own_crate: str) -> Iterator[LockKind]:
+def declared_locks(settings: Mapping[str, object], own_crate: str) -> list[LockKind]:
     table = "`[[package.metadata.rvalue.locks]]`"
     try:
         entries = msgspec.convert(settings.get("locks", []), list[_Declared])
     except msgspec.ValidationError as error:
         raise InputError(f"bad entry in {table}: {error}") from None
+    kinds = []
     for entry in entries:
         if not entry.exclusive and not entry.shared:
             raise InputError(f"`{entry.type}` in {table} needs `exclusive` or `shared` methods")
@@ -125,7 +130,10 @@ def declared_locks(settings: Mapping[str, object], own_crate: str) -> Iterator[L
         crates = [own_crate if path[0] == "crate" else path[0] for path in paths if len(path) > 1]
         methods = _modes(" ".join(entry.exclusive), " ".join(entry.shared))
         names = [path[-1] for path in paths]
-        yield LockKind(tuple(crates), names[:1], names[1:], methods, is_async=entry.is_async)
+        kinds.append(
+            LockKind(tuple(crates), names[:1], names[1:], methods, is_async=entry.is_async)
+        )
+    return kinds
 
 
 class Catalog:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final, Literal, NamedTuple
 
+from rvalue.checks.guards.catalog import words
 from rvalue.checks.guards.contents import is_library_type, is_raw_pointer, may_borrow
 from rvalue.checks.guards.findings import DanglingTemporary, Life
 from rvalue.checks.guards.flow.order import normal_successors
@@ -22,11 +23,10 @@ _OWNERS: Final = (
     *("Vec", "VecDeque", "Box", "String", "CString", "CStr", "OsString", "OsStr", "PathBuf"),
     *("Path", "Cell", "RefCell", "UnsafeCell", "MaybeUninit", "Atomic", "Option", "Result"),
 )
-_POINTING: Final = frozenset(
-    "as_ptr as_mut_ptr as_ptr_range as_mut_ptr_range as_non_null get from from_ref from_mut "
-    "into".split()
+_POINTING: Final = words(
+    "as_ptr as_mut_ptr as_ptr_range as_mut_ptr_range as_non_null get from from_ref from_mut into"
 )
-_STORING: Final = frozenset("push push_back push_front insert set store replace extend".split())
+_STORING: Final = words("push push_back push_front insert set store replace extend")
 _READING: Final = ("read", "replace", "copy")  # They give what is behind a pointer.
 _DEEPEST_CALL: Final = 4
 
@@ -45,7 +45,8 @@ _Marks = dict[int, _Mark]
 def find_dangling(summaries: Summaries, body: Body) -> Iterator[DanglingTemporary]:
     if not any(summaries.contents.raw_pointer(local.ty) for local in body.locals):
         return
-    borrowed, moved = set(), set()
+    borrowed: set[int] = set()
+    moved: set[int] = set()
     for block in body.blocks:
         for node in block.nodes:
             value = node.value if type(node) is mir.Assign else node
@@ -244,11 +245,12 @@ class _Trace:
         if signature is None:
             return None
         if given.kind != REF:
-            is_wrapper = is_library_type(given, "Option", "Result")
-            return mark if is_wrapper and name in ("unwrap", "expect", "branch") else None
+            return self._through_option(call, mark) if position == 0 else None
         declared = signature.inputs[position]
         is_conversion = name.startswith(("from", "into"))
-        if not is_conversion and not _owns_contents(given.pointee):
+        if not (
+            is_conversion or _owns_contents(given.pointee) or self._is_only_owner(given.pointee)
+        ):
             return None
         # `Cell::<*const T>::get` gives a pointer too, but one that it holds.
         is_own_address = name != "get" or is_library_type(given.pointee, "UnsafeCell")
@@ -256,6 +258,30 @@ class _Trace:
             return _Mark("raw", call.span)
         lends = declared.kind == REF and shares_with(declared.args[0], signature.output)
         return mark if lends and not is_conversion else None
+
+    def _is_only_owner(self, ty: Ty) -> bool:
+        """Whether the temporary is a new `Rc` or `Arc` of this type."""
+        return is_library_type(ty, "Rc", "Arc") and any(
+            type(call := block.terminator) is Call
+            and (call.destination.local, call.destination.ty) == (self._temporary, ty)
+            and getattr(call.callee.ty.head, "name", "") == "new"
+            for block in self._body.blocks
+        )
+
+    def _through_option(self, call: Call, mark: _Mark) -> _Mark | None:
+        """A method of an `Option` or a `Result` that has a reference into the temporary."""
+        name, last = call.callee.ty.head.name, call.arguments[-1].ty
+        if not is_library_type(call.arguments[0].ty, "Option", "Result"):
+            return None
+        if name in ("unwrap", "expect", "branch"):
+            return mark
+        if name.startswith(("map", "and_then")) and last.kind == terms.CLOSURE:
+            body = self._summaries.closure_body(last.head)
+            if body is not None and name != "map_err":
+                inner = _Trace(self._summaries, body, None, self._depth + 1)
+                inner._solve({2: mark})
+                return inner._at_return.get(RESULT)
+        return None
 
     def _through_body(
         self, call: Call, function: Def, position: int, mark: _Mark, marks: _Marks

@@ -42,13 +42,14 @@ class Relock(Struct):
 
 
 class GuardInScrutinee(Struct):
-    """`temporary` holds the guard, within `scrutinee`. No binding of `construct` borrows from it."""
+    """`temporary` holds the guard, within `scrutinee`. `construct` binds no borrow of it."""
 
     guard: Life
     temporary: typed.Expr
     scrutinee: typed.Expr
     construct: typed.Match | typed.If  # A `for` is a `Match`, and a `while let` an `If`.
     work: Span
+    is_relocked: bool  # Then the guard is reported as a `Relock` instead.
 
 
 class GuardAcrossAwait(Struct):

@@ -9,8 +9,8 @@ from rvalue.checks.guards.findings import GuardFindings, Relock
 from rvalue.checks.guards.summaries import Summaries
 from rvalue.mir.body import Body, Call
 from rvalue.names.definitions import Def, DefKind
-from rvalue.source.spans import Span
 from rvalue.types import terms
+from rvalue.types.terms import Ty
 
 if TYPE_CHECKING:
     from rvalue.mir.queries import Mir
@@ -24,7 +24,7 @@ class Guards:
         package = crate.spec.package
         settings = package.metadata.get("rvalue") if package else None
         declared = declared_locks(settings if isinstance(settings, dict) else {}, crate.name)
-        self.summaries = Summaries(mir, Catalog(list(declared)))
+        self.summaries = Summaries(mir, Catalog(declared))
         self._found: dict[Def, GuardFindings] = {}
 
     def findings(self, definition: Def) -> GuardFindings:
@@ -46,11 +46,8 @@ class Guards:
             for body in self.summaries.mir.built(definition).family():
                 if body.kind in ("function", "closure", "coroutine"):
                     self._examine(body, found)
-            relocks: dict[Span, Relock] = {}
-            for relock in found.relocks:
-                relocks.setdefault(relock.guard.created, relock)
-            found.relocks = list(relocks.values())
-            found.scrutinees = [s for s in found.scrutinees if s.guard.created not in relocks]
+            first = {each.guard.created: each for each in reversed(found.relocks)}
+            found.relocks = list(first.values())[::-1]
         return found
 
     def _examine(self, body: Body, found: GuardFindings) -> None:
@@ -72,7 +69,8 @@ class Guards:
             found.relocks += run.relocks.values()
             found.awaits += run.awaits.values()
             if run.calls_under:
-                found.scrutinees += find_in_scrutinees(self.summaries, body, run.calls_under)
+                calls, relocked = run.calls_under, run.relocks
+                found.scrutinees += find_in_scrutinees(self.summaries, body, calls, relocked)
 
     def _sets_up_locks(self, body: Body) -> bool:
         """Without parameters, as in `main` or a test, it knows which of its locks are the same."""
@@ -82,23 +80,26 @@ class Guards:
 
     def _may_cause_conflict(self, body: Body, is_thorough: bool) -> bool:
         """Whether it gives a function that locks either code to run or one lock twice."""
-        summaries, contents = self.summaries, self.summaries.contents
+        contents = self.summaries.contents
         for block in body.blocks:
             call = block.terminator
             if type(call) is not Call or call.callee.ty.kind != terms.FN_DEF:
                 continue
-            function: Def = call.callee.ty.head
             inputs = [each.ty for each in call.arguments]
-            passes_code = any(map(contents.callable, inputs))
-            if not function.crate.is_local:
-                is_locking = summaries.acquisition(function) or summaries.thread_local_cell(
-                    function
-                )
-                if is_locking and (passes_code or len(set(inputs)) < len(inputs)):
-                    return True
-            elif function.has_body:
-                locks = [contents.lock(ty) for ty in inputs if contents.lock(ty)]
-                if is_thorough or passes_code or len(set(locks)) < len(locks):
-                    if summaries.of(function).kinds:
-                        return True
+            locks = list(filter(None, map(contents.lock, inputs))) if len(inputs) > 1 else []
+            may_surprise = len(set(locks)) < len(locks) or any(map(contents.callable, inputs))
+            if (may_surprise or is_thorough) and self._may_lock(body, call.callee.ty):
+                return True
         return False
+
+    def _may_lock(self, body: Body, callee: Ty) -> bool:
+        summaries, function = self.summaries, callee.head
+        if callee.args and summaries.contents.own_type(callee.args[0]):
+            args = callee.args
+            if function.name in ("eq", "ne"):  # References compare as what they point to.
+                args = tuple(each.pointee if each.kind == terms.REF else each for each in args)
+            instance = summaries.types.env(body.owner).resolve(function, args)
+            function = instance.definition if instance else function
+        if summaries.acquisition(function) or summaries.thread_local_cell(function):
+            return True
+        return function.crate.is_local and function.has_body and bool(summaries.of(function).kinds)

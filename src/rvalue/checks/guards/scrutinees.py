@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import Final
 
 from rvalue.checks.guards.contents import is_raw_pointer, may_borrow
@@ -29,7 +29,10 @@ _CONTAINS: Final = 2
 
 
 def find_in_scrutinees(
-    summaries: Summaries, body: Body, calls_under: Mapping[int, Mapping[Call, Span]]
+    summaries: Summaries,
+    body: Body,
+    calls_under: Mapping[int, Mapping[Call, Span]],
+    relocked: Container[Span],
 ) -> Iterator[GuardInScrutinee]:
     """`calls_under` has each temporary's calls, with where the guard that it then held was made."""
     semantics = summaries.mir.semantics.body(body.owner)
@@ -40,20 +43,39 @@ def find_in_scrutinees(
         temporary, guard = holder.expression, summaries.contents.guard(holder.ty)
         if temporary is None or guard is None:
             continue
+        is_relocked = any(created in relocked for created in calls.values())
         for construct, scrutinee, patterns, arms in reversed(constructs):
             if not scopes[scrutinee].contains(scopes[temporary]):
                 continue
-            inside = {expr.span for arm in arms for expr in typed.walk(arm)}
-            work = next((c for c in calls if c.span in inside and _is_work(summaries, c)), None)
+            inside = _spans(arms)
+            looped = _spans(_loops(construct, arms))
+            working = (
+                call
+                for call in calls
+                if call.span in inside
+                if is_relocked or call.span in looped or _is_work(summaries, call)
+            )
+            work = next(working, None)
             if work is None:
                 continue
             bound = {each.local for pattern in patterns for each in typed.bindings(pattern)}
-            if all(
-                body.locals[n].variable not in bound for n in _borrowers(summaries, body, local)
-            ):
+            borrowers = _borrowers(summaries, body, local)
+            if all(body.locals[each].variable not in bound for each in borrowers):
                 life = Life(body.owner, calls[work], guard, holder.scope_end, holder, body.owner)
-                yield GuardInScrutinee(life, temporary, scrutinee, construct, work.span)
+                yield GuardInScrutinee(
+                    life, temporary, scrutinee, construct, work.span, is_relocked
+                )
                 break
+
+
+def _spans(roots: Iterable[Expr]) -> set[Span]:
+    return {expr.span for root in roots for expr in typed.walk(root)}
+
+
+def _loops(construct: typed.Match | typed.If, arms: Sequence[Expr]) -> list[Expr]:
+    """Those written in the arms. The first in a `for` is its own."""
+    loops: list[Expr] = [e for arm in arms for e in typed.walk(arm) if type(e) is typed.Loop]
+    return loops[1:] if construct.source == "for" else loops
 
 
 def _constructs(

@@ -16,6 +16,7 @@ from rvalue.mir.body import Body
 from rvalue.names.definitions import Def, DefKind
 from rvalue.types import terms
 from rvalue.types.closures import ClosureDef
+from rvalue.types.context import FUNCTION_KINDS
 from rvalue.types.environment import Environment
 from rvalue.types.terms import ADT, FN_DEF, Ty
 
@@ -28,16 +29,21 @@ FORMATTERS: Final = {"new_display": "Display", "to_string": "Display", "new_debu
 
 
 class Summary(Struct, frozen=True):
-    """`is_open`: it also calls code that its caller chooses."""
+    """`is_open`: it also calls code that its caller chooses.
+
+    `has_state`: it may give different results for the same arguments.
+    """
 
     kinds: frozenset[LockKind]
     is_open: bool
+    has_state: bool
 
 
 class _Direct(Struct):
     kinds: set[LockKind]
     callees: set[Def]
     is_open: bool = False
+    has_state: bool = False
 
 
 class Summaries:
@@ -104,17 +110,19 @@ class Summaries:
         summary = self._whole.get(function)
         if summary is None:
             kinds: set[LockKind] = set()
-            is_open, seen, pending = False, {function}, [function]
+            is_open, has_state, seen, pending = False, False, {function}, [function]
             while pending:
                 callee = pending.pop()
                 part = self._whole.get(callee) or self._directly(callee)
                 kinds |= part.kinds
                 is_open |= part.is_open
+                has_state |= part.has_state
                 if type(part) is _Direct:
                     pending += part.callees - seen
                     seen |= part.callees
-            summary = Summary(frozenset(kinds), is_open)
-            self._whole.update(dict.fromkeys([function] if kinds or is_open else seen, summary))
+            summary = self._whole[function] = Summary(frozenset(kinds), is_open, has_state)
+            if not (kinds or is_open or has_state):
+                self._whole.update(dict.fromkeys(seen, summary))
         return summary
 
     def _directly(self, function: Def) -> _Direct:
@@ -123,7 +131,11 @@ class Summaries:
             direct = self._direct[function] = _Direct(set(), set())
             env = self.types.env(function)
             for body in self.mir.built(function).family():
+                direct.has_state |= body.has_unknowns or any(
+                    local.static and local.ty.kind == terms.POINTER for local in body.locals
+                )
                 for callee in self._mentioned(body, direct):
+                    direct.has_state |= _has_state(callee.head)
                     self._note_call(direct, env, callee.head, callee.args)
         return direct
 
@@ -161,9 +173,9 @@ class Summaries:
             if trait.lang in CALL_TRAITS or item.lang == "poll":
                 direct.is_open |= args[0].kind not in (terms.CLOSURE, terms.OPAQUE)
                 return
-            if not (self.contents.own_type(args[0]) or self.contents.lock(args[0])):
-                if trait.crate.is_library:
-                    return
+            is_ours = self.contents.own_type(args[0]) or self.contents.lock(args[0])
+            if trait.crate.is_library and not is_ours:
+                return
             instance = env.resolve(item, args)
             if instance is None or instance.kind == "virtual":
                 direct.is_open |= not trait.crate.is_library
@@ -186,3 +198,15 @@ class Summaries:
         if ty is None or not is_library_type(ty, "LocalKey") or ty.args[0].kind != ADT:
             return None
         return self.catalog.lock(ty.args[0].head)
+
+
+def _has_state(function: Def) -> bool:
+    """Of a function by itself, without what it calls in the crate."""
+    if function.crate.is_local:
+        return function.is_foreign or (not function.has_body and function.kind in FUNCTION_KINDS)
+    if not function.crate.is_library:
+        return True
+    crate, module, *_ = function.path.split("::")
+    if crate == "std":
+        return module not in ("hash", "collections") or "RandomState" in function.path
+    return module in ("cell", "ptr", "intrinsics") or "atomic" in function.path

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
+from msgspec.structs import replace
+
 from rvalue.checks.borrows.rule_notes import notes_on_variable, stated
 from rvalue.checks.guards.findings import (
     DanglingTemporary,
@@ -36,12 +38,19 @@ _BIND_FIRST: Final = "take what is needed from the guard in a `let` statement of
 
 
 def diagnostics_of(semantics: Semantics, found: GuardFindings, definition: Def) -> list[Diagnostic]:
-    return [
+    diagnostics = [
         *(_relock(semantics, each, definition) for each in found.relocks if _is_wanted(each)),
-        *(_in_scrutinee(semantics, each) for each in found.scrutinees),
+        *(_in_scrutinee(semantics, each) for each in found.scrutinees if not each.is_relocked),
         *(_across_await(semantics, each) for each in found.awaits),
         *(_dangling(semantics, each) for each in found.dangling),
     ]
+    return [_at_call_site(each) for each in diagnostics]
+
+
+def _at_call_site(diagnostic: Diagnostic) -> Diagnostic:
+    """A macro that locks is innocent: the fault lies in where it is used."""
+    labels = tuple(Label(label.span.call_site(), label.text) for label in diagnostic.labels)
+    return replace(diagnostic, span=diagnostic.span.call_site(), labels=labels)
 
 
 def _is_wanted(relock: Relock) -> bool:

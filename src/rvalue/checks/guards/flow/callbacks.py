@@ -8,7 +8,7 @@ from typing import Final
 from msgspec import Struct
 
 from rvalue.checks.guards.contents import is_library_type
-from rvalue.checks.guards.flow import calls, drops, locking, opaque
+from rvalue.checks.guards.flow import calls, drops, locking, opaque, sweeps
 from rvalue.checks.guards.flow.evaluation import load
 from rvalue.checks.guards.flow.run import Invocation, Run
 from rvalue.checks.guards.flow.state import Outcome, State
@@ -47,6 +47,7 @@ def run_foreign(run: Run, state: State, call: Invocation) -> list[Outcome]:
         if (outcomes := _of_threads(run, state, call)) is not None:
             return outcomes
         if state.held:
+            call = sweeps.with_sweep(call)
             _look_into_formatting(run, state, call)
             _look_into_dropped_items(run, state, call)
     paths: list[tuple[State, list[Value]]] = [(state, [])]
@@ -113,7 +114,9 @@ def _call_blindly(
     if ty is None or ty.kind not in (terms.CLOSURE, terms.FN_DEF):
         return []
     signature = run.env.signature_of(ty)
-    if values is None:
+    if values is None and type(code) is Record and type(code.remark) is sweeps.Sweep:
+        values = [code.remark.begin(state)]
+    elif values is None:
         values = [Symbol() for _ in signature.inputs]
     return calls.call_value(run, call.site, state, code, values, signature.inputs, signature.output)
 
@@ -194,7 +197,5 @@ def _look_into_formatting(run: Run, state: State, call: Invocation) -> None:
 def _look_into_dropped_items(run: Run, state: State, call: Invocation) -> None:
     receiver = call.inputs[0]
     if call.function.name in _DROPPING_ITEMS and receiver.kind == REF:
-        if run.contents.destructor(receiver.pointee):
-            collection = load(state, pointee(call.values[0]))
-            items = collection.items if type(collection) is Symbol else ()
-            drops.run_destructors(run, call.site, state, Symbol((), items), receiver.pointee)
+        collection = load(state, pointee(call.values[0]))
+        drops.run_destructors(run, call.site, state, collection, receiver.pointee)

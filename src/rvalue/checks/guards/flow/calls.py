@@ -40,7 +40,8 @@ def call(run: Run, frame: Frame, node: mir.Call, state: State) -> list[Outcome]:
     callee = evaluate(run, frame, state, node.callee)
     values = [evaluate(run, frame, state, each) for each in node.arguments]
     inputs = [frame.ty(each.ty) for each in node.arguments]
-    site, output = Site(frame, node.span), frame.ty(node.destination.ty)
+    name = node.callee.span if node.source == "method" else None
+    site, output = Site(frame, node.span, name), frame.ty(node.destination.ty)
     if node.source == "await":
         return _await(run, site, state, part(values[0], 0), output)
     return call_value(run, site, state, callee, values, inputs, output)
@@ -134,6 +135,40 @@ def _invoke_item(run: Run, state: State, call: Invocation) -> list[Outcome]:
         if type(tried) is Record and type(tried.remark) is Refusal:
             request, blocker = tried.remark.request, tried.remark.blocker
             locking.report_relock(run, state, request, blocker, is_unwrapped=True)
+    question = _pure_question(run, state, call)
+    if question is None:
+        return _run_item(run, state, call)
+    if question in state.facts:
+        return [(state, state.facts[question])]
+    outcomes = _run_item(run, state, call)
+    for after, answer in outcomes:
+        after.facts[question] = answer
+    return outcomes
+
+
+def _pure_question(run: Run, state: State, call: Invocation) -> Value | None:
+    """The same for any two calls that must give the same index, or the same reference to a lock."""
+    function, output = call.function, call.output
+    is_reference = output.kind == terms.REF and bool(run.contents.lock(output))
+    is_scalar = output.kind in (terms.INT, terms.BOOL)
+    if not (function.crate.is_local and function.has_body and (is_reference or is_scalar)):
+        return None
+    arguments: list[Value] = []
+    for value, ty in zip(call.values, call.inputs, strict=True):
+        # While a guard borrows from an argument, that cannot change.
+        while ty.kind == terms.REF and not ty.head and not (is_reference and run.contents.lock(ty)):
+            value, ty = load(state, pointee(value)), ty.pointee
+        if (ty.kind == terms.REF and ty.head) or guards_in(value) or run.contents.callable(ty):
+            return None
+        arguments.append(value)
+    summary = run.summaries.of(function)
+    if summary.kinds or summary.has_state:
+        return None
+    return Term("call", (function, call.args, *arguments))
+
+
+def _run_item(run: Run, state: State, call: Invocation) -> list[Outcome]:
+    function = call.function
     if function.has_body and _is_worth_entering(run, state, call):
         body = run.summaries.mir.built(function)
         if run.may_enter(body, call.site):
@@ -162,19 +197,19 @@ def _is_worth_entering(run: Run, state: State, call: Invocation) -> bool:
         return library.is_followed(run, call)
     if not function.crate.is_local:
         # A dependency's accessor says which lock it takes. A guard's own methods say nothing new.
-        return bool(contents.guard(call.output)) and not any(map(contents.guard, call.inputs))
+        given = (contents.guard(opaque.peeled(each)) for each in call.inputs)
+        return bool(contents.guard(call.output)) and not any(given)
     if contents.guard(call.output) or _may_conflict(run, state, call, function):
         return True
     pointees = [ty.pointee for ty in call.inputs if ty.kind == terms.REF and ty.head]
     if any(map(contents.guard, (*call.inputs, *pointees))):
         return True
     passes_code = any(map(contents.callable, call.inputs))
-    if run.is_thorough or passes_code or _has_aliases(call.values):
-        if run.summaries.of(function).kinds:
-            return True
-    moves_locks = passes_code or any(map(contents.lock, (call.output, *pointees)))
-    is_async = call.output.kind == terms.OPAQUE
-    if moves_locks or is_async or _has_aliases(call.values):
+    may_surprise = passes_code or _has_aliases(call.values)
+    if (run.is_thorough or may_surprise) and run.summaries.of(function).kinds:
+        return True
+    moves_locks = any(map(contents.lock, (call.output, *pointees)))
+    if may_surprise or moves_locks or call.output.kind == terms.OPAQUE:
         return len(run.summaries.mir.built(function).blocks) <= _LARGEST_ACCESSOR
     return False
 
@@ -239,17 +274,15 @@ def _await(run: Run, site: Site, state: State, pinned: Value, poll: Ty) -> list[
         address = future if type(future) is Pointer else address.to(0)
     if frame is run.root:
         locking.suspend(run, state, keyword, guards_in(future))
-    body = None
-    if type(future) is Record and future.closure is not None:
-        body = run.summaries.closure_body(future.closure.head)
+    ty = future.closure if type(future) is Record else None
+    body = run.summaries.closure_body(ty.head) if ty else None
     if type(future) is Request and run.contents.guard(output):
         is_alive = any(each.frame is future.site.frame for each in site.stack())
         request = future if is_alive else replace(future, site=site)
         outcomes = locking.acquire(run, state, request, output)
-    elif body and _is_worth_awaiting(run, state, body, output) and run.may_enter(body, site):
-        assert type(future) is Record and future.closure is not None
+    elif ty and body and _is_worth_awaiting(run, state, body, output) and run.may_enter(body, site):
         state.write(address, Symbol())
-        outcomes = run.enter(body, future.closure.args, [future], site, state)
+        outcomes = run.enter(body, ty.args, [future], site, state)
     else:
         state.write(address, Symbol())
         outcomes = [(state, opaque.unknown_call(run, site, state, "", [future], [output], output))]

@@ -11,10 +11,9 @@ from rvalue.checks.guards.flow.run import Invocation, Run
 from rvalue.checks.guards.flow.state import Site, State
 from rvalue.checks.guards.flow.values import (
     MOVED,
-    Choice,
-    Record,
     Symbol,
     Value,
+    alternatives,
     guards_in,
     part,
     pointee,
@@ -72,10 +71,8 @@ def _parts(run: Run, state: State, value: Value, ty: Ty) -> list[tuple[Value, Ty
     if not ty.head.crate.is_local and not is_library_type(ty, "Option", "Result"):
         return []
     variants = run.types.variants(ty.head)
-    if type(value) is Choice:
-        variants = [record.variant for record in value.records if record.variant]
-    elif type(value) is Record and value.variant is not None:
-        variants = [value.variant]
+    if records := alternatives(value):
+        variants = [record.variant for record in records if record.variant]
     elif isinstance(possible := state.facts.get(value), frozenset):
         variants = [each for each in variants if each in possible]
     return [

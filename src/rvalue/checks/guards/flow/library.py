@@ -1,4 +1,4 @@
-"""Where the library's pointers point. Its `Option`, `Result` and the like are followed as written."""
+"""Where the library's pointers point. `Option`, `Result` and the like are followed as written."""
 
 from __future__ import annotations
 
@@ -6,13 +6,15 @@ from typing import Final
 
 from msgspec.structs import replace
 
+from rvalue.checks.guards.catalog import words
 from rvalue.checks.guards.contents import is_library_type
+from rvalue.checks.guards.flow import locking, sweeps
 from rvalue.checks.guards.flow.evaluation import load
 from rvalue.checks.guards.flow.run import Invocation, Run
 from rvalue.checks.guards.flow.state import Outcome, State
 from rvalue.checks.guards.flow.values import (
     DATA,
-    Choice,
+    Guard,
     Pointer,
     Record,
     Symbol,
@@ -21,6 +23,7 @@ from rvalue.checks.guards.flow.values import (
     carried,
     element,
     guards_in,
+    perhaps,
     pointee,
     variant_of,
 )
@@ -34,17 +37,16 @@ _SEQUENCES: Final = ("Vec", "VecDeque")
 _FOLLOWED: Final = frozenset(["drop", "identity", "into", "into_future"])
 _FORWARDED: Final = frozenset(["fmt", "eq", "ne"])
 # They give what the receiver points to or wraps, whatever the other arguments.
-_INNER: Final = frozenset(
-    "deref deref_mut as_ref as_mut borrow borrow_mut as_slice as_mut_slice force "
-    "get_or_init wait".split()
+_INNER: Final = words(
+    "deref deref_mut as_ref as_mut borrow borrow_mut as_slice as_mut_slice force get_or_init wait"
 )
-_ELEMENT: Final = frozenset(
-    "index index_mut get get_mut get_unchecked get_unchecked_mut first last front back".split()
+_ELEMENT: Final = words(
+    "index index_mut get get_mut get_unchecked get_unchecked_mut first last front back"
 )
-_SAME_ITEMS: Final = frozenset(
-    "iter iter_mut into_iter values values_mut drain cloned copied rev clone to_vec collect".split()
+_SAME_ITEMS: Final = words(
+    "iter iter_mut into_iter values values_mut drain cloned copied rev clone to_vec collect"
 )
-_NEXT_ITEM: Final = frozenset(["next", "pop", "pop_front", "pop_back"])
+_NEXT_ITEM: Final = frozenset(["next", "pop", "pop_front", "pop_back", "remove"])
 
 
 def is_transparent(ty: Ty) -> bool:
@@ -69,11 +71,13 @@ def model(run: Run, state: State, call: Invocation) -> list[Outcome] | None:
     """None if there is nothing special to say of the function."""
     if not call.values:
         return None
-    for attempt in (_by_value, _of_memory, _through_reference):
+    if (outcomes := _of_items(run, state, call)) is not None:
+        return outcomes
+    for attempt in (_by_value, _of_memory, _through_reference, sweeps.model):
         value = attempt(run, state, call)
         if value is not None:
             return [(state, value)]
-    return _of_items(run, state, call)
+    return None
 
 
 def _by_value(run: Run, state: State, call: Invocation) -> Value | None:
@@ -89,6 +93,10 @@ def _by_value(run: Run, state: State, call: Invocation) -> Value | None:
             return Record({0: state.allocate(first)}) if is_pinned else state.allocate(first)
         if run.summaries.catalog.lock(output.head):
             return Record({DATA: first}, Symbol())
+    if name == "map_split" and type(first) is Guard:
+        halves = [locking.duplicate(run, state, first, call.site) for _ in range(2)]
+        state.held.pop(first, None)
+        return Record({index: Symbol((half,)) for index, half in enumerate(halves)})
     if name == "leak" and call.inputs[0].is_box:
         return first
     if name == "box_assume_init_into_vec_unsafe":
@@ -118,7 +126,7 @@ def _of_memory(run: Run, state: State, call: Invocation) -> Value | None:
             values = [load(state, pointee(each)) for each in values]
         if function.name != "eq" or function.path == "core::ptr::eq":
             return Term("==", tuple(map(pointee, values)))
-        return Term("==", tuple(_compared(state, *each) for each in zip(values, call.inputs)))
+        return Term("==", tuple(_compared(state, values[n], call.inputs[n]) for n in (0, 1)))
     if function.name not in ("replace", "swap", "take", "forget"):
         return None
     if not function.path.startswith("core::mem::"):
@@ -152,13 +160,15 @@ def _through_reference(run: Run, state: State, call: Invocation) -> Value | None
         return None
     address, ty = pointee(call.values[0]), receiver.pointee
     is_shared_pointer = is_library_type(ty, *_SHARED_POINTERS)
+    if name == "clone" and type(guard := state.read(address)) is Guard:
+        return locking.duplicate(run, state, guard, call.site)
     if name in ("clone", "downgrade", "to_owned"):
         is_copy = is_shared_pointer or (
             ty.kind <= terms.POINTER and ty.kind != ADT and output is ty
         )
         return load(state, address) if is_copy else None
     if name == "upgrade" and is_shared_pointer:
-        return _perhaps(run, load(state, address))
+        return perhaps(run.types, load(state, address))
     if name == "as_ptr" and is_shared_pointer:
         return pointee(load(state, address))
     is_optional = is_library_type(output, "Option")
@@ -174,10 +184,10 @@ def _through_reference(run: Run, state: State, call: Invocation) -> Value | None
             ((item, handler),) = value.items
             if item is found.pointee and run.contents.callable(item):  # A table's only handler.
                 address = state.allocate(handler)
-                return _perhaps(run, address) if is_optional else address
+                return perhaps(run.types, address) if is_optional else address
     if name in _ELEMENT and (len(call.values) == 2 or not name.startswith("get")):
         address = address.to(element(_index(state, call)))
-    return _perhaps(run, address) if is_optional else address
+    return perhaps(run.types, address) if is_optional else address
 
 
 def _index(state: State, call: Invocation) -> Value:
@@ -187,10 +197,6 @@ def _index(state: State, call: Invocation) -> Value:
     while ty.kind == REF and ty.pointee.kind != terms.STR:
         index, ty = load(state, pointee(index)), ty.pointee
     return index
-
-
-def _perhaps(run: Run, value: Value) -> Value:
-    return Choice((variant_of(run.types.lang("Some"), value), variant_of(run.types.lang("None"))))
 
 
 def _items_at(slice_: Pointer) -> Value:
@@ -214,10 +220,13 @@ def _of_items(run: Run, state: State, call: Invocation) -> list[Outcome] | None:
         return [(state, Symbol((), items))]
     if address is None or not is_library_type(call.output, "Option"):
         return None
+    if name == "remove" and len(items) > 1:
+        return None
     some, wanted = run.types.lang("Some"), call.output.args[0]
     state.write(address, Symbol())
     outcomes: list[Outcome] = []
-    for position, (ty, value) in enumerate(items if name == "next" else items[-1:]):
+    end = 0 if name == "pop_front" else -1
+    for position, (ty, value) in enumerate(items if name == "next" else [items[end]]):
         if wanted is ty or (wanted.kind == REF and wanted.pointee is ty):
             after = state.copy()
             after.focus = (call.site.frame, position)

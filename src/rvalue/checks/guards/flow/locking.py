@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from rvalue.checks.guards.catalog import LockKind, Mode, excludes, mode_of_guard
 from rvalue.checks.guards.contents import is_library_type
 from rvalue.checks.guards.findings import GuardAcrossAwait, Life, Relock, Step
+from rvalue.checks.guards.flow import sweeps
 from rvalue.checks.guards.flow.run import Run
 from rvalue.checks.guards.flow.state import Holding, Outcome, Site, State
 from rvalue.checks.guards.flow.values import DATA, Guard, Pointer, Symbol, Value, variant_of
@@ -41,16 +42,17 @@ class Refusal(Struct):
 def blocker_of(state: State, request: Request) -> Guard | None:
     if request.kind.failure != "succeeds":
         for guard, holding in state.held.items():
-            if guard.lock == request.lock and excludes(holding.mode, request.mode):
+            is_same = guard.lock == request.lock or sweeps.reaches(state, request.lock, guard)
+            if is_same and excludes(holding.mode, request.mode):
                 return guard
     return None
 
 
 def hold(run: Run, state: State, request: Request, ty: Ty) -> Guard:
-    if not any(run.contents.lock(arg) or run.contents.callable(arg) for arg in ty.args):
-        # Anyone may have changed the data. Only what names locks or code is worth that risk.
-        if all(guard.lock != request.lock for guard in state.held):
-            state.write(request.lock.to(DATA), Symbol())
+    # Anyone may have changed the data. Only what names locks or code is worth that risk.
+    is_telling = any(run.contents.lock(arg) or run.contents.callable(arg) for arg in ty.args)
+    if not is_telling and all(guard.lock != request.lock for guard in state.held):
+        state.write(request.lock.to(DATA), Symbol())
     serial = 0
     while (guard := Guard(request.lock, request.kind, request.site.span, serial)) in state.held:
         serial += 1
@@ -105,6 +107,14 @@ def hold_unknown(run: Run, state: State, ty: Ty, site: Site) -> Value:
     return guard if found is ty else Symbol((guard,))
 
 
+def duplicate(run: Run, state: State, guard: Guard, site: Site) -> Value:
+    """One more guard of the same kind, as `Ref::clone` and `map_split` make."""
+    holding = state.held.get(guard)
+    if holding is None:
+        return Symbol()
+    return hold(run, state, Request(guard.lock, guard.kind, holding.mode, site, ""), holding.ty)
+
+
 def convert(run: Run, state: State, guard: Guard, ty: Ty, site: Site, method: str) -> None:
     """A guard went into a function and came out as a `ty`, perhaps upgraded or downgraded."""
     holding = state.held.get(guard)
@@ -138,7 +148,7 @@ def report_relock(
     steps, callee = [], f"`{request.method}`"
     for site in request.site.stack():
         if site.frame.is_own:
-            steps.append(Step(site.span, callee))
+            steps.append(Step(site.short_span, callee))
         body = site.frame.body
         callee = "a closure" if body.kind == "closure" else f"`{body.owner.name}`"
         if site.frame is holding.site.frame:

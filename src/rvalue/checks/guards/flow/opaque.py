@@ -49,7 +49,7 @@ def unknown_call(
         locking.release(run, state, guards, site)
         return Symbol(tuple(code))
     if not guards:
-        is_new = guard_type is output or not any(run.contents.guard(_peeled(t)) for t in inputs)
+        is_new = guard_type is output or not any(run.contents.guard(peeled(t)) for t in inputs)
         return locking.hold_unknown(run, state, output, site) if is_new and values else Symbol()
     if len(guards) == 1 and guard_type is output:
         locking.convert(run, state, guards[0], output, site, name)
@@ -58,7 +58,7 @@ def unknown_call(
     return Symbol((*guards, *code))
 
 
-def _peeled(ty: Ty) -> Ty:
+def peeled(ty: Ty) -> Ty:
     return ty.pointee if ty.kind == terms.REF else ty
 
 

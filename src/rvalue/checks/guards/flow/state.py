@@ -38,6 +38,11 @@ class Frame(Struct, eq=False):
 class Site(Struct, eq=False):
     frame: Frame
     span: Span
+    name: Span | None = None  # Of a method.
+
+    @property
+    def short_span(self) -> Span:
+        return self.name if self.name and "\n" in self.span.text else self.span
 
     def stack(self) -> Iterator[Site]:
         """This and the calls that led here, innermost first."""
@@ -61,23 +66,25 @@ class Holding(Struct, frozen=True):
 
 
 class State:
-    __slots__ = ("facts", "focus", "held", "is_poisoned", "memory", "reported")
+    __slots__ = ("facts", "focus", "held", "is_poisoned", "memory", "reported", "sweep")
 
     def __init__(self) -> None:
         self.memory: dict[Hashable, Value] = {}
-        # A scalar's value, an enum's possible variants, or the type behind a trait object.
+        # A scalar's value, an enum's possible variants, a pure call's result, or an object's type.
         self.facts: dict[Value, Hashable] = {}
         self.held: dict[Guard, Holding] = {}
         self.reported: frozenset[Guard] = frozenset()  # The guards with a finding on this path.
         self.is_poisoned = False  # The path is taken only if a lock was poisoned.
         # In a loop over known elements: the loop's function, and which element this pass has.
         self.focus: tuple[Frame, int] | None = None
+        self.sweep: object = None  # The `Sweep` that gave an element, if nothing was tested since.
 
     def copy(self) -> State:
         other = State()
         other.memory, other.facts = self.memory.copy(), self.facts.copy()
         other.held, other.reported = self.held.copy(), self.reported
         other.is_poisoned, other.focus = self.is_poisoned, self.focus
+        other.sweep = self.sweep
         return other
 
     def read(self, address: Pointer) -> Value:
@@ -110,6 +117,8 @@ class State:
         facts = other.facts
         self.facts = {key: fact for key, fact in self.facts.items() if facts.get(key) == fact}
         self.reported |= other.reported
+        if self.sweep is not other.sweep:
+            self.sweep = None
 
 
 def _initial(root: Hashable) -> Value:

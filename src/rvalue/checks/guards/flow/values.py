@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from msgspec import Struct
 
 from rvalue.checks.guards.catalog import LockKind
 from rvalue.names.definitions import Def
 from rvalue.types.terms import Ty
+
+if TYPE_CHECKING:
+    from rvalue.types.context import Types
 
 # One of the classes below, or the int, str or bytes of a constant.
 Value = Hashable
@@ -61,7 +64,7 @@ class Record(Struct, eq=False):
     base: Value | None = None
     variant: Def | None = None  # Of an enum.
     closure: Ty | None = None
-    remark: object = None  # On the result of taking a lock: how else that may have ended.
+    remark: object = None  # How else taking a lock may have ended, or what a closure is given.
 
 
 class Choice(Struct, eq=False):
@@ -85,6 +88,11 @@ MOVED: Final = Symbol()
 def variant_of(variant: Def, *values: Value, remark: object = None) -> Record:
     fields: dict[Key, Value] = {(variant, index): each for index, each in enumerate(values)}
     return Record(fields, None, variant, None, remark)
+
+
+def perhaps(types: Types, value: Value) -> Value:
+    """`Some(value)` or `None`."""
+    return Choice((variant_of(types.lang("Some"), value), variant_of(types.lang("None"))))
 
 
 def element(index: Value) -> Key:
@@ -156,7 +164,7 @@ def join(left: Value, right: Value) -> Value:
         return left
     if left is MOVED:
         return right
-    lefts, rights = _alternatives(left), _alternatives(right)
+    lefts, rights = alternatives(left), alternatives(right)
     if lefts and rights:
         by_variant = {record.variant: record for record in lefts}
         for record in rights:
@@ -173,7 +181,7 @@ def join(left: Value, right: Value) -> Value:
     return Symbol(tuple(owned), tuple(dict.fromkeys(items)))
 
 
-def _alternatives(value: Value) -> tuple[Record, ...]:
+def alternatives(value: Value) -> tuple[Record, ...]:
     if type(value) is Choice:
         return value.records
     return (value,) if type(value) is Record and value.variant is not None else ()

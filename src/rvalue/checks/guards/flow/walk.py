@@ -15,13 +15,13 @@ from rvalue.checks.guards.flow.run import Run
 from rvalue.checks.guards.flow.state import Frame, Outcome, Site, State
 from rvalue.checks.guards.flow.values import (
     MOVED,
-    Choice,
     Guard,
     Pointer,
     Record,
     Symbol,
     Term,
     Value,
+    alternatives,
     guards_in,
     variant_of,
 )
@@ -191,6 +191,7 @@ def _branch(condition: Value, end: mir.If, state: State) -> Iterator[Edge]:
     if known is not None:
         yield (then if known else otherwise), state
         return
+    state.sweep = None
     other = state.copy()
     state.facts[condition], other.facts[condition] = 1, 0
     yield then, state
@@ -201,6 +202,7 @@ def _switch(value: Value, end: mir.Switch, state: State) -> Iterator[Edge]:
     known = state.facts.get(value, value)
     for (low, high), target in zip(end.cases, end.targets, strict=True):
         if type(known) is not int:
+            state.sweep = None
             taken = state.copy()
             if low == high:
                 taken.facts[value] = low
@@ -215,7 +217,7 @@ def _switch_variant(run: Run, frame: Frame, end: mir.SwitchVariant, state: State
     address = address_of(frame, state, end.place)
     value = state.read(address)
     targets: dict[Def | None, int] = dict(zip(end.variants, end.targets, strict=True))
-    if type(value) is Choice or (type(value) is Record and value.variant is not None):
+    if alternatives(value):
         if type(value) is Record and value.remark is locking.MAY_BE_POISONED and frame.is_own:
             error = run.types.lang("Err")
             if (target := targets.get(error, end.otherwise)) is not None:
@@ -223,7 +225,7 @@ def _switch_variant(run: Run, frame: Frame, end: mir.SwitchVariant, state: State
                 poisoned.is_poisoned = True
                 poisoned.write(address, variant_of(error, Symbol(tuple(guards_in(value)))))
                 yield target, poisoned
-        for record in value.records if type(value) is Choice else (value,):
+        for record in alternatives(value):
             if (target := targets.get(record.variant, end.otherwise)) is not None:
                 taken = state
                 if record is not value:
@@ -248,6 +250,7 @@ def _switch_unknown(
     others = [each for each in possible if each not in end.variants]
     if others and end.otherwise is not None:
         ways.append((end.otherwise, others))
+    state.sweep = None
     guards = guards_in(value) if type(value) is not Guard else []
     for target, variants in ways:
         taken = state.copy() if len(ways) > 1 else state
