@@ -109,6 +109,7 @@ class Def:
     """One definition. In an indexed crate, everything heavy is decoded on first touch."""
 
     __slots__ = (
+        "__weakref__",
         "_body",
         "_children",
         "_macro_scope",
@@ -364,6 +365,9 @@ class Crate:
         self.prelude: Import | None = None
         # The variables in scope where an inner item or constant stands, which it may not use.
         self.locals_around: dict[Def, Sequence[str]] = {}
+        self.expansions: dict[tuple[SourceFile, int], int] = {}  # Made so far, by outermost call.
+        self.includers: dict[str, str] = {}  # By file, the last one to `include!` it.
+        self.circular_includes = 0
         self.uses: dict[Crate, None] = {}  # The other crates that it has touched, in order.
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Iterator
 from typing import Any, Literal
 
@@ -89,7 +90,21 @@ class Expansion(Struct, eq=False, gc=False):
     call_site: Span
     edition: int
     transparency: Transparency
-    macro: Any  # Its definition, for `$crate` and hygiene; only `names` looks inside.
+    link: Any  # Given as the macro itself.
+
+    def __post_init__(self) -> None:
+        # The collector does not look into spans, so a strong link would keep a crate for ever.
+        if self.link is not None and type(self.link) is not bool:
+            self.link = weakref.ref(self.link)
+
+    @property
+    def macro(self) -> Any:
+        """Its definition, for `$crate` and hygiene; in a stored result, whether that is local."""
+        return self.link() if type(self.link) is weakref.ref else self.link
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        fields = (self.kind, self.name, self.call_site, self.edition, self.transparency)
+        return Expansion, (*fields, self.macro)
 
 
 class Context(Struct, eq=False, gc=False):

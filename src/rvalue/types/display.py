@@ -23,6 +23,7 @@ _SIMPLE = {
 _FUNCTION_TRAITS = ("fn", "fn_mut", "fn_once", "async_fn", "async_fn_mut", "async_fn_once")
 _MAX_DEPTH = 32
 _shown: dict[Ty, str] = {}
+terms.caches.append(_shown)
 
 
 def show(term: Ty, paths: bool = False) -> str:

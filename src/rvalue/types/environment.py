@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, cast
 from msgspec import Struct
 
 from rvalue.names.definitions import Def, DefKind
+from rvalue.source.limits import MAX_RECURSION
 from rvalue.types import builtin, terms
 from rvalue.types.dropping import Dropping
 from rvalue.types.projection import reveal
@@ -51,7 +52,7 @@ class Environment:
         self.types = types
         self.predicates = predicates
         self.reveals = reveals
-        self.recursion_limit = types.program.local.recursion_limit
+        self.recursion_limit = min(types.program.local.recursion_limit, MAX_RECURSION)
         self.is_partial = any(each.flags & HAS_UNKNOWN for each in predicates)
         self.normal_forms: dict[Ty, Ty] = {}
         self.proofs: dict[Ty, bool] = {}

@@ -51,6 +51,7 @@ class Solver(Unifier):
         self.open_flags = HAS_VAR | HAS_CLOSURE if inferring else HAS_VAR
         self.alias_flags = HAS_ALIAS | HAS_OPAQUE if env.reveals else HAS_ALIAS
         self.choosing: list[Hashable] = []  # The goals whose impls are being compared.
+        self.has_overflowed = False  # Whether a goal stalled only for want of steps.
         self._depth = 0
         env.assumptions  # noqa: B018 (normalizing them clears the caches, so it comes first)
 
@@ -202,6 +203,7 @@ class Solver(Unifier):
             goal = pending.pop()
             steps += 1
             if steps > _MAX_STEPS:
+                self.has_overflowed = True
                 return None
             if goal.kind != EQUALS:
                 if goal.flags & self.alias_flags:

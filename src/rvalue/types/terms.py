@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
 from rvalue.names.definitions import Def
+from rvalue.source.errors import LimitError
+from rvalue.source.limits import MAX_TYPE_SIZE
 
 # Kind                 head                     args
 BOOL: Final = 0
@@ -85,13 +87,14 @@ _OWN_FLAGS: Final = [
 class Ty:
     """A term. Make one with `make` or a helper below, never directly."""
 
-    __slots__ = ("args", "flags", "head", "kind")
+    __slots__ = ("args", "flags", "head", "kind", "size")
 
-    def __init__(self, kind: int, head: Any, args: tuple[Ty, ...], flags: int) -> None:
+    def __init__(self, kind: int, head: Any, args: tuple[Ty, ...], flags: int, size: int) -> None:
         self.kind = kind
         self.head = head
         self.args = args
         self.flags = flags
+        self.size = size  # Parts are shared, so a walk can take far longer than making them did.
 
     @property
     def is_region(self) -> bool:
@@ -138,6 +141,7 @@ class Var(Ty):
         self.head = sort
         self.args = ()
         self.flags = HAS_VAR
+        self.size = 1
         self.value: Ty | None = None
         self.waiters: list[Any] | None = None
 
@@ -165,20 +169,29 @@ class OpaqueDef(NamedTuple):
     number: int
 
 
-_interned: dict[tuple[int, Any, Args], Ty] = {}
+interned: dict[tuple[int, Any, Args], Ty] = {}
+caches: list[dict[Ty, Any]] = []  # Global tables of terms, which `collecting` empties.
 
 
 def make(kind: int, head: Any = None, args: Args = ()) -> Ty:
-    flags = _OWN_FLAGS[kind]
-    for arg in args:
-        flags |= arg.flags
-    if flags & HAS_VAR:
-        return Ty(kind, head, args, flags)
+    """Raises `LimitError`."""
     key = (kind, head, args)
-    term = _interned.get(key)
+    term = interned.get(key)
     if term is None:
-        term = _interned[key] = Ty(kind, head, args, flags)
+        flags, size = _OWN_FLAGS[kind], 1
+        for arg in args:
+            flags |= arg.flags
+            size += arg.size
+        if size > MAX_TYPE_SIZE:
+            raise too_large()
+        term = Ty(kind, head, args, flags, size)
+        if not flags & HAS_VAR:
+            interned[key] = term
     return term
+
+
+def too_large() -> LimitError:
+    return LimitError(f"a type here has more than the limit of {MAX_TYPE_SIZE:,} parts")
 
 
 INTEGER_NAMES: Final = tuple(

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 
+from rvalue.source.limits import MAX_TYPE_SIZE
 from rvalue.types.terms import (
     CONST_EXPR,
     FLOAT,
@@ -23,7 +24,7 @@ from rvalue.types.terms import (
     Ty,
     Var,
     erase_unbound,
-    shallow,
+    too_large,
 )
 
 
@@ -121,11 +122,17 @@ def heads_agree(left: Ty, right: Ty) -> bool:
 
 
 def _occurs(variable: Var, term: Ty) -> bool:
-    for arg in term.args:
-        if arg.flags & HAS_VAR:
-            arg = shallow(arg)
-            if arg is variable or (arg.args and _occurs(variable, arg)):
-                return True
+    pending = [term]
+    for part in pending:
+        for arg in part.args:
+            if arg.flags & HAS_VAR:
+                while type(arg) is Var and arg.value is not None:
+                    arg = arg.value
+                if arg is variable:
+                    return True
+                pending.append(arg)
+        if len(pending) > MAX_TYPE_SIZE:  # Variables hide a term's size from `make`.
+            raise too_large()
     return False
 
 

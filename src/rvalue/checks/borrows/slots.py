@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
+from rvalue.types import terms
 from rvalue.types.terms import (
     BOUND,
     CLOSURE,
@@ -30,6 +31,7 @@ HAS_SLOT: Final = HAS_ERASED | HAS_FREE_REGION
 _SEALED: Final = (CLOSURE, COROUTINE, CONST_EXPR, BOUND)
 
 _counts: dict[Ty, int] = {}
+terms.caches.append(_counts)
 
 
 def region_term(region: int) -> Ty:
