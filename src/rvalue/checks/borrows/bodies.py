@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from weakref import WeakKeyDictionary
 
 from rvalue.checks.borrows.accesses import Accesses, borrowed_locals
 from rvalue.checks.borrows.conflicts import ConflictFinder
@@ -29,7 +28,7 @@ def check_borrows(mir: Mir, definition: Def) -> Findings:
         return findings
     closures = {body.closure: body for body in family if body.closure is not None}
     item = Item(
-        _shared_by(mir),
+        mir.client(_shared_by),
         definition,
         lambda each: each in closures and _suspends_with_destructor(mir, closures[each]),
     )
@@ -85,9 +84,4 @@ def _has_unknown_bounds(item: Item) -> bool:
 
 
 def _shared_by(mir: Mir) -> Shared:
-    if mir not in _shared:
-        _shared[mir] = Shared(mir.types)
-    return _shared[mir]
-
-
-_shared: WeakKeyDictionary[Mir, Shared] = WeakKeyDictionary()
+    return Shared(mir.types)
