@@ -102,7 +102,10 @@ class Extender:
         let v = format_args!("{}", t());    [….lifetime-extension.exprs.super-macros]
         """
         if let.initializer is not None:
-            self._initializer(let.pattern, let.initializer, how, self._rule_set.at(let.span))
+            rule_set = self._rule_set.at((how.let or let).span)
+            # The macro's own borrow extends under any rules; the calls in it are the user's.
+            rule_set = rule_set if rule_set.calls_extend else self._rule_set.at(let.span)
+            self._initializer(let.pattern, let.initializer, how, rule_set)
 
     def _initializer(
         self, pattern: Pattern, initializer: Expr, how: Extension, rule_set: RuleSet

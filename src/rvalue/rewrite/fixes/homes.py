@@ -7,6 +7,7 @@ let t; let v = ...;             `before` a statement: after that statement's var
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
@@ -21,6 +22,8 @@ from rvalue.semantics import rules
 from rvalue.semantics.tree import Node, Scope
 
 Statements = Sequence[Sequence[Part]]
+
+_PREFIXES = r"(?:[-&*!\s]|mut\b)*"
 
 
 class Home(Struct):
@@ -135,28 +138,22 @@ def around(code: Code, expr: Expr, as_value: bool = False) -> Home:
 
 
 def safely_placed(code: Code, expr: Expr, block: Rewrite) -> Rewrite:
-    """A block needs parentheses at the start of a longer statement, and before a `let`'s `else`."""
-    following = code.layout.after(block.end)
+    """A block ends any statement or arm that it begins, and cannot precede a `let`'s `else`."""
+    layout = code.layout
+    following = layout.after(block.end)
     word = following[0].word if following else ""
     starts = (
         extent(node)[0]
         for node in code.ancestors(expr)
         if type(node) is typed.ExprStatement
         or (isinstance(node, Expr) and type(code.parent.get(node)) in (typed.Block, typed.Arm))
+        if extent(node)[1] > block.end
     )
-    if word == "else" or (
-        word not in ("", ".", "?", ",", ";") and _is_operand(code, expr, block, starts)
-    ):
+    # Prefix operators do not count: rustc also ends `&{ a }[0]` at the brace.
+    is_first = any(re.fullmatch(_PREFIXES, layout.text[at : block.start]) for at in starts)
+    if word == "else" or (is_first and word not in ("", ".", "?", ",", ";")):
         block.parts = ["(", *block.parts, ")"]
     return block
-
-
-def _is_operand(code: Code, expr: Expr, block: Rewrite, starts: Iterator[int]) -> bool:
-    user = code.user(expr)
-    is_inside = (
-        isinstance(user, Expr) and extent(user)[0] == block.start and extent(user)[1] > block.end
-    )
-    return is_inside and block.start in starts
 
 
 def _in_each_pass(code: Code, branch: typed.If) -> Home:

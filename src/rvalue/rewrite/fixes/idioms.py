@@ -10,7 +10,7 @@ from rvalue.rewrite.fixes.binding import value_of
 from rvalue.rewrite.fixes.code import Code, Unfixable, extent, is_from_macro
 from rvalue.rewrite.fixes.homes import enclosed, opening, prefixed
 from rvalue.rewrite.fixes.layout import Range
-from rvalue.rewrite.fixes.names import name_for
+from rvalue.rewrite.fixes.names import name_for_scrutinee
 from rvalue.rewrite.fixes.order import statements_begun_by
 from rvalue.rewrite.fixes.text import NOWHERE, Copy, Layer, Name, Part, Rewrite
 from rvalue.types import terms
@@ -94,7 +94,7 @@ def tail_as_statement(code: Code, tail: Expr) -> list[Rewrite]:
 def _scrutinee_name(code: Code, scrutinee: Expr) -> str:
     if not code.is_written(scrutinee):
         raise Unfixable("a macro writes the scrutinee")
-    return code.names.of(scrutinee, name_for(scrutinee.ty))
+    return code.names.of(scrutinee, name_for_scrutinee(scrutinee.ty))
 
 
 def scrutinee_ahead(code: Code, scrutinee: Expr) -> list[Rewrite]:

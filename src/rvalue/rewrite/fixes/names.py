@@ -46,6 +46,12 @@ def name_for(ty: Ty) -> str:
     return re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", name).lower()
 
 
+def name_for_scrutinee(ty: Ty) -> str:
+    if ty.kind != terms.ADT:
+        return "value"
+    return {"Option": "found", "Result": "result"}.get(ty.head.name) or name_for(ty)
+
+
 class Names:
     """No new name is a word of the item's text, be it in a format string or behind a `cfg`."""
 

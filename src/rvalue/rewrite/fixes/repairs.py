@@ -55,7 +55,7 @@ def _spot(
     answered: dict[Expr, Diagnostic], node: Node, keys: dict[Expr, Key], ways: Iterator[Candidate]
 ) -> Spot:
     first = next(iter(answered.values()))
-    spot = Spot(first.span, extent(node), ways)
+    spot = Spot(first.span.call_site(), extent(node), ways)
     spot.answers, spot.moves_drops = tuple(answered.values()), True
     spot.values = {keys[each] for each in answered if each in keys}
     spot.cures = {fault_key(each) for each in answered.values()}

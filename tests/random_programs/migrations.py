@@ -1,0 +1,55 @@
+"""`fix --from 2021 --to 2024` and `diff` on random programs, with rustc as the judge."""
+
+import bisect
+from collections import Counter
+
+import rvalue
+from random_programs.batches import batch_of, rustc_errors, rustc_output
+
+
+def _seeds_at(batch, source, lines):
+    """The programs that hold these lines of `source`, which may be a fixed copy."""
+    starts = [source.count("\n", 0, source.index(f"fn p{seed}(")) + 1 for seed in batch.functions]
+    seeds = list(batch.functions)
+    return {seeds[bisect.bisect_right(starts, line) - 1] for line in lines}
+
+
+def _outputs(batch, source, edition):
+    """Each program's line. One that does not compile has none, and is cut out to run the rest."""
+    broken = _seeds_at(batch, source, [line for _, line in rustc_errors(source, edition)])
+    for seed in broken:
+        start = source.index(f"fn p{seed}(")
+        source = source[:start] + source[source.index("\n}\n", start) + 3 :]
+        source = source.replace(f"    play({seed}, p{seed});\n", "")
+    return rustc_output(source, edition)
+
+
+def compare_migration(seeds):
+    """Counts of programs by outcome, and a description of each fault, by seed."""
+    batch = batch_of(seeds, 2021).accepted(2021)
+    crate = rvalue.load_text(batch.source, edition=2021)
+    fixes = crate.fix(2021, 2024)
+    fixed = fixes.files[0].new if fixes.files else batch.source
+
+    def seeds_of(found):
+        return _seeds_at(batch, batch.source, [each.span.call_site().line for each in found])
+
+    reported, left = seeds_of(crate.diff(2021, 2024).changes), seeds_of(fixes.left)
+    wanted = rustc_output(batch.source, 2021)
+    plain, moved, kept = (
+        _outputs(batch, source, edition)
+        for source, edition in ((batch.source, 2024), (fixed, 2024), (fixed, 2021))
+    )
+    counts, faults = Counter(programs=len(wanted)), {}
+    for seed, line in wanted.items():
+        counts["changed by 2024"] += plain.get(seed) != line
+        counts["reported by diff"] += seed in reported
+        counts["left alone in part"] += seed in left
+        if plain.get(seed) != line and seed not in reported:
+            faults[seed] = "its output changes, but diff is silent"
+        elif kept.get(seed) != line:
+            faults[seed] = f"fixed, under 2021\n  wanted: {line}\n  got:    {kept.get(seed)}"
+        elif moved.get(seed) != line and seed not in left:
+            faults[seed] = f"fixed, under 2024\n  wanted: {line}\n  got:    {moved.get(seed)}"
+    counts["fixes"], counts["spots left"] = len(fixes.fixes), len(fixes.left)
+    return counts, faults
