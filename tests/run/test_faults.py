@@ -136,7 +136,7 @@ def test_a_deadlock_names_the_rule_and_the_caller():
         ("threads", 3, "cannot start threads"),
         ("foreign", 3, "`getpid` is not supported"),
         ("steps", 2, "50,000 steps"),
-        ("depth", 2, "20,000 deep"),
+        ("depth", 2, "100,000 deep"),
         ("memory", 2, "--max-memory"),
         ("panics_twice", 134, "panic in a destructor during cleanup"),
     ],

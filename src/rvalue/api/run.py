@@ -29,13 +29,14 @@ Ending = Literal[
     "exit", "abort", "compile error", "deadlock", "undefined behaviour", "limit", "unsupported"
 ]
 _STATUSES: Final[dict[Ending, int]] = {"abort": 134, "limit": 2, "unsupported": 3}
-_DEFAULT_LIMITS: Final = Limits()
+_DEFAULT_LIMITS: Final = Limits(depth=100_000)  # About what a debug build's stack holds.
 
 
 class Run(Struct, frozen=True):
     """How a program ended. `status` is what a shell would see from `rvalue run`.
 
-    `messages` say why it did not exit by itself, and explain its panics.
+    `messages` list what could not be checked, explain its panics, and last say why it did not
+    exit by itself.
     """
 
     ending: Ending
@@ -49,11 +50,11 @@ class Run(Struct, frozen=True):
 class _Recorder:
     """A console that keeps all that it is told."""
 
-    def __init__(self, stdin: bytes) -> None:
+    def __init__(self, stdin: bytes, notes: list[Message]) -> None:
         self._stdin = io.BytesIO(stdin)
         self._written = {"stdout": bytearray(), "stderr": bytearray()}
         self._events: list[Event] = []
-        self._notes: list[Message] = []
+        self._notes = notes
 
     def write(self, stream: Stream, data: bytes) -> None:
         self._written[stream] += data
@@ -93,16 +94,19 @@ def program_crate(project: Project, name: str | None, kind: str = "bin") -> Crat
     return programs[0]
 
 
-def compile_errors(analysis: Analysis) -> list[Message]:
-    return [message for message in check_crate(analysis) if message.is_error]
+def check_first(analysis: Analysis) -> tuple[list[Message], list[Message]]:
+    """The errors, which forbid a run, and the unknowns, which stop it only if it reaches one."""
+    messages = check_crate(analysis)
+    return [m for m in messages if m.is_error], [m for m in messages if m.is_unknown]
 
 
 def record_run(
     analysis: Analysis, stdin: bytes, item: str | None, tracing: Tracing, limits: Limits
 ) -> Run:
-    if errors := compile_errors(analysis):
+    errors, unknowns = check_first(analysis)
+    if errors:
         return Run("compile error", 1, errors)
-    recorder = _Recorder(stdin)
+    recorder = _Recorder(stdin, unknowns)
     return recorder.complete(run_program(analysis, recorder, item, tracing, limits))
 
 
@@ -113,7 +117,7 @@ def run_program(
     tracing: Tracing = "none",
     limits: Limits = _DEFAULT_LIMITS,
 ) -> Run:
-    """For a crate without `compile_errors`. `item` is a function to run instead of `main`."""
+    """For a crate that has passed `check_first`. `item` is a function to run instead of `main`."""
     from rvalue.machine.core import Machine
     from rvalue.machine.outcomes import ConstantFailed
     from rvalue.machine.run.guards import Deadlock

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 FILE_NAME: Final = "<rvalue machine>"
 CLEANUP_FILE_NAME: Final = "<rvalue machine, cleaning up>"
+OUTSIDE_LIBRARY: Final = "<has code from outside the library>"  # A key in a function's globals.
 
 
 class Site(Struct, eq=False, gc=False):
@@ -41,6 +42,21 @@ def live_sites() -> Iterator[Site]:
             frame = frame.f_back
 
     return _sites(frames())
+
+
+def innermost_outside_library() -> Site | None:
+    """Every allocation asks this, so a function that is the library's throughout is passed by."""
+    frame: FrameType | None = sys._getframe()
+    while frame is not None:
+        if frame.f_globals.get(OUTSIDE_LIBRARY):
+            file_name = frame.f_code.co_filename
+            site: Site | None = frame.f_globals[file_name][frame.f_lineno - 1]
+            while site is not None:
+                if not site.function.definition.crate.is_library:
+                    return site
+                site = site.caller
+        frame = frame.f_back
+    return None
 
 
 def sites_of(error: BaseException) -> Iterator[Site]:

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from rvalue.cli import options
 from rvalue.cli.request import Request
 from rvalue.cli.status import Status
+from rvalue.report.text import plural
 
 if TYPE_CHECKING:
     from rvalue.machine.run.runtime import Tracing
@@ -42,7 +43,8 @@ def command(
     output_format: str,
 ) -> int:
     """Interpret `main`, under any rule set, and watch its values being made, moved and dropped."""
-    from rvalue.api.run import compile_errors, limits_of, program_crate, run_program
+    from rvalue.api.messages import Message
+    from rvalue.api.run import check_first, limits_of, program_crate, run_program
     from rvalue.cli.console import StandardStreams
 
     if binary and example:
@@ -55,13 +57,17 @@ def command(
     used = {each.root for each in spec.closure()} - {spec.root}
     libraries = [request.open(project, each) for each in project.roots if each.root in used]
     analysis = request.open(project, spec)
-    errors = next(filter(None, map(compile_errors, [*libraries, analysis])), [])
-    request.progress.close()
-    for error in errors:
-        streams.report(error)
-    if errors:
-        return Status.ERRORS
-    tracing: Tracing = "destructors" if trace_drops else "all" if trace else "none"
+    for each in (*libraries, analysis):
+        errors, unknowns = check_first(each)
+        request.progress.close()
+        for error in errors:
+            streams.report(error)
+        if errors:
+            return Status.ERRORS
+        if unknowns:
+            places = f"{plural(len(unknowns), 'place')} in `{each.spec.name}`"
+            doubt = f"{places} could not be checked, so rustc may refuse it; see `rvalue check`"
+            streams.report(Message("note", None, doubt))
     limits = limits_of(max_steps, max_memory, max_depth)
     try:
         run = run_program(analysis, streams, item, tracing, limits)

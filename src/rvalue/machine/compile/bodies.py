@@ -16,7 +16,7 @@ from rvalue.machine.compile.unit import Unit
 from rvalue.machine.compile.variables import Variables
 from rvalue.machine.faults import Fault, UndefinedBehavior, as_fault
 from rvalue.machine.functions import Function
-from rvalue.machine.sites import Site
+from rvalue.machine.sites import OUTSIDE_LIBRARY, Site
 from rvalue.mir import body as mir
 from rvalue.source.spans import Span
 from rvalue.types.layout.data import LayoutError
@@ -41,6 +41,8 @@ class BodyCompiler:
         self.survey = linker.machine.functions.survey(body)
         self.probes = linker.probes(function, body)
         self.is_trusted = body.owner.crate.is_library
+        if not self.is_trusted:
+            unit.namespace[OUTSIDE_LIBRARY] = True
         pinned = {
             p.local for each in self.probes.values() for p in each.places if not p.is_indirect
         }

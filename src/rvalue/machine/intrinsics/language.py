@@ -86,7 +86,28 @@ def _transmute(use: Use, value: Code) -> Code:
         text, highest = use.unit.atom(bits).text, 1 if target.kind == BOOL else 0xD7FF
         slowly = f"{use.unit.name(partial(transmute, source, target))}({text})"
         return use.unit.compute(f"{text} if 0 <= {text} <= {highest} else {slowly}")
+    if not use.is_const and (direct := _converted(use, source, target, value)):
+        return direct
     return use.call(transmute, use.unit.constant(source), use.unit.constant(target), value)
+
+
+def _converted(use: Use, source: Shape, target: Shape, value: Code) -> Code | None:
+    """The library takes every address and every `Alignment` this way, so they skip the bytes."""
+    word = use.machine.shape(terms.usize)
+    if target is word and type(source) is Scalar and source.kind == POINTER:
+        return use.call(use.memory.address, value)
+    if target is word and type(source) is Enum and _is_only_a_tag(source):
+        tags = [source.tags[index] for index in range(len(source.variants))]
+        return use.unit.compute(f"{use.unit.name(tags)}[{value.text}]", (min(tags), max(tags)))
+    if source is word and type(target) is Enum and _is_only_a_tag(target):
+        text, table = use.unit.atom(value).text, use.unit.name(target.by_tag)
+        slowly = f"{use.unit.name(partial(transmute, source, target))}({text})"
+        return use.unit.compute(f"{table}[{text}] if {text} in {table} else {slowly}")
+    return None
+
+
+def _is_only_a_tag(shape: Enum) -> bool:
+    return not shape.has_data and len(shape.tags) > 0 and shape.tag.size == shape.size
 
 
 def _range(shape: Scalar) -> tuple[int, int]:

@@ -19,7 +19,7 @@ from rvalue.machine.run.guards import Guards
 from rvalue.machine.run.refusals import refusal
 from rvalue.machine.run.steps import Node, probes_for, steps_of
 from rvalue.machine.run.tracing import Tracer
-from rvalue.machine.sites import live_sites
+from rvalue.machine.sites import innermost_outside_library
 from rvalue.mir.body import Body
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.spans import Span
@@ -124,10 +124,8 @@ class Runtime(Policy):
 
     def user_span(self) -> Span | None:
         """The innermost position outside the library."""
-        for site in live_sites():
-            if not site.function.definition.crate.is_library:
-                return site.span
-        return None
+        site = innermost_outside_library()
+        return site.span if site else None
 
     def item(self, path: str) -> Def:
         """An item of the library, by the modules in which it is declared."""
