@@ -5,6 +5,7 @@ import pytest
 
 from eval.oracle import disagreements, rvalue_values
 from machine.programs import program
+from support import cli
 
 SEEDS = range(int(os.environ.get("RVALUE_SEEDS", "1")))
 SAMPLES = sorted(Path(__file__).parent.glob("values/*.rs"))
@@ -18,6 +19,28 @@ def test_values_are_rustcs(path, tmp_path):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_control_flow(seed, tmp_path):
     assert disagreements(program(seed, 6), tmp_path) == []
+
+
+def test_layout_that_is_not_rustcs_is_unknown():
+    values = rvalue_values("""
+        async fn task() {}
+        const fn result<R>(_: &impl Fn() -> R) -> usize { size_of::<R>() }
+        const FUTURE: usize = result(&task);
+        const ITERATOR: usize = size_of::<std::collections::hash_map::Iter<u8, u8>>();
+        """)
+    assert ["the layout that rustc gives" in each for each in values.values()] == [True, True]
+
+
+def test_long_runs_take_no_room():
+    source = """
+        use std::mem::MaybeUninit;
+        static mut HEAP: [u8; 200 << 20] = [0; _];
+        static mut SPARE: [MaybeUninit<u64>; 1 << 24] = [MaybeUninit::uninit(); _];
+        static SEVENS: [u16; 1 << 19] = [7; _];
+        const PARTS: (u16, u8) = (SEVENS[99], { let mut x = [3u8; 1 << 20]; x[5] += 1; x[5] });
+        """
+    assert cli("check", "-", "--format=json", stdin=source)[:2] == (0, "")
+    assert rvalue_values(source, "PARTS") == {"PARTS": [7, 4]}
 
 
 def test_nesting_deeper_than_python_allows():

@@ -26,10 +26,19 @@ def overflowing_literals(body: mir.Body, pointer_width: int) -> Iterator[Diagnos
             if value not in valid:
                 label = f"`{ty.head}` holds `{valid.start}..={valid.stop - 1}`"
         elif ty.kind == terms.FLOAT and isinstance(value, str) and ty.head in _TOO_LARGE:
-            label = "it becomes infinity" if abs(float(value)) >= _TOO_LARGE[ty.head] else None
+            label = "it becomes infinity" if _is_too_large(value, ty.head) else None
         if label and _is_written_here(operand.span):
             message = f"literal out of range for `{ty.head}`"
             yield Diagnostic("error", "overflowing_literals", message, operand.span, label)
+
+
+def _is_too_large(text: str, name: str) -> bool:
+    magnitude, limit = abs(float(text)), _TOO_LARGE[name]
+    if magnitude != limit or name == "f64":
+        return magnitude >= limit
+    from decimal import Decimal  # As a double it may have been rounded up to the limit.
+
+    return Decimal(text).copy_abs() >= Decimal(limit)
 
 
 def _is_written_here(span: Span) -> bool:

@@ -43,7 +43,7 @@ class Allocation:
     died: Span | None = None
     base: int | None = None
     static: Def | None = None
-    initialize: Callable[[], None] | None = None  # Of a static that has not been evaluated.
+    initialize: Callable[[], None] | None = None  # Gives a static its bytes.
     function: Function | None = None
     ty: Ty | None = None  # Of a vtable, or behind a `TypeId`.
     native: Any = None
@@ -61,6 +61,10 @@ class Allocation:
             self.readable = self.writable = BARRED
             self.is_live = False
             self.died = span
+
+    def guard(self) -> None:
+        self.readable = self.writable = BARRED
+        self.is_guarded = self.is_global = True
 
     def freeze(self) -> None:
         self.writable = BARRED

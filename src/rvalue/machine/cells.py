@@ -36,11 +36,16 @@ class Blob(NamedTuple):
     """Bytes copied out of memory as they were: the value of a union. It is never changed."""
 
     kinds: bytes
-    cells: list[Any]
+    cells: Any  # A sequence.
 
 
 def uninitialized(size: int) -> Blob:
     return Blob(bytes(size), [None] * size)
+
+
+def is_blank(value: Any) -> bool:
+    """Whether it is a union with nothing in it."""
+    return type(value) is Blob and value.kinds.count(UNINIT) == len(value.kinds)
 
 
 class Poison:

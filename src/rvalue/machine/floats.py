@@ -75,13 +75,14 @@ def from_integer(value: int, size: int) -> float:
 def from_text(text: str, size: int) -> float:
     text = text.replace("_", "")
     double = float(text)
-    if size == 8 or double == 0 or math.isinf(double):
+    if size == 8:
         return double
-    mantissa, _, written = text.lower().partition("e")
-    whole, _, fraction = mantissa.partition(".")
-    exponent = int(written or 0) - len(fraction)
-    digits = int(whole + fraction) * 10 ** max(exponent, 0)
-    return from_ratio(digits, 10 ** max(-exponent, 0), size)
+    nearest = to_f32(math.nextafter(double, 0.0))
+    if math.isinf(double) or nearest == to_f32(math.nextafter(double, 2 * double)):
+        return to_f32(double)
+    from decimal import Decimal  # So near a tie, to round twice might go the wrong way.
+
+    return math.copysign(from_ratio(*Decimal(text).as_integer_ratio(), size), double)
 
 
 def to_integer(value: float, low: int, high: int) -> int:

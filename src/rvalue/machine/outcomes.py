@@ -79,7 +79,7 @@ def failure(
         code,
         fault.message,
         frames[-1].span if frames else span,
-        f"evaluation of `{name}` failed {where}" if frames else "in the final value of this item",
+        f"evaluation of `{name}` failed {where}" if frames else "",
         fault.labels,
         tuple(notes),
     )

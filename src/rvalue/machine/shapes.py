@@ -12,9 +12,10 @@ from functools import cached_property
 from typing import Any
 
 from rvalue.machine.allocations import NOWHERE, Allocation
-from rvalue.machine.cells import POINTER, Blob, Poison, integer_kind, uninitialized
+from rvalue.machine.cells import POINTER, Blob, Poison, integer_kind, is_blank, uninitialized
 from rvalue.machine.integers import Integer
 from rvalue.machine.memory import Memory
+from rvalue.machine.runs import run_of
 from rvalue.types.layout.data import DirectTag, Layout, NicheTag
 
 
@@ -51,6 +52,8 @@ class Shape:
 
     def spill(self, value: Any) -> Allocation:
         """A new allocation that holds the value."""
+        if self.size > self.memory.limits.memory:
+            self.memory.require(self.size)
         allocation = Allocation(self.kinds, self.align)
         self.store(allocation, 0, value)
         return allocation
@@ -292,8 +295,15 @@ class Bytes(Shape):
     def store(self, allocation: Allocation, offset: int, value: Any) -> None:
         self.memory.write(allocation, offset, value)
 
+    @cached_property
+    def blank(self) -> Blob:
+        cells = run_of(self.memory, None, self.size, self.size)
+        return Blob(bytes(self.size), cells)
+
     def holding(self, field: Shape, value: Any) -> Blob:
         """A union with this value in one of its fields."""
+        if not field.size:
+            return self.blank
         self.memory.require(self.size)
         allocation = Allocation(field.kinds.ljust(self.size, b"\0"), self.align)
         field.store(allocation, 0, value)
@@ -318,11 +328,13 @@ def repeat(array: Shape, element: Shape, value: Any) -> Any:
     """`[value; N]`"""
     if not array.size:
         return ()
-    array.memory.require(array.size)
     count = array.size // element.size
-    if type(array) is Bytes:
-        return Blob(value.kinds * count, value.cells * count)
-    return (value,) * count
+    if not isinstance(array, Bytes):
+        return run_of(array.memory, value, count, array.size)
+    if is_blank(value):
+        return array.blank
+    array.memory.require(array.size)
+    return Blob(value.kinds * count, value.cells * count)
 
 
 def store_repeated(

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any, NoReturn
 
-from rvalue.machine.allocations import BARRED, NOWHERE, Allocation
-from rvalue.machine.cells import FRAGMENT, POINTER, Poison
+from rvalue.machine.allocations import NOWHERE, Allocation
+from rvalue.machine.cells import FRAGMENT, POINTER, Blob, Poison
 from rvalue.machine.faults import Fault, Refused, UndefinedBehavior
+from rvalue.machine.runs import Run
 from rvalue.machine.shapes import Scalar, Wide
 from rvalue.machine.values import View
 from rvalue.names.definitions import DefKind
@@ -68,6 +68,8 @@ class _Validator:
             return
         if layout.is_uninhabited:
             self._fail(f"a value of uninhabited type `{show(ty)}`")
+        if layout.is_sized and not layout.size:  # It may have any number of parts, all valid.
+            return
         if (
             kind == terms.ADT
             and ty.head.lang == "unsafe_cell"
@@ -154,6 +156,7 @@ class _Validator:
                 self._inside("[0]", View(machine, element, ()))
             return
         values = view.element_values()
+        values = [values.value] if isinstance(values, Run) else values
         if element.kind in (terms.INT, terms.FLOAT) and Poison not in set(map(type, values)):
             return
         previous = None
@@ -203,42 +206,35 @@ def _is_punned(view: View) -> bool:
     return declared.kind in _EXPECTED and declared is not view.ty
 
 
-def make_global(root: Allocation, is_mutable: bool, what: str, pointer_size: int) -> None:
-    """Seals the memory that a finished value is in, and all that it can reach.
+def make_global(value: Any, is_mutable: bool, what: str, pointer_size: int) -> None:
+    """Seals the memory that a finished value can reach.
 
-    What it reaches may change only if a `static mut` holds it, as in `&mut [0; 4]`.
+    It stays mutable only if a `static mut` holds it, as in `&mut [0; 4]`.
     """
-    pending = [root]
-    root.is_global = False
+    pending, seen = [value], set()
     while pending:
-        allocation = pending.pop()
-        if allocation.is_global:
-            continue
-        if not allocation.is_live:
-            raise BadPointer(f"encountered dangling pointer in final value of {what}")
-        if not _has_whole_pointers(allocation, pointer_size):
-            raise BadPointer(f"encountered partial pointer in final value of {what}")
-        if is_mutable:
-            allocation.readable = allocation.writable = BARRED
-            allocation.is_global = allocation.is_guarded = True
-        else:
-            allocation.freeze()
-        pending += _reached_from(allocation)
+        part = pending.pop()
+        if isinstance(part, Allocation) and not part.is_global:
+            if not part.is_live:
+                raise BadPointer(f"encountered dangling pointer in final value of {what}")
+            (part.guard if is_mutable else part.freeze)()
+            pending.append(Blob(bytes(part.kinds), part.cells))
+        elif type(part) is Blob:
+            fragments = _cells_of(part, FRAGMENT)
+            whole = [*range(pointer_size)] * (len(fragments) // pointer_size)
+            if [number for _, number in fragments] != whole:
+                raise BadPointer(f"encountered partial pointer in final value of {what}")
+            pending += (*fragments, *_cells_of(part, POINTER))
+        elif type(part) is Run:
+            pending.append(part.value)
+        elif type(part) is tuple and id(part) not in seen:
+            seen.add(id(part))
+            pending += [each for each in part if type(each) is not int]
 
 
-def _has_whole_pointers(allocation: Allocation, size: int) -> bool:
-    kinds, cells = allocation.kinds, allocation.cells
-    if FRAGMENT not in kinds:
-        return True
-    numbers = [cells[at][1] for at, kind in enumerate(kinds) if kind == FRAGMENT]
-    return numbers == [*range(size)] * (len(numbers) // size)
-
-
-def _reached_from(allocation: Allocation) -> Iterator[Allocation]:
-    for kind in (POINTER, FRAGMENT):
-        at = allocation.kinds.find(kind)
-        while at >= 0:
-            cell = allocation.cells[at]
-            if type(cell) is tuple:
-                yield cell[0] if kind == POINTER else cell[0][0]
-            at = allocation.kinds.find(kind, at + 1)
+def _cells_of(blob: Blob, kind: int) -> list[Any]:
+    cells, at = [], blob.kinds.find(kind)
+    while at >= 0:
+        cells.append(blob.cells[at])
+        at = blob.kinds.find(kind, at + 1)
+    return cells

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any, Final, cast
 
 from rvalue.machine.allocations import NOWHERE, Allocation, Pointer
-from rvalue.machine.cells import Poison
+from rvalue.machine.cells import UNINITIALIZED, Poison, is_blank
 from rvalue.machine.faults import Fault, UndefinedBehavior
 from rvalue.machine.functions import Function
-from rvalue.machine.shapes import Array, Record, load_elements
+from rvalue.machine.runs import Run
+from rvalue.machine.shapes import Array, Bytes, Record, load_elements
 from rvalue.names.definitions import Def, DefKind
 from rvalue.types import terms
 from rvalue.types.terms import Ty
@@ -62,6 +63,9 @@ class View:
         shape = machine.shape(ty)
         types = machine.layouts.field_types(ty, self.variant if self._is(DefKind.ENUM) else None)
         if self._is(DefKind.UNION):
+            if is_blank(self.value):
+                blanks = [UNINITIALIZED if machine.shape(field).size else () for field in types]
+                return [View(machine, *each) for each in zip(types, blanks, strict=True)]
             place = self.place or (shape.spill(self.value), 0)
             return [View(machine, field, place=place) for field in types]
         if self.place is None or not isinstance(shape, Record):
@@ -84,7 +88,10 @@ class View:
     def element_values(self) -> Sequence[Any]:
         shape, element = self.machine.shape(self.ty), self.machine.shape(self.ty.args[0])
         if not element.size or not self.length:
-            return [()] * self.length
+            return Run(self.machine.memory, (), self.length, 0)
+        if isinstance(shape, Bytes) and is_blank(self.value):
+            blank = cast(Bytes, element.bare).blank
+            return Run(self.machine.memory, blank, self.length, shape.size)
         if type(shape) is Array:
             values: Sequence[Any] = self.value
         else:

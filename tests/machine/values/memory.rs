@@ -61,3 +61,4 @@ pub const EMPTY_THINGS: (usize, usize) = { let x = [(); usize::MAX]; let y: &[[u
 pub const NAN_BITS: [u32; 5] = [f32::from_bits(0x7fa0_0001).to_bits(), (-f32::NAN).to_bits(), (f32::INFINITY - f32::INFINITY).to_bits(), f32::from_bits(0xffc0_0005).abs().to_bits(), (0.0f32 / 0.0).to_bits()];
 pub const NAN_ARITHMETIC: [u64; 3] = [(f64::from_bits(0xfff8_0000_0000_0007) + 1.0).to_bits(), (f32::from_bits(0xffc0_0005) as f64).to_bits(), (1.0 % 0.0f64).to_bits()];
 pub const OFFSETS: [usize; 3] = [mem::offset_of!(Packed, d), mem::offset_of!(Tail<(u8, u64)>, tail.0), mem::offset_of!(Word, bytes)];
+pub const NEAR_TIES: [f32; 4] = [1.00000005960464477539062500001, 1.000000059604644775390625, -7.0064923216240853547e-46, 3.4028235677973366e38];

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, cast
 from rvalue.api.eval import values
 from rvalue.api.eval.values import Value
 from rvalue.machine.faults import Fault, Unsupported
+from rvalue.machine.runs import is_uniform
+from rvalue.machine.values import View
 from rvalue.names.definitions import Def, DefKind
 from rvalue.syntax import ast
 from rvalue.types import terms
@@ -15,11 +17,11 @@ from rvalue.types.terms import Ty
 
 if TYPE_CHECKING:
     from rvalue.machine.core import Machine
-    from rvalue.machine.values import View
 
 # References can share a target, so a small value in memory can be a vast one in print.
 MAX_PARTS = 2_000_000
-MAX_NUMBERS = 32_000_000
+MAX_SIZE = 64_000_000
+_SHORTEST_RUN = 9
 _ZERO_BYTE = values.Integer(0, 8, is_signed=False)
 _UNINIT = values.Symbolic("uninit", "uninit")
 
@@ -48,14 +50,14 @@ class _Decoder:
     def __init__(self, machine: Machine, static: Def | None) -> None:
         self._machine = machine
         self._static = static
-        self._open: set[tuple[object, int, Ty]] = set()  # The targets that are being decoded.
-        self._parts = 0
-        self._numbers = 0
+        self._open: set[tuple[object, ...]] = set()  # The targets that are being decoded.
+        self._parts = 0  # Elements that each take an object.
+        self._size = 0  # All that would be written out.
+        self._cycles = 0
+        self._shared: dict[tuple[object, ...], tuple[Value, int, int]] = {}  # With their cost.
 
     def value(self, view: View) -> Value:
-        self._parts += 1
-        if self._parts > MAX_PARTS:
-            raise TooLarge
+        self._size += 1
         ty = view.ty
         while ty.kind == terms.PATTERN:
             ty = ty.args[0]
@@ -108,16 +110,25 @@ class _Decoder:
             return values.Integers(tuple(data), 8, is_signed=False)
 
     def _sequence(self, view: View) -> Value:
-        element = view.ty.args[0]
+        element, count = view.ty.args[0], view.length
+        self._spend(size=count)
+        items = view.element_values()
+        if count >= _SHORTEST_RUN and is_uniform(items):
+            before = self._size
+            item = self.value(View(self._machine, element, items[0]))
+            self._spend(size=(self._size - before - 1) * (count - 1))
+            return values.Repeated(item, count)
         if element.kind != terms.INT:
-            if view.length > MAX_PARTS:
-                raise TooLarge
+            self._spend(parts=count)
             return values.Elements(self._all(view.elements()))
-        self._numbers += view.length
-        if self._numbers > MAX_NUMBERS:
-            raise TooLarge
         kind = integer(self._machine, 0, element)
-        return values.Integers(tuple(cast("list[int]", view.scalars())), kind.bits, kind.is_signed)
+        return values.Integers(tuple(map(int, items)), kind.bits, kind.is_signed)
+
+    def _spend(self, parts: int = 0, size: int = 0) -> None:
+        self._parts += parts
+        self._size += size
+        if self._parts > MAX_PARTS or self._size > MAX_SIZE:
+            raise TooLarge
 
     def _reference(self, view: View) -> Value:
         allocation = view.allocation
@@ -125,15 +136,28 @@ class _Decoder:
         if static is not None and static.is_foreign:
             return self._pointer(view)
         target = view.target()
-        key = (allocation, view.offset, target.ty)
+        key = (*view.value, target.ty)
         is_root = static is not None and static is self._static and self._is_whole(target, static)
         if key in self._open or is_root:
+            self._cycles += 1
             return values.Symbolic("cycle", f"&{static.path}" if static else "cycle")
+        self._spend(parts=1)
+        return values.Reference(self._target(key, target), is_mutable=view.ty.head)
+
+    def _target(self, key: tuple[object, ...], target: View) -> Value:
+        if key in self._shared:
+            value, parts, size = self._shared[key]
+            self._spend(parts, size)
+            return value
+        parts, size, cycles = self._parts, self._size, self._cycles
         self._open.add(key)
         try:
-            return values.Reference(self.value(target), is_mutable=view.ty.head)
+            value = self.value(target)
         finally:
             self._open.remove(key)
+        if cycles == self._cycles:  # Otherwise how it looks depends on the way to it.
+            self._shared[key] = value, self._parts - parts, self._size - size
+        return value
 
     def _is_whole(self, target: View, static: Def) -> bool:
         return target.ty is self._machine.monomorphic(self._machine.types.type_of(static))

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 from rvalue.machine.compile.code import Code
 from rvalue.machine.compile.places import build, field_of, typed
 from rvalue.machine.compile.structure import Node
-from rvalue.machine.faults import UndefinedBehavior
+from rvalue.machine.faults import UndefinedBehavior, Unsupported
 from rvalue.machine.functions import Function
 from rvalue.machine.intrinsics import expand_intrinsic
 from rvalue.machine.shapes import Record
 from rvalue.mir import body as mir
+from rvalue.names.definitions import DefKind
 from rvalue.types import terms
+from rvalue.types.display import show
 from rvalue.types.terms import Ty
 
 if TYPE_CHECKING:
@@ -45,6 +47,8 @@ class Calls:
         ty = owner.variables.type(call.callee.ty)
         callee = owner.rvalues.operand(call.callee) if ty.kind == terms.FN_PTR else None
         arguments = [owner.rvalues.operand(argument) for argument in call.arguments]
+        if callee is None and self.linker.policy.is_const and not owner.is_trusted:
+            self._refuse_to_guess(ty)
         self._is_worth_inlining = call.target is not None and unit.is_hot
         try:
             if callee is None:
@@ -99,6 +103,17 @@ class Calls:
             typed(self.unit, field_of(self.unit, arguments, shape, index), field)
             for index, field in enumerate(shape.fields)
         ]
+
+    def _refuse_to_guess(self, callee: Ty) -> None:
+        """A program that runs needs only some layout, but a constant has to have rustc's."""
+        if callee.kind != terms.FN_DEF or not callee.head.crate.is_library:
+            return
+        function, parent = callee.head, callee.head.parent
+        is_layout = parent.kind is DefKind.IMPL and function.module.name == "layout"
+        if is_layout or function.name.startswith(("size_of", "align_of")):
+            for ty in callee.args:
+                if not self.machine.layouts.is_rustcs(ty):
+                    raise Unsupported(f"the layout that rustc gives `{show(ty)}` is not known")
 
     def _emit(self, callee: str, arguments: Sequence[Code]) -> Code:
         self.unit.call_count += 1

@@ -7,7 +7,7 @@ from typing import cast
 
 from msgspec import Struct
 
-from rvalue.machine.cells import Blob
+from rvalue.machine.cells import is_blank
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number, within
 from rvalue.machine.compile.unit import Unit
@@ -58,7 +58,7 @@ class Places:
         if place.is_indirect or variables.in_memory(local):
             shape = variables.shape(place.ty)
             is_first = not place.projections and variables.usages[local].writes == 1
-            if is_first and type(value.value) is Blob and not any(value.value.kinds):
+            if is_first and is_blank(value.value):
                 return  # A new variable is uninitialised already.
             store(self.unit, self.checked(self.address(place), shape), shape, value)
         elif not place.projections:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, cast
 from msgspec.structs import replace
 
 from rvalue.names.definitions import Def, DefKind
+from rvalue.source.limits import MAX_NESTING
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.display import show
@@ -31,7 +32,7 @@ Metadata = Literal["length", "vtable"] | None
 
 # Their contents can change behind a shared reference, so no tag may hide in them.
 _HIDES_NICHES = ("unsafe_cell", "unsafe_pinned")
-_MAX_DEPTH = 256
+_MAX_DEPTH = 2 * MAX_NESTING
 
 
 class LayoutCycleError(LayoutError):
@@ -46,14 +47,17 @@ class Layouts:
         self.target = types.program.target
         self._layouts: dict[Ty, Layout] = {}
         self._discriminants: dict[Def, Sequence[int]] = {}
+        self._is_rustcs: dict[Ty, bool] = {}
         self._open: set[Ty] = set()
 
     def of(self, ty: Ty) -> Layout:
         """Raises `LayoutError`. A coroutine's is the machine's own: its captures and a pointer."""
         layout = self._layouts.get(ty)
         if layout is None:
-            if ty in self._open or len(self._open) > _MAX_DEPTH:
+            if ty in self._open:
                 raise LayoutCycleError(f"the layout of `{show(ty)}` depends on itself")
+            if len(self._open) > _MAX_DEPTH:
+                raise LayoutError(f"fields are nested deeper than the limit of {_MAX_DEPTH:,}")
             self._open.add(ty)
             try:
                 layout = self._compute(ty)
@@ -72,6 +76,24 @@ class Layouts:
         if ty.kind == terms.COROUTINE:
             fields.append(terms.pointer(terms.unit))
         return fields
+
+    def is_rustcs(self, ty: Ty) -> bool:
+        """False if it holds a coroutine or a part of our own hash table, which differ in layout.
+
+        The maps and sets themselves were made to match.
+        """
+        if ty.kind in (terms.ARRAY, terms.SLICE):
+            return self.is_rustcs(ty.args[0])
+        if ty.kind == terms.ADT and ty.head.crate.is_library and ty.head.crate.name == "hashbrown":
+            return ty.head.name in ("HashMap", "HashSet")
+        if ty.kind not in (terms.ADT, terms.TUPLE, terms.CLOSURE):
+            return ty.kind != terms.COROUTINE
+        if ty not in self._is_rustcs:
+            variants = self.types.variants(ty.head) if ty.kind == terms.ADT else (None,)
+            self._is_rustcs[ty] = True
+            fields = [field for each in variants for field in self.field_types(ty, each)]
+            self._is_rustcs[ty] = all(map(self.is_rustcs, fields))
+        return self._is_rustcs[ty]
 
     def tail(self, ty: Ty) -> Ty:
         if ty.kind == terms.ADT or ty.kind == terms.TUPLE:
