@@ -61,7 +61,7 @@ def fix_crates(
     files: dict[str, FileChange] = {}
     for crate in crates:
         if files:
-            crate = _with_text(crate, {path: each.new for path, each in files.items()})
+            crate = with_text(crate, {path: each.new for path, each in files.items()})
         bodies = [
             each
             for each in written_bodies(crate)
@@ -150,7 +150,7 @@ def _plan_repairs(crate: Analysis, bodies: Sequence[Def], tally: Fixes) -> Plan:
     return plan
 
 
-def _with_text(crate: Analysis, texts: Mapping[str, str]) -> Analysis:
+def with_text(crate: Analysis, texts: Mapping[str, str]) -> Analysis:
     """The same crate, loaded afresh with these files replaced."""
     old = crate.spec.files
     files = Files({**old.overlay, **{old.absolute(path): text for path, text in texts.items()}})
@@ -164,7 +164,7 @@ def _with_text(crate: Analysis, texts: Mapping[str, str]) -> Analysis:
 
 
 def _reload(crate: Analysis, rules: Sequence[str | None], texts: Mapping[str, str]) -> Edited:
-    edited = _with_text(crate, texts)
+    edited = with_text(crate, texts)
     analyses = [edited.with_rules(rules[0])]
     analyses += [analyses[0].with_rules(name) for name in rules[1:]]
 

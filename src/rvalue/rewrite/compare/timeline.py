@@ -11,7 +11,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
@@ -65,6 +65,7 @@ class Event(Struct, eq=False):
     call: mir.Call | None = None
     dropped: Value | None = None
     alive: set[Key] = set()
+    made: set[Key] = set()  # Alive, or gone already.
     follows: set[Key] = set()  # The events, other than drops, that can come just before it.
 
     @property
@@ -134,27 +135,28 @@ class Timeline:
         keys = [event.key for event in events.values()]
         states = _states(body, holdings, {node: 1 << n for n, node in enumerate(events)})
         drops = [
-            (holdings.owners[next(members(gone))], node, held & ~gone)
-            for node, (held, _) in states.items()
-            if _is_drop(node, holdings) and (gone := held & holdings.lost(node))
+            (holdings.owners[next(members(gone))], node, state)
+            for node, state in states.items()
+            if _is_drop(node, holdings) and (gone := state.held & holdings.lost(node))
         ]
         values = self._values(body, holdings, {local for local, _, _ in drops})
 
-        def alive(held: int) -> Iterator[Key]:
-            owners = (holdings.owners[bit] for bit in members(held))
-            return (values[owner].key for owner in owners if owner in values)
+        def named(bits: int) -> set[Key]:
+            owners = (holdings.owners[bit] for bit in members(bits))
+            return {values[owner].key for owner in owners if owner in values}
 
         for node, event in events.items():
             if node in states:
-                held, last = states[node]
-                event.alive.update(alive(held & ~holdings.lost(node)))
+                held, made, last = states[node]
+                event.alive, event.made = named(held & ~holdings.lost(node)), named(made)
                 event.follows.update(keys[number] for number in members(last))
                 self.events[event.key] = event
-        for local, node, held in drops:
+        for local, node, state in drops:
             value = values[local]
             key = (value.key[0], f"drop {value.key[1]}", value.key[2])
             event = self.events.setdefault(key, Event(key, "drop", node.span, dropped=value))
-            event.alive.update(each for each in alive(held) if each != value.key)
+            event.alive |= named(state.held) - {value.key}
+            event.made |= named(state.made)
 
     def _values(self, body: mir.Body, holdings: Holdings, dropped: set[int]) -> dict[int, Value]:
         """Keys are given out in the order of creation, which an edit does not change."""
@@ -194,25 +196,36 @@ def _name(ty: Ty) -> str:
     return re.sub(r"@[^}]*", "", show(ty))
 
 
+class _State(NamedTuple):
+    """Each is a set of bits, and holds what is so on some path."""
+
+    held: int
+    made: int
+    last: int  # The events that came just before.
+
+
 def _states(
     body: mir.Body, holdings: Holdings, events: dict[mir.Statement | mir.Terminator, int]
-) -> dict[mir.Statement | mir.Terminator, tuple[int, int]]:
-    """Before each node that can be reached: the parts held, and the events that came last."""
-    states: dict[mir.Statement | mir.Terminator, tuple[int, int]] = {}
-    entries, pending = {0: (holdings.at_entry, 0)}, [0]
+) -> dict[mir.Statement | mir.Terminator, _State]:
+    """Before each node that can be reached."""
+    states: dict[mir.Statement | mir.Terminator, _State] = {}
+    entries, pending = {0: _State(holdings.at_entry, holdings.at_entry, 0)}, [0]
     while pending:
         number = heappop(pending)
-        held, last = entries[number]
+        held, made, last = entries[number]
         block = body.blocks[number]
         for node in block.nodes:
-            states[node] = held, last
-            held = held & ~holdings.lost(node) | holdings.gained(node)
+            states[node] = _State(held, made, last)
+            gained = holdings.gained(node)
+            held = held & ~holdings.lost(node) | gained
+            made |= gained
             last = events.get(node, last)
+            if type(node) is mir.StorageLive:
+                made &= ~holdings.bits(body.place(node.local))
         for target, absent in holdings.exits(block.terminator):
             known = entries.get(target)
-            merged = (
-                (held & ~absent | known[0], last | known[1]) if known else (held & ~absent, last)
-            )
+            old = known or _State(0, 0, 0)
+            merged = _State(held & ~absent | old.held, made | old.made, last | old.last)
             if merged != known:
                 entries[target] = merged
                 if target not in pending:
@@ -236,5 +249,7 @@ def crossings(first: Timeline, second: Timeline) -> Iterator[Crossing]:
             continue
         for name in sorted(event.alive ^ other.alive):
             value = first.values.get(name)
-            if value is not None and name in second.values and first.can_tell(event, value):
+            # A value may reach its variable sooner or later, and be dropped at the same time.
+            is_gone = name in (other if name in event.alive else event).made
+            if is_gone and value and name in second.values and first.can_tell(event, value):
                 yield Crossing(value, event, name in event.alive)

@@ -151,6 +151,13 @@ class _Binder:
             if is_taken_from or (is_alone and is_simple):
                 replaced = Rewrite(*extent(temporary), Layer.NAME, [name])
                 return [sequence(user, Layer.ASSIGNMENT, [Copy(*extent(user))]), replaced]
+        literal = code.user(temporary)
+        if type(literal) is typed.Construct and literal.base is temporary and literal.values:
+            # `S { a: (f(), t = T()).0, ..t }`: only a place can be a base that keeps its rest.
+            last = extent(literal.values[-1])
+            after_last = ["(", Copy(*last), ", ", *assignment, ").0"]
+            replaced = Rewrite(*extent(temporary), Layer.NAME, [name])
+            return [Rewrite(*last, Layer.AROUND_EXPRESSION, list(after_last)), replaced]
         if is_taken_from:
             raise Unfixable("a part is moved out of a temporary that other operands precede")
         borrow = "&mut " if self._is_changed(temporary) else "&"

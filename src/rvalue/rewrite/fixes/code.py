@@ -94,7 +94,9 @@ class Code:
     def statement_range(self, node: Node) -> Range:
         """With its attributes, and with the `;` after a macro call."""
         start, end = extent(node)
-        if not isinstance(node, Expr) and self.layout.text[end - 1] != ";":
+        if isinstance(node, Expr):
+            start, end = self.layout.with_parentheses(start, end)
+        elif self.layout.text[end - 1] != ";":
             following = self.layout.after(end)
             end = following[0].end if following and following[0].word == ";" else end
         return self.layout.with_attributes(start), end

@@ -80,7 +80,7 @@ def capture_whole(code: Code, closure: typed.Closure, variables: Sequence[str]) 
 
 def tail_as_statement(code: Code, tail: Expr) -> list[Rewrite]:
     """A statement ends its temporaries before the block's variables, as a tail does from 2024."""
-    start, end = extent(tail)
+    start, end = code.layout.with_parentheses(*extent(tail))
     parts: list[Part] = [Copy(start, end), ";"]
     if tail.ty is not terms.unit:
         name = Name(code.names.of(code.parent[tail], "result"), NOWHERE)

@@ -55,6 +55,14 @@ class Layout:
             start = mark.start
         return start
 
+    def with_parentheses(self, start: int, end: int) -> Range:
+        while next(self.before(start), None) is None and not self.after(end):
+            opening = len(self.text[:start].rstrip()) - 1
+            if self.text[opening] != "(":
+                break
+            start, end = opening, self.after(opening)[0].end
+        return start, end
+
     def without_parentheses(self, start: int, end: int) -> Range:
         """A tuple keeps its own, and so does an expression with a comment beside it."""
         while self.text[start] == "(" and isinstance(group := self.after(start)[0], Group):
