@@ -178,3 +178,16 @@ def test_either_function_can_allow_a_relock_that_needs_both(allowing):
 def test_unknown_code_may_have_dropped_a_variable():
     source = "fn f(m: &std::sync::Mutex<u8>) { let g = m.lock(); absent::end!(g); m.lock(); }"
     assert "relock" not in [each.code for each in check_crate(analyse(source))]
+
+
+@pytest.mark.parametrize(("setting", "count"), [("true", 1), ("false", 0)])
+def test_nested_reads_are_reported_on_request(setting, count, tmp_path):
+    need_toolchain()
+    manifest = f'[package]\nname = "p"\nversion = "0.1.0"\nmetadata.rvalue.nested-reads = {setting}'
+    source = """
+        fn lock(m: &std::sync::RwLock<u8>) { (m.read(), m.read()); }
+        fn cell(c: &std::cell::RefCell<u8>) { (c.borrow(), c.borrow()); }
+    """
+    write_files(tmp_path, {"Cargo.toml": manifest, "src/lib.rs": source})
+    text = cli("check", cwd=tmp_path).stdout
+    assert text.count("warning: ") == text.count("if a writer starts to wait") == count

@@ -43,7 +43,9 @@ def check_definition(analysis: Analysis, definition: Def, levels: Levels) -> Fin
 def _evaluating_passes(analysis: Analysis) -> Sequence[Pass]:
     """The checks that need the machine, which `checks` cannot import."""
     from rvalue.api.eval.errors import evaluation_errors
+    from rvalue.api.eval.gate import gate_of
 
+    gate_of(analysis)
     return (lambda _, definition: evaluation_errors(analysis, definition),)
 
 
@@ -74,10 +76,10 @@ def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
     from rvalue.api.eval.instances import instance_errors, may_fail_in_instances
     from rvalue.checks.cycles import with_cycles
     from rvalue.checks.guards import one_for_each_guard
-    from rvalue.checks.guards.catalog import declared_locks
+    from rvalue.checks.guards.catalog import catalog_of
     from rvalue.names.definitions import DefKind
 
-    declared_locks(analysis.settings, analysis.spec.name)  # Refuses a bad entry, once.
+    catalog_of(analysis.settings, analysis.spec.name)  # Refuses a bad entry, once.
 
     def is_asked_about(span: Span) -> bool:
         """A crate's root stands for all of it, and any other file for itself."""

@@ -79,3 +79,7 @@ async fn locks_in_the_awaited(m: &Mutex<u8>) {
     let _g = m.lock(); //~ guard_across_await relock
     awaited_first(m).await;
 }
+async fn room_for_guards() {
+    let _none = Vec::<MutexGuard<'_, u8>>::with_capacity(2);
+    send(0).await;
+}

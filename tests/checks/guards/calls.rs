@@ -345,3 +345,36 @@ fn behind_an_opaque_type() {
     let cell = RefCell::new(1);
     cell.replace(*view(&cell)); //~ relock
 }
+fn a_flag_prevents_reentry() {
+    fn step(till: &Till, is_busy: &std::cell::Cell<bool>) {
+        if !is_busy.replace(true) {
+            let _g = till.open();
+            step(till, is_busy);
+        }
+    }
+    step(&Till::default(), &Default::default());
+}
+fn only_the_outermost_call_locks() {
+    fn step(till: &Till, depth: u8) {
+        if depth == 0 {
+            let _g = till.open();
+            step(till, depth + 1);
+        }
+    }
+    step(&Till::default(), 0);
+}
+fn arguments_say_not_to_lock() {
+    #[derive(PartialEq)]
+    enum Mode {
+        Quiet,
+        Loud,
+    }
+    fn note(till: &Till, mode: Mode, topic: &str) {
+        if mode == Mode::Loud || mode != Mode::Quiet || matches!(topic, "count") {
+            till.count();
+        }
+    }
+    let till = Till::default();
+    let _g = till.open();
+    note(&till, Mode::Quiet, "other");
+}

@@ -344,3 +344,21 @@ fn a_cloned_guard() {
     drop(first);
     c.borrow_mut();
 }
+fn put_where_anyone_can_drop_it() {
+    let m = Mutex::new(1);
+    let slot = RefCell::new(m.lock().ok());
+    slot.replace(None);
+    Vec::<u8>::new().extend(m.lock().into_iter().map(|g| *g));
+    let mut all = vec![m.lock()];
+    all.drain(..);
+    m.lock();
+}
+fn after_a_counted_loop() {
+    let (locks, mut all, mut i) = ([(); 3].map(Mutex::new), vec![], 0);
+    while i < 3 {
+        all.push(locks[i].lock());
+        i += 1;
+    }
+    let c = RefCell::new(1);
+    c.replace(*c.borrow()); //~ relock
+}

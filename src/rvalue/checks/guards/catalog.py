@@ -28,7 +28,6 @@ class LockKind(Struct, eq=False):
 
 
 def excludes(held: Mode, wanted: Mode) -> bool:
-    """Two reads are never a conflict, though a fair lock can put a waiting writer between them."""
     return "exclusive" in (held, wanted) or held == wanted == "upgradable"
 
 
@@ -116,7 +115,15 @@ class _Declared(Struct, forbid_unknown_fields=True, rename={"is_async": "async"}
     is_async: bool = False
 
 
-def declared_locks(settings: Mapping[str, object], own_crate: str) -> list[LockKind]:
+def catalog_of(settings: Mapping[str, object], own_crate: str) -> Catalog:
+    """`settings` is the manifest's `[package.metadata.rvalue]`."""
+    nested_reads = settings.get("nested-reads", False)
+    if not isinstance(nested_reads, bool):
+        raise InputError("`nested-reads` in `[package.metadata.rvalue]` must be true or false")
+    return Catalog(_declared_locks(settings, own_crate), nested_reads)
+
+
+def _declared_locks(settings: Mapping[str, object], own_crate: str) -> list[LockKind]:
     table = "`[[package.metadata.rvalue.locks]]`"
     try:
         entries = msgspec.convert(settings.get("locks", []), list[_Declared])
@@ -137,7 +144,8 @@ def declared_locks(settings: Mapping[str, object], own_crate: str) -> list[LockK
 
 
 class Catalog:
-    def __init__(self, declared: Sequence[LockKind] = ()) -> None:
+    def __init__(self, declared: Sequence[LockKind], reports_nested_reads: bool) -> None:
+        self._reports_nested_reads = reports_nested_reads
         self.kinds = (*declared, *BUILT_IN)
         self._locks: dict[str, list[LockKind]] = {}
         self._guards: dict[str, list[LockKind]] = {}
@@ -146,6 +154,11 @@ class Catalog:
                 self._locks.setdefault(name, []).append(kind)
             for name in kind.guards:
                 self._guards.setdefault(name, []).append(kind)
+
+    def minds_second_read(self, kind: LockKind, method: str) -> bool:
+        """A fair lock makes a new reader wait behind a writer, which waits for the first reader."""
+        is_fair = "RwLock" in kind.types and not method.startswith("try_")
+        return self._reports_nested_reads and is_fair and "recursive" not in method
 
     def lock(self, adt: Def) -> LockKind | None:
         return _matching(self._locks.get(adt.name, ()), adt)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Final
 
-from rvalue.checks.guards.catalog import Catalog
+from rvalue.checks.guards.catalog import Catalog, words
 from rvalue.names.definitions import Def
 from rvalue.types import terms
 from rvalue.types.builtin import captured_types
@@ -15,7 +15,10 @@ if TYPE_CHECKING:
     from rvalue.types.context import Types
 
 _MOST_PARTS: Final = 400  # A generic type can contain ever larger instances of itself.
-_OWNS_NOTHING: Final = ("PhantomData", "NonNull", "Weak", "ManuallyDrop", "MaybeUninit")
+# What goes into one of these is lost from sight: it may be dropped by anyone, or never.
+_OWNS_NOTHING: Final = words(
+    "PhantomData NonNull Weak ManuallyDrop MaybeUninit Cell RefCell UnsafeCell Mutex RwLock Sender"
+)
 _MAY_HIDE_BORROW: Final = terms.HAS_REGION | terms.HAS_CLOSURE | terms.HAS_OPAQUE
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from rvalue.checks.guards.catalog import Catalog, declared_locks
+from rvalue.checks.guards.catalog import catalog_of
 from rvalue.checks.guards.findings import GuardFindings, Relock
 from rvalue.checks.guards.summaries import Summaries
 from rvalue.mir.body import Body, Call
@@ -23,8 +23,8 @@ class Guards:
         crate = mir.types.program.local
         package = crate.spec.package
         settings = package.metadata.get("rvalue") if package else None
-        declared = declared_locks(settings if isinstance(settings, dict) else {}, crate.name)
-        self.summaries = Summaries(mir, Catalog(declared))
+        catalog = catalog_of(settings if isinstance(settings, dict) else {}, crate.name)
+        self.summaries = Summaries(mir, catalog)
         self._found: dict[Def, GuardFindings] = {}
 
     def findings(self, definition: Def) -> GuardFindings:

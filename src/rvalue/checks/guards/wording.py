@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Final
 from msgspec.structs import replace
 
 from rvalue.checks.borrows.rule_notes import notes_on_variable, stated
+from rvalue.checks.guards.catalog import excludes
 from rvalue.checks.guards.findings import (
     DanglingTemporary,
     GuardAcrossAwait,
@@ -73,7 +74,9 @@ def _relock(semantics: Semantics, relock: Relock, definition: Def) -> Diagnostic
         notes.append(Note("note", f"this is how it reaches the same {noun}", tuple(labels)))
     if guard.owner is not definition:
         notes.append(Note("note", f"this happens when it is called from `{definition.path}`"))
-    if relock.failure == "may deadlock":
+    if not excludes(relock.held, relock.wanted):
+        notes.append(Note("note", "it deadlocks if a writer starts to wait between the two reads"))
+    elif relock.failure == "may deadlock":
         notes.append(Note("note", "it deadlocks whenever both calls need the same shard"))
     notes += _rule(semantics, guard)
     taken = "borrowed" if is_cell else "taken"

@@ -209,7 +209,8 @@ def _is_worth_entering(run: Run, state: State, call: Invocation) -> bool:
     if (run.is_thorough or may_surprise) and run.summaries.of(function).kinds:
         return True
     moves_locks = any(map(contents.lock, (call.output, *pointees)))
-    if may_surprise or moves_locks or call.output.kind == terms.OPAQUE:
+    is_test = call.output is terms.bool_ and bool(state.held)
+    if may_surprise or moves_locks or is_test or call.output.kind == terms.OPAQUE:
         return len(run.summaries.mir.built(function).blocks) <= _LARGEST_ACCESSOR
     return False
 
@@ -285,7 +286,8 @@ def _await(run: Run, site: Site, state: State, pinned: Value, poll: Ty) -> list[
         outcomes = run.enter(body, ty.args, [future], site, state)
     else:
         state.write(address, Symbol())
-        outcomes = [(state, opaque.unknown_call(run, site, state, "", [future], [output], output))]
+        result = opaque.unknown_call(run, site, state, "", [future], [terms.unit], output)
+        outcomes = [(state, result)]
     ready = run.types.lang("Ready")
     return [(after, variant_of(ready, value)) for after, value in outcomes]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Callable, Mapping
 from typing import Final
 
 from rvalue.checks.guards.flow.run import Run
@@ -27,7 +28,16 @@ from rvalue.names.definitions import Def, DefKind
 from rvalue.types import terms
 from rvalue.types.terms import Ty
 
-_ORDERINGS: Final = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_ARITHMETIC: Final[Mapping[str, Callable[[int, int], int]]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "==": operator.eq,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_DEEPEST_SUM: Final = 4
 _KEEPS_ADDRESS: Final = ("pointer", "mut to const", "unsafe function", "pattern to base")
 _KEEPS_FUNCTION: Final = ("function to pointer", "closure to pointer")
 
@@ -86,6 +96,8 @@ def evaluate(run: Run, frame: Frame, state: State, node: mir.Rvalue) -> Value:
     if type(node) is mir.Const:
         if node.ty.kind == terms.FN_DEF:
             return Term("function", (frame.ty(node.ty),))
+        if node.ty.kind == terms.REF:
+            return Pointer(Term("text", (node.value,)))
         return Term("constant", (node.value,)) if type(node.value) is not int else node.value
     if type(node) is mir.StaticRef:
         return Pointer(node.definition)
@@ -147,20 +159,30 @@ def compare(operation: str, left: Value, right: Value) -> Value:
     return Term(operation, (left, right))
 
 
+def constant(state: State, value: Value, depth: int = 0) -> Value:
+    """The number that a value is known to be, or else the value."""
+    known = state.facts.get(value, value)
+    if type(known) is Term and known.operation in _ARITHMETIC and depth < _DEEPEST_SUM:
+        operands = [constant(state, each, depth + 1) for each in known.operands]
+        numbers = [each for each in operands if type(each) is int]
+        if len(numbers) == 2:
+            return int(_ARITHMETIC[known.operation](*numbers))
+    return known
+
+
 def truth(state: State, condition: Value) -> bool | None:
-    known = state.facts.get(condition, condition)
+    known = constant(state, condition)
     if type(known) is int:
         return known != 0
-    if type(known) is Term and len(known.operands) == 2:
-        left, right = (state.facts.get(each, each) for each in known.operands)
-        are_numbers = type(left) is int and type(right) is int
-        if known.operation == "==":
-            if known.operands[0] == known.operands[1]:
-                return True
-            return left == right if are_numbers else None
-        if known.operation in _ORDERINGS:
-            if type(left) is int and type(right) is int:
-                return bool(_ORDERINGS[known.operation](left, right))
-            if known.operands[0] == known.operands[1]:
-                return "=" in known.operation
+    if type(known) is Term and known.operation in ("==", "<", "<=", ">", ">="):
+        left, right = known.operands
+        if left == right:
+            return "=" in known.operation
+        if known.operation == "==" and _is_text(left) and _is_text(right):
+            return False
     return None
+
+
+def _is_text(value: Value) -> bool:
+    root = value.root if type(value) is Pointer and not value.keys else None
+    return type(root) is Term and root.operation == "text"

@@ -20,6 +20,7 @@ from rvalue.checks.guards.flow.values import (
     Symbol,
     Term,
     Value,
+    alternatives,
     carried,
     element,
     guards_in,
@@ -46,6 +47,7 @@ _ELEMENT: Final = words(
 _SAME_ITEMS: Final = words(
     "iter iter_mut into_iter values values_mut drain cloned copied rev clone to_vec collect"
 )
+_ON_FLAGS: Final = words("get set replace load store swap")
 _NEXT_ITEM: Final = frozenset(["next", "pop", "pop_front", "pop_back", "remove"])
 
 
@@ -62,6 +64,8 @@ def is_followed(run: Run, call: Invocation) -> bool:
     if function.name in _FORWARDED and owner is not None:
         is_pointer = owner.kind == REF or is_library_type(owner, *_OWNING_POINTERS)
         return is_pointer or run.contents.is_guard(owner)
+    if function.name == "ne" and owner is None:
+        return bool(run.contents.own_type(call.args[0]))
     if function.name in _FOLLOWED:
         return owner is None or owner.kind == terms.PARAM
     return function.name.startswith("with_") and bool(run.summaries.thread_local_cell(function))
@@ -73,7 +77,7 @@ def model(run: Run, state: State, call: Invocation) -> list[Outcome] | None:
         return None
     if (outcomes := _of_items(run, state, call)) is not None:
         return outcomes
-    for attempt in (_by_value, _of_memory, _through_reference, sweeps.model):
+    for attempt in (_by_value, _of_memory, _of_flag, _through_reference, sweeps.model):
         value = attempt(run, state, call)
         if value is not None:
             return [(state, value)]
@@ -91,7 +95,7 @@ def _by_value(run: Run, state: State, call: Invocation) -> Value | None:
             if guards_in(first):
                 return Symbol(tuple(carried(first)))
             return Record({0: state.allocate(first)}) if is_pinned else state.allocate(first)
-        if run.summaries.catalog.lock(output.head):
+        if run.summaries.catalog.lock(output.head) and not guards_in(first):
             return Record({DATA: first}, Symbol())
     if name == "map_split" and type(first) is Guard:
         halves = [locking.duplicate(run, state, first, call.site) for _ in range(2)]
@@ -127,6 +131,10 @@ def _of_memory(run: Run, state: State, call: Invocation) -> Value | None:
         if function.name != "eq" or function.path == "core::ptr::eq":
             return Term("==", tuple(map(pointee, values)))
         return Term("==", tuple(_compared(state, values[n], call.inputs[n]) for n in (0, 1)))
+    if function.name == "discriminant_value":
+        known = alternatives(enum := load(state, pointee(values[0])))
+        variant = known[0].variant if len(known) == 1 else None
+        return run.types.variant_index(variant) if variant else Term("variant", (enum,))
     if function.name not in ("replace", "swap", "take", "forget"):
         return None
     if not function.path.startswith("core::mem::"):
@@ -149,9 +157,29 @@ def _of_memory(run: Run, state: State, call: Invocation) -> Value | None:
 
 
 def _compared(state: State, value: Value, ty: Ty) -> Value:
-    while ty.kind == REF:
+    while ty.kind == REF and ty.pointee.kind != terms.STR:
         value, ty = load(state, pointee(value)), ty.pointee
-    return value if ty.kind <= terms.STR else Symbol()
+    return pointee(value) if ty.kind == REF else value if ty.kind <= terms.INT else Symbol()
+
+
+def _of_flag(run: Run, state: State, call: Invocation) -> Value | None:
+    """A flag in a `Cell` or an atomic often keeps a function from entering itself again.
+
+    It is believed only there, in a callee under a guard: elsewhere anyone may have changed it.
+    """
+    name, receiver = call.function.name, call.inputs[0]
+    if name not in _ON_FLAGS or receiver.kind != REF or receiver.pointee.kind != ADT:
+        return None
+    if not receiver.pointee.head.name.startswith(("Cell", "Atomic")):
+        return None
+    address = pointee(call.values[0]).to(DATA)
+    old = state.read(address)
+    if name not in ("get", "load"):
+        is_constant = type(call.values[1]) is int
+        state.write(address, call.values[1] if is_constant else Symbol())
+        locking.release(run, state, guards_in(call.values[1]), call.site)
+    is_believed = type(old) is int and state.held and call.site.frame is not run.root
+    return old if is_believed else Symbol()
 
 
 def _through_reference(run: Run, state: State, call: Invocation) -> Value | None:
@@ -196,7 +224,7 @@ def _index(state: State, call: Invocation) -> Value:
     index, ty = call.values[1], call.inputs[1]
     while ty.kind == REF and ty.pointee.kind != terms.STR:
         index, ty = load(state, pointee(index)), ty.pointee
-    return index
+    return pointee(index) if ty.kind == REF else index
 
 
 def _items_at(slice_: Pointer) -> Value:

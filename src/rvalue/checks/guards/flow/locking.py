@@ -39,11 +39,12 @@ class Refusal(Struct):
     blocker: Guard
 
 
-def blocker_of(state: State, request: Request) -> Guard | None:
+def blocker_of(run: Run, state: State, request: Request) -> Guard | None:
+    minds_any = run.summaries.catalog.minds_second_read(request.kind, request.method)
     if request.kind.failure != "succeeds":
         for guard, holding in state.held.items():
             is_same = guard.lock == request.lock or sweeps.reaches(state, request.lock, guard)
-            if is_same and excludes(holding.mode, request.mode):
+            if is_same and (minds_any or excludes(holding.mode, request.mode)):
                 return guard
     return None
 
@@ -63,7 +64,7 @@ def hold(run: Run, state: State, request: Request, ty: Ty) -> Guard:
 
 def wait_for(run: Run, state: State, request: Request) -> None:
     """The walk goes on after a conflict, to find the guard's end and any other faults."""
-    if blocker := blocker_of(state, request):
+    if blocker := blocker_of(run, state, request):
         report_relock(run, state, request, blocker)
 
 
@@ -84,7 +85,7 @@ def acquire(run: Run, state: State, request: Request, result: Ty) -> list[Outcom
     outcomes: list[Outcome] = []
     is_poisonable = is_library_type(result.args[-1], "PoisonError") if result.args else False
     if not is_poisonable:
-        blocker = blocker_of(state, request) if is_attempt else None
+        blocker = blocker_of(run, state, request) if is_attempt else None
         refusal = Refusal(request, blocker) if blocker else None
         outcomes.append((state.copy(), variant_of(failure, Symbol(), remark=refusal)))
         if blocker and request.kind.failure != "may deadlock":
@@ -155,6 +156,8 @@ def report_relock(
             break
     life = _life(run, state, guard)
     failure = "panics" if is_unwrapped else guard.kind.failure
+    if not excludes(holding.mode, request.mode):
+        failure = "may deadlock"
     relock = Relock(life, guard.kind, holding.mode, request.mode, failure, steps[::-1])
     run.relocks[holding.site.span] = relock
 

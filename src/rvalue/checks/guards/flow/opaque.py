@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Final
 
-from rvalue.checks.guards.contents import may_borrow
+from rvalue.checks.guards.contents import is_library_type, may_borrow
 from rvalue.checks.guards.flow import locking
 from rvalue.checks.guards.flow.run import Invocation, Run
 from rvalue.checks.guards.flow.state import Site, State
@@ -49,8 +49,10 @@ def unknown_call(
         locking.release(run, state, guards, site)
         return Symbol(tuple(code))
     if not guards:
-        is_new = guard_type is output or not any(run.contents.guard(peeled(t)) for t in inputs)
-        return locking.hold_unknown(run, state, output, site) if is_new and values else Symbol()
+        is_wrapped = is_library_type(output, "Option", "Result") and output.args[0] is guard_type
+        is_lent = any(run.contents.guard(peeled(each)) for each in inputs)
+        is_new = guard_type is output or (is_wrapped and not is_lent)
+        return locking.hold_unknown(run, state, output, site) if is_new else Symbol()
     if len(guards) == 1 and guard_type is output:
         locking.convert(run, state, guards[0], output, site, name)
         if inputs[0] is output:
@@ -79,12 +81,13 @@ def _mutate(
         return owned
     kept = list(carried(old))
     if name in _ADDING:
+        lost = [] if run.contents.guard(ty) else [each for each in owned if type(each) is Guard]
         items = old.items if type(old) is Symbol else ()
         if run.contents.lock(added[0]) or run.contents.callable(added[0]):
             items = (*items, added)[:_MOST_ITEMS]
-        state.write(address, Symbol((*kept, *owned), items))
-        return []
-    only_lends = name and may_borrow(output) and not run.contents.guard(output)
+        state.write(address, Symbol((*kept, *(each for each in owned if each not in lost)), items))
+        return [*lost]
+    only_lends = name not in ("", "drain") and may_borrow(output) and not run.contents.guard(output)
     # An adapter keeps its source's guard; an iterator over guards hands them out.
     only_advances = name == "next" and not _yields_own_guards(run, ty, output)
     if not only_lends and not only_advances:

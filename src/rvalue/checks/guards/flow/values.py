@@ -14,7 +14,7 @@ from rvalue.types.terms import Ty
 if TYPE_CHECKING:
     from rvalue.types.context import Types
 
-# One of the classes below, or the int, str or bytes of a constant.
+# One of the classes below, or an int.
 Value = Hashable
 # A field's index; in an enum, its variant and index; a `Term` for an element; or `DATA`.
 Key = Hashable

@@ -9,7 +9,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from rvalue.checks.guards.flow import calls, drops, locking
-from rvalue.checks.guards.flow.evaluation import address_of, evaluate, take, truth
+from rvalue.checks.guards.flow.evaluation import address_of, constant, evaluate, take, truth
 from rvalue.checks.guards.flow.order import ranks
 from rvalue.checks.guards.flow.run import Run
 from rvalue.checks.guards.flow.state import Frame, Outcome, Site, State
@@ -67,9 +67,7 @@ def _walk(run: Run, frame: Frame, entry: State) -> list[Outcome]:
         states = waiting.pop(number)
         if number < 0:
             number = ~number
-            for before in first_pass.pop(number):
-                if any(state.held.keys() == before.held.keys() for state in states):
-                    _add(states, before)
+            _generalize(states, first_pass.pop(number))
         elif len(key) > 1 and key[-2] == number and len(key) <= _DEEPEST_REPEATED_LOOP + 1:
             first_pass[number] = [state.copy() for state in states]
         block = body.blocks[number]
@@ -93,6 +91,17 @@ def _walk(run: Run, frame: Frame, entry: State) -> list[Outcome]:
                     waiting[target] = [after]
                     heapq.heappush(queue, (order, target))
     return [_return(frame, state) for state in returning]
+
+
+def _generalize(states: list[State], before: list[State]) -> None:
+    """Make a loop's second pass stand for all that follow, so that it also leaves the loop."""
+    for first in before:
+        for state in states:
+            if state.held.keys() == first.held.keys():
+                state.absorb(first)
+            for root, value in first.memory.items():
+                if type(value) is int and state.memory.get(root, value) != value:
+                    state.memory[root] = Symbol()
 
 
 def _add(states: list[State], new: State) -> None:
@@ -194,12 +203,16 @@ def _branch(condition: Value, end: mir.If, state: State) -> Iterator[Edge]:
     state.sweep = None
     other = state.copy()
     state.facts[condition], other.facts[condition] = 1, 0
+    if type(condition) is Term and condition.operation == "==":
+        left, right = condition.operands
+        if type(right) is int:
+            state.facts[left] = right
     yield then, state
     yield otherwise, other
 
 
 def _switch(value: Value, end: mir.Switch, state: State) -> Iterator[Edge]:
-    known = state.facts.get(value, value)
+    known = constant(state, value)
     for (low, high), target in zip(end.cases, end.targets, strict=True):
         if type(known) is not int:
             state.sweep = None
