@@ -156,7 +156,7 @@ class _Validator:
                 self._inside("[0]", View(machine, element, ()))
             return
         values = view.element_values()
-        values = [values.value] if isinstance(values, Run) else values
+        values = [values.value] if isinstance(values, Run) and values else values
         if element.kind in (terms.INT, terms.FLOAT) and Poison not in set(map(type, values)):
             return
         previous = None

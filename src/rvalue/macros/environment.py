@@ -97,7 +97,9 @@ def _unreadable(call: BuiltinCall, error: InputError) -> MacroFailure:
 def include(call: BuiltinCall) -> list[Token]:
     findings = Findings()
     try:
-        trees = lex(call.host.read_source(_included_path(call)), findings)
+        file = call.host.read_source(_included_path(call))
+        call.host.note_include(file.path, call.site)
+        trees = lex(file, findings)
     except InputError as error:
         raise _unreadable(call, error) from None
     raise_first(findings)

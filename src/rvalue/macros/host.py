@@ -70,6 +70,9 @@ class Host(Protocol):
     def read_source(self, path: str) -> SourceFile:
         """A file whose text has been read. Raises `InputError`."""
 
+    def note_include(self, path: str, site: Span) -> None:
+        """Raises `MacroFailure` if files keep including each other."""
+
     def read_bytes(self, path: str) -> bytes:
         """Raises `InputError`."""
 

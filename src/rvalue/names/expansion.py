@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Final
-
 from rvalue.macros.builtins import builtin_name, transparency
 from rvalue.macros.calls import expand_call
 from rvalue.macros.host import MacroError, MacroFailure
@@ -16,11 +14,10 @@ from rvalue.names.paths import A_MACRO, Place
 from rvalue.names.scopes import MACROS, MacroScope, textual_macro
 from rvalue.source.diagnostics import Findings
 from rvalue.source.files import SourceFile
+from rvalue.source.limits import DEFAULT_RECURSION_LIMIT, MAX_EXPANSIONS, MAX_RECURSION
 from rvalue.source.spans import Expansion, ExpansionKind, Span
 from rvalue.syntax import ast
 from rvalue.syntax.tokens import Token
-
-_MAX_STEPS: Final = 200_000  # For one call in the source, with all the calls that it leads to.
 
 Output = list[Token] | ast.Expr | ast.Type
 
@@ -42,7 +39,7 @@ class Expander(Place):
         self.depth = 0  # How many expansions are open around this place.
         self._macros: MacroScope = None
         self._inherits_macros = True
-        self._steps = 0
+        self._origin: tuple[SourceFile, int] | None = None  # The outermost call that is open.
 
     @property
     def macros(self) -> MacroScope:
@@ -90,7 +87,7 @@ class Expander(Place):
     def expand(self, call: ast.MacroCall, macro: Def | Unresolved | None = None) -> Output:
         """Raises `MacroFailure`. The caller adds to `depth` while it handles the output."""
         if self.depth == 0:
-            self._steps = 0
+            self._origin = None
         rules, expansion = self._prepare(call, macro or self.find_macro(call.path))
         return expand_call(rules, call, expansion, self)
 
@@ -113,15 +110,24 @@ class Expander(Place):
         return macro.rules, new_expansion("macro", macro, call.span)
 
     def _count_step(self, macro: Def, span: Span) -> None:
-        self._steps += 1
-        if self._steps > _MAX_STEPS + 1:
+        """The count is the crate's: the bodies that a call writes are expanded one by one."""
+        if self._origin is None:
+            site = span.call_site()
+            self._origin = site.file, site.start
+        counts = self.crate.expansions
+        count = counts[self._origin] = counts.get(self._origin, 0) + 1
+        if count > MAX_EXPANSIONS + 1:
             raise Abandoned(span, "an earlier expansion went past a limit")
-        if self._steps > _MAX_STEPS:
-            reason = f"`{macro.name}!` leads to more than {_MAX_STEPS:,} expansions"
+        if count > MAX_EXPANSIONS:
+            reason = f"`{macro.name}!` takes more than the limit of {MAX_EXPANSIONS:,} expansions"
             raise MacroFailure(span.call_site(), reason)
         if self.depth > self.crate.recursion_limit:
-            self._steps = _MAX_STEPS + 1
+            counts[self._origin] = MAX_EXPANSIONS + 1
             raise MacroError(span, f"recursion limit reached while expanding `{macro.name}!`")
+        if self.depth > MAX_RECURSION:
+            counts[self._origin] = MAX_EXPANSIONS + 1
+            reason = f"`{macro.name}!` recurses deeper than the limit of {MAX_RECURSION:,} calls"
+            raise MacroFailure(span.call_site(), reason)
 
     # What built-in macros ask
 
@@ -157,6 +163,18 @@ class Expander(Place):
         file.text  # noqa: B018 (fail here, where the call can be blamed)
         self.crate.files[file.path] = file
         return file
+
+    def note_include(self, path: str, site: Span) -> None:
+        """A macro may end a circle of includes, so it is refused only after many rounds."""
+        crate = self.crate
+        crate.includers[path] = includer = site.call_site().file.path
+        for _ in crate.includers:
+            if includer == path:
+                crate.circular_includes += 1
+                if crate.circular_includes > DEFAULT_RECURSION_LIMIT:
+                    raise MacroError(site, f"circular `include!`: {path} includes itself")
+                break
+            includer = crate.includers.get(includer, "")
 
     def read_bytes(self, path: str) -> bytes:
         return self.crate.spec.files.read_bytes(path)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from types import FrameType
+from types import FrameType, TracebackType
 
 from msgspec import Struct
 
@@ -33,9 +33,10 @@ def describe_failure(error: Exception, around: Span | None = None) -> Failure:
         return Failure(str(error), around, is_bug=False)
     if isinstance(error, MemoryError):
         return Failure("out of memory", around, is_bug=False)
-    frames = list(traceback.walk_tb(error.__traceback__))[-_FRAMES_SHOWN:]
+    innermost = _innermost(error.__traceback__)
+    frames = list(traceback.walk_tb(innermost))
     span = _position([frame for frame, _ in frames], around)
-    trace = "".join(traceback.format_exception(error, limit=-_FRAMES_SHOWN))
+    trace = "".join(traceback.format_exception(type(error), error, innermost))
     if isinstance(error, RecursionError):
         return Failure("the code is nested too deeply to analyse", span, False, trace)
     summary = f"{type(error).__name__}: {error}".removesuffix(": ").partition("\n")[0][:200]
@@ -44,6 +45,15 @@ def describe_failure(error: Exception, around: Span | None = None) -> Failure:
             summary += f" ({os.path.relpath(path, _PACKAGE)}:{line})"
             break
     return Failure(f"a bug in rvalue: {summary}", span, True, trace)
+
+
+def _innermost(entry: TracebackType | None) -> TracebackType | None:
+    """The end of a traceback. Formatting the whole of a runaway recursion would take seconds."""
+    entries = []
+    while entry is not None:
+        entries.append(entry)
+        entry = entry.tb_next
+    return entries[-_FRAMES_SHOWN:][0] if entries else None
 
 
 def _position(frames: list[FrameType], around: Span | None) -> Span | None:

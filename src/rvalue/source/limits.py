@@ -1,7 +1,10 @@
 """Limits on input, each well above what real crates bring."""
 
 MAX_FILE_BYTES = 64 << 20
+MAX_FILE_TOKENS = 5_000_000
 MAX_NESTING = 1000
 DEFAULT_RECURSION_LIMIT = 128  # Of macros and traits; a crate's `recursion_limit` overrides it.
+MAX_RECURSION = 5000  # However high a crate's `recursion_limit` is.
 MAX_EXPANSION_TOKENS = 2_000_000
-MAX_TYPE_SIZE = 100_000
+MAX_EXPANSIONS = 100_000  # For one call in the source, with all the calls that it leads to.
+MAX_TYPE_SIZE = 100_000  # Its parts, each counted as often as it is written out.

@@ -9,14 +9,17 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
+from collections.abc import Iterator
 from sys import intern, maxsize
 from typing import Final
 
 from rvalue.source.diagnostics import Findings
-from rvalue.source.files import SourceFile
-from rvalue.source.limits import MAX_NESTING
+from rvalue.source.errors import LimitError
+from rvalue.source.files import SourceFile, display_path
+from rvalue.source.limits import MAX_FILE_TOKENS, MAX_NESTING
 from rvalue.source.spans import Span
 from rvalue.syntax.delimiters import CLOSER_OF, DAMAGE, regroup
+from rvalue.syntax.errors import nested_too_deeply
 from rvalue.syntax.keywords import PATH_KEYWORDS
 from rvalue.syntax.tokens import GROUP, IDENT, LIFETIME, LITERAL, PUNCT, RAW_IDENT, Group, Token
 
@@ -85,6 +88,7 @@ class _Lexer:
         self._nests = nests
         self._trees: list[Token] = []
         self._enclosing: list[tuple[list[Token], Group]] = []
+        self._count = 0
 
     def run(self, first: int = 0, limit: int = maxsize) -> list[Token] | None:
         """None if the delimiters do not pair up."""
@@ -94,7 +98,8 @@ class _Lexer:
         position = first or (shebang.end() if shebang else 0)
         trees = self._trees
         while True:
-            for match in scan(text, position, limit):
+            matches = scan(text, position, limit)
+            for match in self._counted(matches) if len(text) > MAX_FILE_TOKENS else matches:
                 which = match.lastindex or 0
                 start, end = match.span(which)
                 word = match[which]
@@ -107,7 +112,7 @@ class _Lexer:
                     enclosing.append((trees, group))
                     trees = group.trees
                     if len(enclosing) > MAX_NESTING:
-                        return None
+                        raise nested_too_deeply(Span(file, start, end, None))
                 elif which == _CLOSE_GROUP and nests:
                     if not enclosing:
                         return None
@@ -133,6 +138,14 @@ class _Lexer:
                     break
                 else:
                     return None if enclosing else trees
+
+    def _counted(self, matches: Iterator[re.Match[str]]) -> Iterator[re.Match[str]]:
+        for match in matches:
+            self._count += 1
+            if self._count > MAX_FILE_TOKENS:
+                path = display_path(self._file.path)
+                raise LimitError(f"{path} has more than the limit of {MAX_FILE_TOKENS:,} tokens")
+            yield match
 
     def _add(self, kind: int, start: int, end: int, word: str | None = None) -> int:
         word = self._text[start:end] if word is None else word
