@@ -68,6 +68,7 @@ def command(
             places = f"{plural(len(unknowns), 'place')} in `{each.spec.name}`"
             doubt = f"{places} could not be checked, so rustc may refuse it; see `rvalue check`"
             streams.report(Message("note", None, doubt))
+    tracing: Tracing = "destructors" if trace_drops else "all" if trace else "none"
     limits = limits_of(max_steps, max_memory, max_depth)
     try:
         run = run_program(analysis, streams, item, tracing, limits)
