@@ -125,10 +125,18 @@ def test_package(tmp_path):
     assert cli("eval", "TOP", cwd=tmp_path).stdout == "const TOP: u8 = 1;\n"
     assert cli("eval", "src/regs.rs", cwd=tmp_path).stdout == "const regs::PRIVATE: u8 = 2;\n"
     assert cli("eval", "src/regs.rs", "-e", "PRIVATE", cwd=tmp_path).stdout == "2\n"
+    write_files(tmp_path, {"build.rs": "fn main() {}"})
+    assert "--build-scripts" in cli("eval", cwd=tmp_path).stderr
+
+
+def test_future_has_no_known_size():
+    source = "async fn f() {} const fn size<F>(_: &impl Fn() -> F) -> usize { size_of::<F>() }"
+    assert run("-e", "size(&f)", source=source)[:2] == (3, "")
 
 
 def test_targets():
     source = """
+        #![no_std]
         const WORD: usize = size_of::<usize>();
         const SAME: u8 = 1;
         const BIG: usize = 1 << 40;
@@ -170,6 +178,7 @@ AWKWARD = r"""
         &[Row { int: "x", fin: (true, 1e-45) }, Row { int: "", fin: (false, 2.0) }];
     pub enum Variant { A = 5 }
     pub const CHOICE: Variant = Variant::A;
+    pub const BLANK: [[u32; 12]; 10] = [[0; 12]; 10];
     pub const RAGGED: [&[u8]; 2] = [b"a", b""];
     pub const CALL: fn(u8) -> Option<u8> = Some;
     pub const BROKEN: u8 = panic!("*/\n#error \\");
@@ -204,7 +213,7 @@ def test_c_header(compiler, standard, tmp_path):
             return !(while_ == INT64_MIN && r__name__ + 1 == 0 && INT8_MAX_ == -128 && NAN != NAN
                 && float_ < -1e38 && WIDE[0] < 0 && WIDE[1] == -1 && a_B == 0x1f980
                 && a_B_2[1][0] == 3 && ROWS[0].int_[0] == 'x' && ROWS[0].fin_._1 > 0
-                && sizeof sized == CHOICE);
+                && sizeof sized == CHOICE && sizeof BLANK == 480);
         }
         """
     header = run("--format=c", source=AWKWARD).stdout

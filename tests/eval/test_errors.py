@@ -99,7 +99,10 @@ def test_limits(source, options, message):
     assert message in stderr
 
 
-def test_value_too_large_to_write_is_refused():
-    outcome = cli("eval", "-", "-e", "[(); usize::MAX]")
+@pytest.mark.parametrize("expression", ["[(); usize::MAX]", "T40"])
+def test_value_too_large_to_write_is_refused(expression):
+    source = "struct T(&'static [T]); const T0: T = T(&[]);"
+    source += "".join(f"const T{n + 1}: T = T(&[T{n}, T{n}]);" for n in range(40))
+    outcome = cli("eval", "-", "-e", expression, stdin=source)
     assert (outcome.status, outcome.stdout) == (3, "")
     assert "too large to write out" in outcome.stderr

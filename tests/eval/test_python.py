@@ -24,7 +24,11 @@ def crate():
 
 def test_evaluate_needs_no_crate():
     assert rvalue.evaluate("u32::MAX.count_ones() * 2") == 64
-    assert rvalue.evaluate("usize::BITS", target="thumbv7em-none-eabi") == 32
+
+
+def test_target():
+    crate = rvalue.load_text("#![no_std]", target="thumbv7em-none-eabi")
+    assert crate.evaluate("usize::BITS") == 32
 
 
 def test_constants_are_a_mapping(crate):
@@ -44,6 +48,7 @@ def test_constants_are_a_mapping(crate):
         ('sum(b"ping")', 430),
         ("(true, 'é', \"text\", ())", (True, "é", "text", ())),
         ('(*b"ab", c"cd", [-1i8, 1])', (b"ab", b"cd", (-1, 1))),
+        ("([7u8; 20], [[0i8; 10]; 10])", (b"\7" * 20, ((0,) * 10,) * 10)),
         ("0.1f32", 0.10000000149011612),
         ("Point { x: -1, y: 0.5 }", {"x": -1, "y": 0.5}),
         ("Shape::Line { length: 3 }", rvalue.Variant("Line", {"length": 3}, 1)),

@@ -20,5 +20,6 @@ def test_values_are_rustcs(path, tmp_path):
 @pytest.mark.parametrize("target", ["thumbv7em-none-eabi", "powerpc64-unknown-linux-gnu"])
 def test_values_on_other_targets(target):
     for path, by_target in TARGET_CASES.items():
-        ours = rvalue_values(path.with_suffix(".rs").read_text(), "--target", target)
+        source = "#![no_std]\n" + path.with_suffix(".rs").read_text()
+        ours = rvalue_values(source, "--target", target)
         assert {name: ours[name] for name in by_target[target]} == by_target[target]

@@ -13,6 +13,7 @@ from rvalue.source.failures import Failure, describe_failure
 from rvalue.workspace.cache import code_version, digest
 
 if TYPE_CHECKING:
+    from rvalue.api.eval.gate import Gate
     from rvalue.api.transfer import Transfer
     from rvalue.infer.bodies import Inference
     from rvalue.machine.core import Machine
@@ -46,6 +47,7 @@ class Analysis:
         self.rule_set = rule_set(rules)
         self.jobs = jobs
         self.failures: list[Failure] = []  # Each ended the work on one definition.
+        self.gate: Gate | None = None  # Set by the questions that must not evaluate faulty code.
         self._progress = progress
         self._base: Analysis | None = None
 
@@ -113,7 +115,9 @@ class Analysis:
     def machine(self) -> Machine:
         from rvalue.machine.core import Machine
 
-        return Machine(self.mir)
+        machine = Machine(self.mir)
+        machine.constants.gate = lambda definition: self.gate(definition) if self.gate else None
+        return machine
 
     def definitions(self, enter: Callable[[Def], bool] | None = None) -> Iterator[Def]:
         """The crate's definitions in source order, with those inside bodies.

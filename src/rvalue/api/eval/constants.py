@@ -12,7 +12,8 @@ from msgspec.structs import replace
 
 from rvalue.api.analysis import Analysis
 from rvalue.api.eval.decoding import decode, integer, is_plain_enum
-from rvalue.api.eval.errors import discriminant_errors, enums_cast_in, gate, problem_of
+from rvalue.api.eval.errors import discriminant_errors, enums_cast_in, problem_of
+from rvalue.api.eval.gate import gate_of
 from rvalue.api.eval.values import Constant, ConstantKind
 from rvalue.api.explain.selection import has_path, in_file
 from rvalue.checks.cycles import length_cycle
@@ -52,7 +53,7 @@ class Evaluator:
         machine = self._analysis.machine
         chosen = {name: limit for name, limit in self._limits.items() if limit}
         machine.limits = replace(machine.limits, **chosen)
-        machine.constants.gate = lambda definition: gate(self._analysis, definition)
+        gate_of(self._analysis).lints_literals = True
         return machine
 
     def report(self, items: Sequence[str] = (), expressions: Sequence[str] = ()) -> Evaluation:

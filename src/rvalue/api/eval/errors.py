@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, cast
 
 from msgspec.structs import replace
 
+from rvalue.api.eval.gate import gate_of
 from rvalue.checks.known_panics import integer_range, known_panics
-from rvalue.checks.levels import Levels
 from rvalue.checks.literals import constant_operands, overflowing_literals
 from rvalue.mir import body as mir
 from rvalue.names.definitions import Def, DefKind
@@ -38,6 +38,7 @@ def evaluation_errors(analysis: Analysis, definition: Def) -> Findings:
             _add(findings, problem)
     if not definition.has_body:
         return findings
+    gate_of(analysis).passed.add(definition)
     body = analysis.mir.built(definition)
     findings.diagnostics += overflowing_literals(body, analysis.project.target.pointer_width)
     known_panics(analysis.types, body, findings)
@@ -110,18 +111,6 @@ def _add(findings: Findings, problem: Diagnostic | Unknown) -> None:
         findings.diagnostics.append(problem)
     else:
         findings.unknowns.append(problem)
-
-
-def gate(analysis: Analysis, definition: Def) -> Diagnostic | Unknown | None:
-    """The first error in a body, which keeps it from being evaluated."""
-    from rvalue.checks.driver import check_definition
-
-    findings = check_definition(analysis.mir, definition)
-    if not findings:
-        body, width = analysis.mir.built(definition), analysis.project.target.pointer_width
-        levelled = (Levels().apply(each, definition) for each in overflowing_literals(body, width))
-        findings.diagnostics += filter(None, levelled)
-    return next((each for each in findings.diagnostics if each.level == "error"), None)
 
 
 def enums_cast_in(body: mir.Body) -> set[Def]:

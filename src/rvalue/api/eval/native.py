@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from rvalue.api.eval import values
@@ -46,6 +45,10 @@ def to_python(value: Value) -> Any:
             return bytes(value.numbers) if value.is_bytes else value.numbers
         case values.Elements():
             return tuple([to_python(item) for item in value.items])
+        case values.Repeated():
+            item = value.item
+            is_byte = isinstance(item, values.Integer) and (item.bits, item.is_signed) == (8, False)
+            return (bytes if is_byte else tuple)([to_python(item)]) * value.count
         case values.Record():
             return _record(value)
         case values.Symbolic():
@@ -63,9 +66,3 @@ def _record(record: values.Record) -> Any:
     if record.variant is None or record.discriminant is None:
         return fields
     return Variant(record.variant, fields, record.discriminant.number)
-
-
-def has_opaque(value: object) -> bool:
-    if isinstance(value, Mapping):
-        value = tuple(value.values())
-    return isinstance(value, Opaque) or (isinstance(value, tuple) and any(map(has_opaque, value)))

@@ -67,6 +67,13 @@ class Elements(Struct, frozen=True):
     items: tuple[Value, ...]
 
 
+class Repeated(Struct, frozen=True):
+    """A long array or slice whose elements are all the same, as a buffer's are."""
+
+    item: Value
+    count: int
+
+
 class Record(Struct, frozen=True):
     """A tuple (with no `name`), a struct, an enum's variant, or a union's readable fields."""
 
@@ -115,6 +122,7 @@ Value = (
     | CString
     | Integers
     | Elements
+    | Repeated
     | Record
     | Reference
     | Wrapper

@@ -22,6 +22,10 @@ if TYPE_CHECKING:
     from rvalue.api.eval.values import Constant
 
 _UNKNOWNS_SHOWN = 10
+_SCRIPT_SKIPPED = (
+    "the build script was not run, so values that depend on its cfgs or variables may differ "
+    "in a build; `--build-scripts` runs it"
+)
 
 
 @click.command("eval")
@@ -68,6 +72,8 @@ def command(
     missing = list(items)  # An item may be there for only some of the targets.
     for target in targets:
         analysis = _open(request, path, target, needs_crate=bool(items) or not expressions)
+        if analysis.spec.build_script_skipped:
+            request.note(_SCRIPT_SKIPPED)
         evaluator = Evaluator(analysis, max_steps, max_memory)
         report = evaluator.report(items, expressions)
         by_target[analysis.project.target.triple] = report.constants

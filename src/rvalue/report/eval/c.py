@@ -115,6 +115,11 @@ class _Writer:
                 return _array([self._integer(each, *kind) for each in value.numbers])
             case values.Elements():
                 return _array([self.data(item, depth + 1) for item in value.items])
+            case values.Repeated():
+                item = self.data(value.item, depth + 1)
+                if item.initializer == "0":  # C fills in the rest.
+                    return _Data(item.base, "{0}", f"[{value.count}]")
+                return _array([item] * value.count)
             case values.Record():
                 return self._record(value, depth)
         assert isinstance(value, values.Symbolic)

@@ -54,6 +54,8 @@ def json_value(value: Value) -> object:
             return value.numbers
         case values.Elements():
             return [json_value(item) for item in value.items]
+        case values.Repeated():
+            return [json_value(value.item)] * value.count
         case values.Record():
             items = [json_value(field) for field in value.fields]
             is_object = value.shape == "named" or (value.shape == "unit" and not value.variant)

@@ -78,6 +78,8 @@ def _piece(value: Value, as_hex: bool) -> _Piece:
             return _array([integer_text(number, value.bits, as_hex) for number in value.numbers])
         case values.Elements():
             return _array([_piece(item, as_hex) for item in value.items])
+        case values.Repeated():
+            return _group("[", [_piece(value.item, as_hex)], f"; {value.count}]")
         case values.Record():
             return _record(value, as_hex)
         case values.Reference():
