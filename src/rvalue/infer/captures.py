@@ -33,6 +33,16 @@ def analyse_captures(cx: Context, closure: typed.Closure, is_precise: bool) -> N
         for uses in by_local.values()
         for use in sorted(uses, key=lambda each: [step.index for step in each.path.steps])
     ]
+    if definition.is_async and definition.kind == "FnOnce":
+        _hand_over(definition.captures, closure.body)
+
+
+def _hand_over(captures: list[Capture], block: typed.Expr) -> None:
+    """An async closure that is called once cannot lend to its block: it gives what it owns."""
+    if isinstance(block, typed.Closure):
+        captured = {capture.local for capture in captures}
+        own = [each for each in block.definition.captures or () if each.local not in captured]
+        block.definition.captures = [*own, *captures]
 
 
 def _kind(uses: list[Use]) -> ClosureKind:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, cast
 
-from rvalue.machine.allocations import NOWHERE, Pointer
+from rvalue.machine.allocations import Pointer
+from rvalue.machine.coroutines import task_of
 from rvalue.machine.faults import Unwind, abort_in_cleanup
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
@@ -114,15 +114,12 @@ def _fields(linker: Linker, ty: Ty, variant: Def | None) -> Plan:
 def _coroutine(linker: Linker, ty: Ty) -> Plan:
     """One that has been polled owns its captures no longer: its generator does."""
     captures = _fields(linker, ty, None)
-    state, offset = cast(Record, linker.machine.shape(ty)).placed[-1]
+    shape = cast(Record, linker.machine.shape(ty))
 
     def plan(pointer: Pointer) -> Iterable[Step]:
-        holder = state.load(pointer[0], pointer[1] + offset)[0]
-        if holder is NOWHERE:
-            return captures(pointer)
-        if not isinstance(holder.native, str):
-            with contextlib.suppress(StopIteration):
-                holder.native.send(None)
-        return ()
+        task = task_of(shape, pointer)
+        if task.generator is None:
+            yield from captures(pointer)
+        task.cancel()
 
     return plan

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
 from typing import TYPE_CHECKING, Any, cast
 
-from rvalue.machine.allocations import NOWHERE, Pointer, marker
+from rvalue.machine.allocations import NOWHERE, Pointer
+from rvalue.machine.coroutines import owning, poll
 from rvalue.machine.faults import Unsupported, Unwind, abort_in_cleanup
 from rvalue.machine.functions import Function
 from rvalue.machine.glue import drop_glue
@@ -42,7 +42,7 @@ def make_shim(linker: Linker, function: Function) -> Native:
     if trait == "clone":
         return _clone(linker, function, subject)
     if trait == "future_trait":
-        return _poll(linker, subject)
+        return poll(linker, subject)
     if trait == "fn_ptr_trait":
         return lambda _, pointer: pointer
     raise Unsupported(f"`{function.definition.path}` is not supported for `{show(subject)}`")
@@ -84,6 +84,14 @@ def _call(linker: Linker, callee: Ty, arguments: Ty, is_by_value: bool) -> Nativ
     if not is_by_value or callee.head.kind == "FnOnce":
         return lambda depth, this, values: entry(depth, this, *split(values)[1])
 
+    def call_and_lend(depth: int, this: Any, values: Any) -> Any:
+        pointer = (shape.spill(this), 0)
+        future = machine.monomorphic(machine.types.revealed.signature_of(callee).output)
+        block = entry(depth, pointer, *split(values)[1])
+        return owning(
+            cast(Record, machine.shape(future)), block, lambda: linker.drop(callee, pointer)
+        )
+
     def call_and_drop(depth: int, this: Any, values: Any) -> Any:
         pointer = (shape.spill(this), 0)
         try:
@@ -97,7 +105,7 @@ def _call(linker: Linker, callee: Ty, arguments: Ty, is_by_value: bool) -> Nativ
         linker.drop(callee, pointer)
         return result
 
-    return call_and_drop
+    return call_and_lend if callee.head.is_async else call_and_drop
 
 
 def _clone(linker: Linker, function: Function, ty: Ty) -> Native:
@@ -119,37 +127,3 @@ def _clone(linker: Linker, function: Function, ty: Ty) -> Native:
         return shape.build(copies)
 
     return clone
-
-
-def _poll(linker: Linker, ty: Ty) -> Native:
-    """A coroutine's last field is null until it is polled, and then leads to its generator."""
-    machine = linker.machine
-    shape = cast(Record, machine.shape(ty))
-    state, state_offset = shape.placed[-1]
-    output = machine.monomorphic(machine.types.revealed.signature_of(ty).output)
-    poll = machine.shape(terms.make(terms.ADT, machine.types.lang("Poll"), (output,)))
-    ready, pending = (
-        machine.types.variant_index(machine.types.lang(name)) for name in ("Ready", "Pending")
-    )
-    start = linker.entries[machine.functions.closure(ty)]
-
-    def resume(depth: int, this: Pointer, context: Pointer) -> Any:
-        holder = state.load(this[0], this[1] + state_offset)[0]
-        sent: Pointer | None = context
-        if holder is NOWHERE:
-            holder = marker("coroutine")
-            holder.native, sent = start(depth, shape.load(*this), context), None
-            state.store(this[0], this[1] + state_offset, (holder, 0))
-        if isinstance(holder.native, str):
-            linker.call(machine.functions.lang(holder.native))
-        generator: Generator[None, Pointer | None, Any] = holder.native
-        holder.native = "panic_const_async_fn_resumed_panic"
-        try:
-            generator.send(sent)
-        except StopIteration as finished:
-            holder.native = "panic_const_async_fn_resumed"
-            return poll.build([finished.value], ready)
-        holder.native = generator
-        return poll.build([], pending)
-
-    return resume

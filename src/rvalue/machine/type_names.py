@@ -81,6 +81,9 @@ class _Namer:
             subject = self.type(self.machine.monomorphic(self.types.type_of(definition), args))
             trait = self.types.impl_trait(definition)
             return f"<{subject} as {self._path(trait.head, ())}>" if trait else subject
+        if definition.kind is DefKind.TRAIT and args:
+            listed = f"<{self._list(args[1:])}>" if args[1:] else ""
+            return f"<{self.type(args[0])} as {self._path(definition, ())}{listed}>"
         if not args:
             return f"{self._path(parent, ())}::{definition.name}"
         generics = self.types.generics(definition)
