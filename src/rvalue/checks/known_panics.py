@@ -1,6 +1,6 @@
 """`arithmetic_overflow` and `unconditional_panic`: operations that panic whenever they are reached.
 
-Both lints are errors by default, so this finds just what rustc finds, and no more. It knows the
+Both lints are errors by default, so this finds nothing that rustc does not. It knows the
 value of a local that is never borrowed: everywhere if it is assigned once, and else up to the end
 of the block that assigns it. Calls and const blocks are not looked into.
 """
@@ -10,7 +10,8 @@ from __future__ import annotations
 import operator
 from collections import Counter
 from collections.abc import Callable
-from typing import Any, Final
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Final
 
 from msgspec import Struct
 
@@ -20,12 +21,16 @@ from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.context import Types
+from rvalue.types.layout.data import LayoutError
 from rvalue.types.terms import Ty
+
+if TYPE_CHECKING:
+    from rvalue.types.layout.queries import Layouts
 
 # rustc may know this value, and we do not. Following both arms of a branch on it could find a
 # panic in code that rustc skips.
 _ELUSIVE: Final = object()
-_MAX_ELEMENTS: Final = 1024  # rustc does not follow a local of that many bytes.
+_MAX_BYTES: Final = 1024  # rustc does not follow a local of this size.
 _OPERATIONS: Final[dict[str, Callable[[int, int], int]]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -167,19 +172,30 @@ class _Propagation:
                 self._short_lived.append(local)
 
     def _read(self, place: mir.Place) -> Any:
+        """Only the fields and elements of what was built in this body are followed."""
         value = self._values.get(place.local)
         for step in place.projections:
-            index = self._values.get(step.index) if step.kind == mir.INDEX else step.index
-            if value is _ELUSIVE and step.kind != mir.DEREF:
-                continue
-            if type(value) is not _Parts or step.kind in (mir.DEREF, mir.SUBSLICE):
+            if type(value) is not _Parts or step.kind in (mir.DEREF, mir.SUBSLICE) or step.variant:
                 return None
+            index = self._values.get(step.index) if step.kind == mir.INDEX else step.index
             if type(index) is not int or not 0 <= index < len(value.fields):
                 return None
-            if step.variant is not None and step.variant is not value.variant:
-                return None
             value = value.fields[index]
+        if place.projections and value is not None and not self._is_small(place.local):
+            return None
         return value
+
+    def _is_small(self, local: int) -> bool:
+        try:
+            return self._layouts.of(self._body.locals[local].ty).size < _MAX_BYTES
+        except LayoutError:
+            return False
+
+    @cached_property
+    def _layouts(self) -> Layouts:
+        from rvalue.types.layout.queries import Layouts
+
+        return Layouts(self._types)
 
     def _operand(self, operand: mir.Operand) -> Any:
         ty = operand.ty
@@ -205,7 +221,7 @@ class _Propagation:
         if isinstance(value, mir.Operand):
             return self._operand(value)
         if type(value) is mir.Aggregate:
-            if value.active is not None or len(value.operands) >= _MAX_ELEMENTS:
+            if value.active is not None or len(value.operands) >= _MAX_BYTES:
                 return None
             return _Parts(tuple(map(self._operand, value.operands)), value.variant)
         if type(value) is mir.Discriminant:
@@ -225,13 +241,10 @@ class _Propagation:
         return self._wrap(inputs[0], ty)
 
     def _discriminant(self, variant: Def | None) -> Any:
-        from rvalue.types.layout.data import LayoutError
-        from rvalue.types.layout.queries import Layouts
-
         if variant is None or variant.parent is None:
             return None
         try:
-            numbers = Layouts(self._types).discriminants(variant.parent)
+            numbers = self._layouts.discriminants(variant.parent)
         except LayoutError:
             return _ELUSIVE
         return numbers[self._types.variant_index(variant)]
