@@ -12,15 +12,15 @@ from rvalue.api.analysis import Analysis
 from rvalue.api.check import check_definition, lint_levels
 from rvalue.api.diff import gaps_outside, side_of, two_sides, written_bodies
 from rvalue.names.definitions import Def, DefKind
+from rvalue.rewrite import REPAIRABLE
 from rvalue.rewrite.compare.bodies import Comparison, shown
 from rvalue.rewrite.fixes.migration import has_work
 from rvalue.rewrite.fixes.planning import Planner
-from rvalue.rewrite.fixes.repairs import REPAIRABLE
 from rvalue.rewrite.fixes.spots import Fix, Left, Plan
 from rvalue.rewrite.fixes.trial import Edited
 from rvalue.rewrite.saving import FileChange, apply_edits, changed_meanwhile, save
 from rvalue.semantics.rule_sets import rule_set
-from rvalue.source.diagnostics import Diagnostic, Edit, Unknown
+from rvalue.source.diagnostics import Diagnostic, Edit, Note, Unknown
 from rvalue.source.errors import InputError
 from rvalue.source.failures import Failure
 from rvalue.source.files import SourceFile, decode_source, display_path
@@ -97,7 +97,17 @@ def repairs(crate: Analysis, found: Mapping[Def, Sequence[Diagnostic]]) -> Plan:
     planner, side = Planner(), side_of(crate)
     for definition, diagnostics in found.items():
         crate.attempt(partial(planner.repair, side, found=diagnostics), definition)
-    return planner.plan(partial(_reload, crate, [crate.rules]))
+    return planner.plan(partial(_reload, crate, [crate.rules]), crate.attempt)
+
+
+def suggest(crate: Analysis, found: Mapping[Def, Sequence[Diagnostic]]) -> None:
+    """Give each fix to the first diagnostic that it answers, in place of general advice."""
+    own = crate.with_rules(crate.rules)
+    own.mir, own.failures = crate.mir, []  # A check is complete without its suggestions.
+    for fix in repairs(own, found).fixes:
+        answered = fix.answers[0]
+        notes = (each for each in answered.notes if each.level != "help")
+        answered.notes = (*notes, Note("help", fix.title, edits=fix.edits))
 
 
 def raw_text(crate: Analysis, file: SourceFile) -> str:
@@ -131,7 +141,8 @@ def _plan(
             crate.attempt(partial(planner.migrate, first, second), definition)
     # A crate is edited before its manifest is, so the result must suit the old edition too.
     is_edition = before == str(rule_set(before).edition)
-    return planner.plan(partial(_reload, crate, [after, before] if is_edition else [after]))
+    rules = [after, before] if is_edition else [after]
+    return planner.plan(partial(_reload, crate, rules), crate.attempt)
 
 
 def _plan_repairs(crate: Analysis, bodies: Sequence[Def], tally: Fixes) -> Plan:

@@ -89,19 +89,16 @@ def _constants_used(view: View, definition: Def) -> Iterator[tuple[Span, Def]]:
 
 
 def _value(view: View, definition: Def) -> list[str]:
-    from rvalue.api.eval.constants import Evaluator
     from rvalue.api.eval.decoding import is_plain_enum
     from rvalue.api.eval.values import Integer
     from rvalue.report.eval.text import declaration, one_line
 
-    analysis = view.crate.analysis
-    evaluator = Evaluator(analysis, max_steps=_MAX_STEPS)
-    if definition.kind is DefKind.VARIANT:
-        if definition.parent is None or not is_plain_enum(definition.parent):
-            return []
-    elif not definition.has_body or evaluator.is_generic(definition):
+    has_value = definition.has_body
+    if definition.kind is DefKind.VARIANT and definition.parent is not None:
+        has_value = is_plain_enum(definition.parent)
+    constant = view.crate.value(definition, _MAX_STEPS) if has_value else None
+    if constant is None:
         return []
-    constant = evaluator.constant(definition)
     if constant.problem is not None:
         problem = constant.problem
         reason = problem.message if isinstance(problem, Diagnostic) else problem.reason

@@ -50,7 +50,7 @@ class Server(LanguageServer):
         for method, handler, options in _FEATURES:
             self.feature(method, options)(handler)
         try:
-            self.start_io()
+            self.start_io(stdout=open(os.dup(1), "wb"))  # noqa: SIM115 (pygls closes it)
         finally:
             self._backend.close()
 
@@ -185,7 +185,7 @@ async def _hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
 
 
 async def _actions(ls: Server, params: types.CodeActionParams) -> list[types.CodeAction] | None:
-    question = partial(actions_in, selected=params.range, only=params.context.only)
+    question = partial(actions_in, selected=params.range, context=params.context)
     return await ls.ask(params.text_document.uri, question)
 
 

@@ -44,7 +44,9 @@ class _Loaded:
         self._stamps |= dict.fromkeys(texts, _OPEN)
         if self._disk_changes != editor.disk_changes:
             self._disk_changes = editor.disk_changes
-            if not crate.has_same_surroundings():
+            spec = crate.analysis.spec
+            is_stray = spec.kind == "file" and spec.package is not None  # It may be declared now.
+            if is_stray or not crate.has_same_surroundings():
                 return False
             for path, before in self._stamps.items():
                 if path not in texts and (now := stamp(path)) != before:
@@ -56,6 +58,7 @@ class Service:
     def __init__(self) -> None:
         self.notes: list[str] = []  # For the user, since the last question.
         self.unloads = 0
+        self._copies = 0  # Of the crates that were unloaded.
         self._loaded: list[_Loaded] = []
 
     def view(self, editor: Editor, uri: str) -> View | None:
@@ -64,9 +67,16 @@ class Service:
         for unused in list(self._loaded):
             if not any(map(unused.serves, editor.documents.values())):
                 self._unload(unused)
+        # A file stands alone only until a crate declares it.
+        self._loaded.sort(key=lambda each: each.crate.analysis.spec.root == document.path)
         loaded = self._find(editor, lambda each: each.serves(document))
         loaded = loaded or self._load(editor, document)
         return View(editor, document, loaded.crate) if loaded.crate.has(document.path) else None
+
+    @property
+    def discarded(self) -> int:
+        """Grows whenever a crate that was loaded becomes garbage."""
+        return self.unloads + self._copies + sum(each.crate.copies for each in self._loaded)
 
     def take_failures(self) -> list[Failure]:
         failures = []
@@ -89,6 +99,7 @@ class Service:
     def _unload(self, loaded: _Loaded) -> None:
         self._loaded.remove(loaded)
         self.unloads += 1
+        self._copies += loaded.crate.copies
 
     def _load(self, editor: Editor, document: Document) -> _Loaded:
         project = _discover(editor, document)

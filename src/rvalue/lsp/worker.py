@@ -43,7 +43,7 @@ class _Worker:
 
     def answer(self, editor: Editor, uri: str, question: Callable[[View], T]) -> Reply[T]:
         service, reply = self._service, Reply[T]()
-        unloads, failures = service.unloads, []
+        discarded, failures = service.discarded, []
         try:
             view = service.view(editor, uri)
             reply.answer = question(view) if view else None
@@ -54,7 +54,7 @@ class _Worker:
         reply.notes += service.notes
         service.notes.clear()
         reply.log += map(_log_entry, (*failures, *service.take_failures()))
-        if service.unloads > unloads:
+        if service.discarded > discarded:
             self._usual_size = self._usual_size or sys.getallocatedblocks()
             reply.is_spent = sys.getallocatedblocks() - self._usual_size > _MAX_GROWTH
         return reply

@@ -25,6 +25,7 @@ class Files:
         self.overlay = {self.absolute(path): text for path, text in (overlay or {}).items()}
         self.observed: dict[str, str] = {}
         self._sources: dict[tuple[str, int], SourceFile] = {}
+        self._earlier: set[SourceFile] = set()  # Versions from before `lay_over`.
 
     def absolute(self, path: str) -> str:
         return os.path.normpath(os.path.join(self.base, path))
@@ -43,10 +44,10 @@ class Files:
         unsaved = {self.absolute(path): text for path, text in texts.items()}
         self.overlay |= unsaved
         for key in [key for key in self._sources if self.absolute(key[0]) in unsaved]:
-            del self._sources[key]
+            self._earlier.add(self._sources.pop(key))
 
     def owns(self, file: SourceFile) -> bool:
-        return self._sources.get((file.path, file.edition)) is file
+        return self._sources.get((file.path, file.edition)) is file or file in self._earlier
 
     def read_text(self, path: str) -> str:
         """The text as source code: without a byte-order mark, and with LF line ends."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from rvalue.api.analysis import Analysis
 from rvalue.api.check import check_definition
@@ -21,6 +21,10 @@ from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.workspace.files import Files, ancestors, stamp
 
+if TYPE_CHECKING:
+    from rvalue.api.eval.values import Constant
+    from rvalue.rewrite.fixes.spots import Plan
+
 # The lints that rustc lacks. They follow calls, so an edit can change them in any body.
 _OWN_LINTS: Final = ("relock", "guard_in_scrutinee", "guard_across_await", "dangling_temporary")
 
@@ -32,7 +36,9 @@ class LiveCrate:
     def __init__(self, analysis: Analysis, levels: Levels, with_errors: bool = False) -> None:
         """`with_errors`: whether `check` also looks for what rustc would report."""
         self.analysis = analysis
-        self._levels = levels
+        self.levels = levels
+        self.plans: dict[tuple[Def, str], Plan] = {}  # See `fixes`.
+        self.copies = 0  # How often a plan has loaded the crate once more.
         self._with_errors = with_errors
         self._edits = 0
         self._sources = {os.path.realpath(path): path for path in analysis.program.local.files}
@@ -41,6 +47,10 @@ class LiveCrate:
         self._errors: dict[Def, list[Diagnostic]] = {}
         self._lints: dict[Def, tuple[int, list[Diagnostic]]] = {}  # With `_edits` at the time.
         self._surroundings = self._look_around()
+
+    @property
+    def is_edited(self) -> bool:
+        return self._edits > 0
 
     def has(self, path: str) -> bool:
         return os.path.realpath(path) in self._sources
@@ -60,14 +70,14 @@ class LiveCrate:
 
     def update(self, path: str, text: str) -> bool:
         """Gives one of its files this text. After False, the crate has to be loaded anew."""
-        name, text = self._sources[os.path.realpath(path)], normalize(text)
-        if self.analysis.program.local.files[name].text == text:
+        name = self._sources[os.path.realpath(path)]
+        if self.analysis.program.local.files[name].text == normalize(text):
             return True
         stale = self.file(path).edit(text) if self._edits < _MAX_EDITS else None
         if stale is None:
             return False
         self._edits += 1
-        self.analysis.spec.files.lay_over({name: text})
+        self.plans.clear()
         if stale:
             self._discard(stale)
         return True
@@ -85,7 +95,7 @@ class LiveCrate:
             self._lints.pop(definition, None)
             for with_expressions in (False, True):
                 self._explanations.pop((definition, with_expressions), None)
-        layers = ["machine"]
+        analysis.gate, layers = None, ["machine"]
         if not is_contained:  # Types elsewhere may rest on its value, or on the type that it hides.
             layers += ["mir", "semantics", "inference", "types"]
             self._explanations.clear()
@@ -131,6 +141,20 @@ class LiveCrate:
             self._explanations[key] = None if isinstance(found, Failure) else found
         return self._explanations[key]
 
+    def value(self, definition: Def, max_steps: int) -> Constant | None:
+        """None for a constant that depends on generic parameters."""
+        from rvalue.api.eval.constants import Evaluator
+
+        machine, evaluator = self.analysis.machine, Evaluator(self.analysis, max_steps)
+        if evaluator.is_generic(definition):
+            return None
+        limits = machine.limits
+        constant = evaluator.constant(definition)
+        machine.limits, self.analysis.gate = limits, None
+        if constant.problem is not None:  # It may be this low limit's, and must not be remembered.
+            del self.analysis.machine
+        return constant
+
     def check(self, definition: Def) -> None:
         if self._with_errors and definition not in self._errors:
             self._errors[definition] = self._attempt(self._find_errors, definition)
@@ -149,7 +173,7 @@ class LiveCrate:
         return [*self._errors.get(definition, ()), *self._lints.get(definition, (0, []))[1]]
 
     def _find_errors(self, definition: Def) -> list[Diagnostic]:
-        found = check_definition(self.analysis, definition, self._levels).diagnostics
+        found = check_definition(self.analysis, definition, self.levels).diagnostics
         return [each for each in found if each.code not in _OWN_LINTS]
 
     def _lint(self, definition: Def) -> list[Diagnostic]:
@@ -157,7 +181,7 @@ class LiveCrate:
         if any(each.level == "error" for each in typed.findings.diagnostics):
             return []
         found = check_guards(self.analysis.mir, definition).diagnostics
-        return [kept for each in found if (kept := self._levels.apply(each, definition))]
+        return [kept for each in found if (kept := self.levels.apply(each, definition))]
 
     def _attempt(self, find: Callable[[Def], list[Diagnostic]], item: Def) -> list[Diagnostic]:
         found = self.analysis.attempt(find, item)

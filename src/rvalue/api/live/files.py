@@ -77,7 +77,9 @@ class LiveFile:
     def edit(self, text: str) -> list[Def] | None:
         """The definitions whose code is now another or gone; None if items may have changed."""
         before = self.outline
-        after = Outline(SourceFile(before.file.path, before.file.edition, text))
+        files = self._analysis.spec.files
+        files.lay_over({before.file.path: text})
+        after = Outline(files.source(before.file.path, before.file.edition))
         if after.words != before.words:
             return None
         changed: dict[Def, Group] = {}

@@ -1,0 +1,183 @@
+"""After any edit the answers are those of a fresh start, and most edits keep the crate loaded."""
+
+import pytest
+
+from editing import Desk
+from rvalue.infer.bodies import Inference
+from support import write_files
+
+SOURCE = """
+    use std::sync::Mutex;
+
+    static JOBS: Mutex<Vec<u32>> = Mutex::new(Vec::new());
+    const SIZE: usize = size();
+
+    const fn size() -> usize { 2 }
+
+    /// Adds a job.
+    fn add(job: u32) {
+        let _unused = job;
+    }
+
+    fn hidden() -> impl Sized { 1 }
+
+    macro_rules! items { ($($item:item)*) => { $($item)* } }
+    macro_rules! apart { (fn $name:ident() { $value:expr }) => { fn $name() { $value; } } }
+    items! {
+        fn wrapped() { String::new().len(); }
+    }
+    apart! { fn taken() { 0 } }
+
+    #[cfg(any())]
+    fn absent() { 3 }
+
+    fn drain() {
+        while let Some(job) = JOBS.lock().unwrap().pop() {
+            add(job);
+        }
+        let _array: [u8; SIZE] = [0; SIZE];
+    }
+
+    async fn wait(lock: &Mutex<u8>) {
+        let guard = lock.lock().unwrap();
+        let _ = (|| String::new().len())();
+        drop(guard);
+    }
+"""
+
+KEEPING = {
+    "a new temporary": ("let _unused = job;", "job.to_string().len();\n\n"),
+    "a lock in a callee": ("let _unused = job;", "JOBS.lock().unwrap().push(job);"),
+    "a comment": ("/// Adds a job.", "/// Adds\n/// a job, 🦀.\n// Soon.\n"),
+    "spaces in a signature": ("fn drain()", "fn  drain (\n)"),
+    "a const fn": ("{ 2 }", "{ 1 / 0 }"),
+    "a hidden type": ("{ 1 }", "{ vec![1].pop() }"),
+    "an item that a macro passes on": ("String::new().len(); }", "\nvec![1].len(); }"),
+    "a function that cfg removes": ("{ 3 }", "{\n4 }"),
+    "an async body": ("drop(guard);", "async {}.await;"),
+    "an inner function": ("let _unused = job;", "fn inner(_: Lost) { vec![1].len(); }"),
+    "a type error": ("add(job);", "add(job, job);"),
+    "a moved value": ("drop(guard);", "drop(guard); drop(guard);"),
+    "half a statement": ("add(job);", "let x = job."),
+    "an open parenthesis": ("add(job);", "add(job;"),
+    "an open brace": ("add(job);", "if job > 1 {"),
+    "an allowed lint": ("while let", "#[allow(guard_in_scrutinee)] while let"),
+}
+RELOADING = {
+    "a signature": ("job: u32", "job: u64"),
+    "a new item": ("fn hidden", "fn more() { vec![1].len(); }\nfn hidden"),
+    "a constant": ("= size()", "= size() + 1"),
+    "a body that a macro takes apart": ("{ 0 }", "{ (String::new().len(), 0).1 + true }"),
+    "an impl in a body": ("let _unused = job;", "struct A; impl Drop for A { fn drop(&mut self) {} } &A;"),
+    "an inner attribute": ("fn drain() {", "fn drain() { #![allow(guard_in_scrutinee)]"),
+    "an open string": ("add(job);", 'add("job);'),
+}  # fmt: skip
+
+
+def answers(desk):
+    return desk.hints(), desk.diagnostics(), desk.hover("SIZE:")
+
+
+@pytest.mark.parametrize("name", [*KEEPING, *RELOADING])
+def test_an_edit_and_its_undoing_give_what_a_fresh_start_gives(tmp_path, name):
+    old, new = (KEEPING | RELOADING)[name]
+    desk = Desk(tmp_path, shows_errors=True).open(SOURCE)
+    text, before = desk.text(), answers(desk)
+    after = answers(desk.edit(old, new))
+    assert desk.service.unloads == (name in RELOADING)
+    assert after == answers(desk.anew())
+    assert after != before
+    assert answers(desk.open(text)) == before
+
+
+def test_only_the_edited_body_is_inferred_again(tmp_path, monkeypatch):
+    desk = Desk(tmp_path).open(SOURCE)
+    assert desk.codes() == [("guard_in_scrutinee", 26)]
+    inferred, infer = [], Inference._infer
+    monkeypatch.setattr(
+        Inference, "_infer", lambda self, each: inferred.append(each) or infer(self, each)
+    )
+    desk.edit("let _unused = job;", "\nJOBS.lock().unwrap().push(job);")
+    assert desk.codes() == [("relock", 27)]
+    assert [each.name for each in inferred if each.crate.is_local] == ["add"]
+
+
+PACKAGE = {
+    "Cargo.toml": """
+        [package]
+        name = "shop"
+        version = "0.1.0"
+        edition = "2021"
+        [dependencies]
+        stock = { path = "stock" }
+    """,
+    "src/lib.rs": """\
+        mod log;
+        #[cfg(feature = "absent")]
+        mod absent;
+        pub fn sell(cell: &std::cell::RefCell<u8>) {
+            let _held = cell.borrow_mut();
+            log::write(cell);
+            stock::item().clone();
+        }
+    """,
+    "src/log.rs": "pub fn write(_cell: &std::cell::RefCell<u8>) {}\n",
+    "src/absent.rs": "fn f() { String::new().len(); }",
+    "stock/Cargo.toml": '[package]\nname = "stock"\nversion = "0.1.0"\n',
+    "stock/src/lib.rs": "pub fn item() -> u8 { 1 }",
+}
+BORROWING = "pub fn write(_cell: &std::cell::RefCell<u8>) {\n    _cell.borrow();\n}\n"
+
+
+@pytest.fixture
+def shop(tmp_path):
+    desk = Desk(write_files(tmp_path, PACKAGE)).open(name="src/lib.rs")
+    assert desk.codes() == []
+    return desk
+
+
+def test_unsaved_text_of_another_file_counts_until_it_is_closed(shop):
+    shop.open(BORROWING, "src/log.rs")
+    [relock] = shop.diagnostics("src/lib.rs")
+    places = [
+        (each.location.uri, each.location.range.start.line) for each in relock.related_information
+    ]
+    assert ((shop.folder / "src/log.rs").as_uri(), 1) in places
+    shop.close("src/log.rs")
+    assert shop.codes("src/lib.rs") == []
+    assert shop.service.unloads == 0
+
+
+def test_a_module_that_changes_on_the_disk(shop):
+    write_files(shop.folder, {"src/log.rs": BORROWING})
+    shop.disk_changes += 1
+    assert shop.codes() == [("relock", 5)]
+    assert shop.service.unloads == 0
+
+
+def test_a_dependency_that_changes_on_the_disk(shop):
+    write_files(shop.folder, {"stock/src/lib.rs": "pub fn item() -> String { String::new() }"})
+    shop.disk_changes += 1
+    assert shop.hinted() == ["stock::item().clone();«drop String, String»"]
+
+
+def test_a_manifest_that_changes(shop):
+    shop.open(BORROWING, "src/log.rs")
+    with open(shop.folder / "Cargo.toml", "a") as manifest:
+        manifest.write('[package.metadata.rvalue]\nallow = ["relock"]\n')
+    assert shop.codes("src/lib.rs") == [("relock", 5)]
+    shop.disk_changes += 1
+    assert shop.codes("src/lib.rs") == []
+
+
+def test_a_file_that_cfg_removes_has_no_answers(shop):
+    assert shop.open(name="src/absent.rs").view() is None
+    assert shop.service.unloads == 0
+
+
+def test_a_new_file_joins_its_crate_once_it_is_declared(shop):
+    shop.open("fn f() { crate::name().len(); }", "src/new.rs")
+    assert shop.hinted() == []
+    shop.edit("mod log;", "mod log; mod new; fn name() -> String { String::new() }", "src/lib.rs")
+    shop.hints()
+    assert shop.hinted("src/new.rs") == ["fn f() { crate::name().len();«drop String» }"]

@@ -1,0 +1,139 @@
+import json
+import os
+import socket
+import sys
+
+import pytest
+from distributed import LocalCluster
+
+from rvalue.survey import cluster, running
+from support import cli, write_files
+
+EDITIONS = ("--from", "2021", "--to", "2024")
+CHANGING = """
+    pub fn get(lock: &std::sync::Mutex<Option<u8>>) {
+        if let Some(_) = *lock.lock().unwrap() {} else { println!("none"); }
+    }
+"""
+
+
+def package(name, source):
+    manifest = f'[package]\nname = "{name}"\nversion = "1.0.0"\nedition = "2021"\n'
+    files = {"Cargo.toml": manifest, ".cargo-ok": "", "src/lib.rs": source}
+    return {f"registry/{name}/{path}": text for path, text in files.items()}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    files = package("changing", CHANGING) | package("steady", "pub fn f() {}")
+    files["registry/deeper/broken/Cargo.toml"] = "[package"
+    files["msgspec.py"] = "raise SystemExit('a file in the working directory was run')"
+    return write_files(tmp_path, files)
+
+
+def survey(folder, *options, of="registry"):
+    return cli("survey", of, *EDITIONS, "-o", "out.jsonl", *options, cwd=folder)
+
+
+def journal(folder):
+    return [json.loads(line) for line in (folder / "out.jsonl").read_text().splitlines()]
+
+
+def statuses(records):
+    return {each["crate"]: each["status"] for each in records}
+
+
+def test_a_survey_sums_up_and_resumes(folder):
+    first = survey(folder)
+    assert (first.status, first.stderr) == (1, "")
+    lines = first.stdout.splitlines()
+    assert lines[:4] == [
+        "crate          bodies  temporary  capture  error  deadlock  unobservable  unknown",
+        "changing            1          1        0      0         0             0        0",
+        "1 other crate       1          0        0      0         0             0        0",
+        "total               2          1        0      0         0             0        0",
+    ]
+    assert lines[5].startswith("failed: broken: ")
+    assert lines[6] == "2021 to 2024: 1 change in 1 of 2 crates; 1 more not done"
+    [change] = [change for each in journal(folder) for change in each["changes"]]
+    assert (change["span"]["file_name"], change["span"]["line_start"]) == ("src/lib.rs", 3)
+
+    again = survey(folder)
+    assert again.stdout == first.stdout
+    assert "already has 3 crates of 3" in again.stderr
+    assert len(journal(folder)) == 3
+
+    write_files(folder, package("changing", "pub fn get() {}"))
+    assert survey(folder).status == 3
+    assert [each["crate"] for each in journal(folder)[3:]] == ["changing"]
+
+
+def test_a_line_that_was_cut_short_is_done_again(folder):
+    (folder / "out.jsonl").write_text('{"schema":1,"crate":"ste')
+    assert survey(folder, of="registry/steady").status == 0
+    assert "already has 1 crate of 1" in survey(folder, of="registry/steady").stderr
+
+
+@pytest.mark.parametrize("content", ["notes\n", '{"schema":1,"functions":[]}\n'])
+def test_another_kind_of_file_is_left_alone(folder, content):
+    (folder / "out.jsonl").write_text(content)
+    outcome = survey(folder)
+    assert (outcome.status, (folder / "out.jsonl").read_text()) == (2, content)
+    assert "line 1 of out.jsonl is not a survey's" in outcome.stderr
+
+
+def test_a_crate_that_hangs_or_dies_does_not_stop_the_rest(folder, monkeypatch):
+    script = "import os, time; time.sleep(60) if 'steady' in input() else os.kill(os.getpid(), 9)"
+    with monkeypatch.context() as patch:
+        patch.setattr(running, "_COMMAND", (sys.executable, "-c", script))
+        outcome = survey(folder, "--timeout", "2", "--format", "json")
+    assert outcome.status == 3
+    reasons = {each["crate"]: each["reason"] for each in outcome.json["crates"]}
+    assert (reasons["steady"], reasons["changing"]) == ("not done after 2 s", "killed by signal 9")
+    assert survey(folder, of="registry/steady").status == 3
+    assert survey(folder, "--retry", of="registry/steady").status == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["nowhere"], "it is not a folder"),
+        (["registry/steady/src"], "no Cargo.toml in"),
+        (["registry", "--target", "pdp11"], "pdp11"),
+        (["registry", "-o", "nowhere/out.jsonl"], "cannot write nowhere/out.jsonl"),
+    ],
+)
+def test_bad_input(folder, arguments, complaint):
+    outcome = cli("survey", *arguments, *EDITIONS, cwd=folder)
+    assert outcome.status == 2
+    assert complaint in outcome.stderr
+
+
+def test_on_a_scheduler_with_two_workers(folder):
+    os.remove(folder / "msgspec.py")
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as workers,
+        workers.get_client() as client,
+    ):
+        outcome = survey(folder, "--scheduler", workers.scheduler_address)
+        executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert outcome.status == 1
+    assert statuses(journal(folder)) == {"changing": "done", "steady": "done", "broken": "failed"}
+    assert sorted(executed.values()) == [1, 2]
+
+
+def test_a_scheduler_that_does_not_answer(folder, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        outcome = survey(folder, "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    assert outcome.status == 2
+    assert "cannot reach a Dask scheduler" in outcome.stderr
+
+
+def test_without_dask(folder, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    outcome = survey(folder, "--scheduler", "unused")
+    assert outcome.status == 2
+    assert "the extra `cluster`" in outcome.stderr
