@@ -110,7 +110,7 @@ def _plain_span(span: Span) -> _Recipe:
     return Span, (span.file, span.start, span.end, None)
 
 
-def _with_subclasses(base: type) -> Iterator[type]:
+def _with_subclasses(base: type[object]) -> Iterator[type]:
     yield base
     for subclass in base.__subclasses__():
         yield from _with_subclasses(subclass)
