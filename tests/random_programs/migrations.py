@@ -24,6 +24,12 @@ def _outputs(batch, source, edition):
     return rustc_output(source, edition)
 
 
+def _apart_from_unwinding(line):
+    """An order of drops that only a panic shows is not compared between editions."""
+    plays = line.split(";") if line else ()
+    return [sorted(play.split()) if play.endswith("panic") else play for play in plays]
+
+
 def compare_migration(seeds):
     """Counts of programs by outcome, and a description of each fault, by seed."""
     batch = batch_of(seeds, 2021).accepted(2021)
@@ -42,14 +48,16 @@ def compare_migration(seeds):
     )
     counts, faults = Counter(programs=len(wanted)), {}
     for seed, line in wanted.items():
-        counts["changed by 2024"] += plain.get(seed) != line
+        expected = _apart_from_unwinding(line)
+        is_changed = _apart_from_unwinding(plain.get(seed)) != expected
+        counts["changed by 2024"] += is_changed
         counts["reported by diff"] += seed in reported
         counts["left alone in part"] += seed in left
-        if plain.get(seed) != line and seed not in reported:
+        if is_changed and seed not in reported:
             faults[seed] = "its output changes, but diff is silent"
         elif kept.get(seed) != line:
             faults[seed] = f"fixed, under 2021\n  wanted: {line}\n  got:    {kept.get(seed)}"
-        elif moved.get(seed) != line and seed not in left:
+        elif _apart_from_unwinding(moved.get(seed)) != expected and seed not in left:
             faults[seed] = f"fixed, under 2024\n  wanted: {line}\n  got:    {moved.get(seed)}"
     counts["fixes"], counts["spots left"] = len(fixes.fixes), len(fixes.left)
     return counts, faults

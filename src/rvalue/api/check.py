@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from rvalue.api.analysis import Analysis
 from rvalue.api.messages import Message, message_of
 from rvalue.checks.levels import Levels, LintLevel
-from rvalue.source.diagnostics import Findings
+from rvalue.rewrite import REPAIRABLE
+from rvalue.source.diagnostics import Diagnostic, Findings
 from rvalue.source.errors import InputError
 from rvalue.source.failures import Failure
 from rvalue.source.spans import Span
@@ -91,6 +92,7 @@ def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
 
     definitions = [each for each in analysis.definitions(enter) if each.kind is not DefKind.MODULE]
     findings = Findings()
+    by_body: dict[Def, list[Diagnostic]] = {}
     needs_instances = False
 
     def check(definition: Def) -> tuple[Findings, bool]:
@@ -102,7 +104,10 @@ def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
             findings.unknowns.append(result.as_unknown(definition.span))
         else:
             findings.extend(result[0])
+            if result[0].diagnostics:
+                by_body[definition] = result[0].diagnostics
             needs_instances |= result[1]
+    _suggest_fixes(analysis, by_body)
     findings = with_cycles(findings, definitions)
     if needs_instances and not any(each.level == "error" for each in findings.diagnostics):
         findings.extend(instance_errors(analysis, definitions))
@@ -111,6 +116,18 @@ def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
     findings.diagnostics += [each for each in of_crate.diagnostics if is_asked_about(each.span)]
     findings.unknowns += [each for each in of_crate.unknowns if is_asked_about(each.span)]
     return messages_of(findings)
+
+
+def _suggest_fixes(analysis: Analysis, found: dict[Def, list[Diagnostic]]) -> None:
+    wanted = {
+        definition: diagnostics
+        for definition, diagnostics in found.items()
+        if any(each.code in REPAIRABLE for each in diagnostics)
+    }
+    if wanted:
+        from rvalue.api.fix import suggest
+
+        suggest(analysis, wanted)
 
 
 def _is_sound(findings: Findings) -> bool:

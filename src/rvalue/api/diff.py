@@ -12,7 +12,7 @@ from rvalue.rewrite.changes import Change, Diff
 from rvalue.rewrite.compare.bodies import Comparison, shown
 from rvalue.rewrite.sides import Side
 from rvalue.semantics.rule_sets import rule_set
-from rvalue.source.diagnostics import Findings, Unknown
+from rvalue.source.diagnostics import Unknown
 from rvalue.source.failures import Failure
 
 
@@ -38,19 +38,10 @@ def diff_crates(
     return diff
 
 
-def side_of(analysis: Analysis) -> Side:
-    def check(definition: Def) -> Findings:
-        from rvalue.checks.driver import check_definition
-
-        return check_definition(analysis.mir, definition)
-
-    return Side(analysis.mir, check)
-
-
 def two_sides(crate: Analysis, before: str, after: str) -> tuple[Side, Side]:
     """They share their typed bodies where they can."""
     first = crate.with_rules(before)
-    return side_of(first), side_of(first.with_rules(after))
+    return Side(first.mir), Side(first.with_rules(after).mir)
 
 
 def written_bodies(crate: Analysis) -> list[Def]:

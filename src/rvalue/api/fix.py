@@ -9,8 +9,8 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from rvalue.api.analysis import Analysis
-from rvalue.api.check import check_definition, lint_levels
-from rvalue.api.diff import gaps_outside, side_of, two_sides, written_bodies
+from rvalue.api.check import lint_levels
+from rvalue.api.diff import gaps_outside, two_sides, written_bodies
 from rvalue.names.definitions import Def, DefKind
 from rvalue.rewrite import REPAIRABLE
 from rvalue.rewrite.compare.bodies import Comparison, shown
@@ -19,8 +19,9 @@ from rvalue.rewrite.fixes.planning import Planner
 from rvalue.rewrite.fixes.spots import Fix, Left, Plan
 from rvalue.rewrite.fixes.trial import Edited
 from rvalue.rewrite.saving import FileChange, apply_edits, changed_meanwhile, save
+from rvalue.rewrite.sides import Side
 from rvalue.semantics.rule_sets import rule_set
-from rvalue.source.diagnostics import Diagnostic, Edit, Note, Unknown
+from rvalue.source.diagnostics import Diagnostic, Edit, Findings, Note, Unknown
 from rvalue.source.errors import InputError
 from rvalue.source.failures import Failure
 from rvalue.source.files import SourceFile, decode_source, display_path
@@ -94,7 +95,7 @@ def plan_fixes(
 
 def repairs(crate: Analysis, found: Mapping[Def, Sequence[Diagnostic]]) -> Plan:
     """The fixes for what `check` has found in these bodies."""
-    planner, side = Planner(), side_of(crate)
+    planner, side = Planner(), Side(crate.mir)
     for definition, diagnostics in found.items():
         crate.attempt(partial(planner.repair, side, found=diagnostics), definition)
     return planner.plan(partial(_reload, crate, [crate.rules]), crate.attempt)
@@ -102,9 +103,10 @@ def repairs(crate: Analysis, found: Mapping[Def, Sequence[Diagnostic]]) -> Plan:
 
 def suggest(crate: Analysis, found: Mapping[Def, Sequence[Diagnostic]]) -> None:
     """Give each fix to the first diagnostic that it answers, in place of general advice."""
-    own = crate.with_rules(crate.rules)
-    own.mir, own.failures = crate.mir, []  # A check is complete without its suggestions.
-    for fix in repairs(own, found).fixes:
+    known = len(crate.failures)
+    plan = repairs(crate, found)
+    del crate.failures[known:]  # A check is complete without its suggestions.
+    for fix in plan.fixes:
         answered = fix.answers[0]
         notes = (each for each in answered.notes if each.level != "help")
         answered.notes = (*notes, Note("help", fix.title, edits=fix.edits))
@@ -146,7 +148,13 @@ def _plan(
 
 
 def _plan_repairs(crate: Analysis, bodies: Sequence[Def], tally: Fixes) -> Plan:
-    check = partial(check_definition, crate, levels=lint_levels(crate))
+    side, levels = Side(crate.mir), lint_levels(crate)
+
+    def check(definition: Def) -> Findings:
+        findings = side.findings(definition)
+        levelled = (levels.apply(each, definition) for each in findings.diagnostics)
+        return Findings(list(filter(None, levelled)), findings.unknowns)
+
     found: dict[Def, Sequence[Diagnostic]] = {}
     for definition, result in crate.map_bodies(check, bodies):
         if isinstance(result, Failure):
@@ -182,7 +190,7 @@ def _reload(crate: Analysis, rules: Sequence[str | None], texts: Mapping[str, st
     def bodies(is_wanted: Callable[[Span], bool]) -> list[Def]:
         return edited.bodies(lambda each: each.kind is DefKind.MODULE or is_wanted(each.span))
 
-    return Edited(bodies, [side_of(each) for each in analyses])
+    return Edited(bodies, [Side(each.mir) for each in analyses])
 
 
 def _is_foreign(crate: Analysis, path: str) -> bool:

@@ -6,3 +6,8 @@
 
 This package is given a crate as `Side`s. It knows nothing of how one is loaded, or of reports.
 """
+
+from typing import Final
+
+# The diagnostics that a fix may answer.
+REPAIRABLE: Final = ("E0716", "relock", "guard_in_scrutinee")

@@ -11,7 +11,7 @@ fn wants_static() {
 fn in_a_loop() {
     let mut names = Vec::new();
     for _ in 0..2 {
-        names.push(make("a").name()); //~ left: E0384
+        names.push(make("a").name()); //~ left: E0597
     }
     println!("{names:?}");
 }

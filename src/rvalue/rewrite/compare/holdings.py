@@ -14,11 +14,11 @@ from rvalue.types import terms
 from rvalue.types.environment import Environment
 from rvalue.types.terms import Ty
 
+Node = mir.Statement | mir.Terminator
 Step = tuple[int, Def | None]  # A field's index, or -1 for the contents of a box; its variant.
 Path = tuple[Step, ...]
 _CONTENTS: Step = (-1, None)
 _ELEMENT: Step = (-2, None)  # Arrays are not split.
-_NAMED = ("variable", "parameter", "temporary")
 
 
 def split(
@@ -61,21 +61,46 @@ def _path(place: mir.Place) -> Path:
     )
 
 
-def moved_places(node: mir.Statement | mir.Terminator) -> list[mir.Place]:
+def moved_places(node: Node) -> list[mir.Place]:
     source = node.value if isinstance(node, mir.Assign) else node
     if isinstance(source, mir.Statement):
         return []
     return [each.place for each in mir.operands(source) if type(each) is mir.Move]
 
 
+def _drops(block: mir.Block, body: mir.Body) -> dict[Node, list[mir.Place]]:
+    """What its nodes drop, in order. `drop(a)` and `drop((a, b))` of variables count as well."""
+    end = block.terminator
+    if type(end) is mir.Drop:
+        return {end: [end.place]}
+    if (
+        type(end) is not mir.Call
+        or getattr(end.callee.ty.head, "diagnostic_item", "") != "mem_drop"
+    ):
+        return {}
+    source: Node = end
+    last = block.statements[-1] if block.statements else None
+    if type(last) is mir.Assign and [last.place] == moved_places(end):
+        source = last if last.place.ty.kind == terms.TUPLE else end
+    places = moved_places(source)
+    if not places or any(body.locals[each.local].variable is None for each in places):
+        return {}
+    return {end: [], source: places}
+
+
 class Holdings:
     """Only the parts whose type `matters` get a bit."""
 
     def __init__(self, body: mir.Body, env: Environment, matters: Callable[[Ty], bool]) -> None:
+        self.drops: dict[Node, list[mir.Place]] = {}
+        for block in body.blocks:
+            if not block.is_cleanup:
+                self.drops |= _drops(block, body)
         opened: dict[int, set[Path]] = {
-            number: set()
-            for number, local in enumerate(body.locals)
-            if local.kind in _NAMED and matters(local.ty)
+            place.local: set()
+            for places in self.drops.values()
+            for place in places
+            if matters(body.locals[place.local].ty)
         }
         for block in body.blocks:
             for node in block.nodes:
@@ -102,7 +127,7 @@ class Holdings:
         prefix = _path(place)
         return sum(bit for path, bit in parts if path[: len(prefix)] == prefix)
 
-    def lost(self, node: mir.Statement | mir.Terminator) -> int:
+    def lost(self, node: Node) -> int:
         """What is moved or dropped as the node begins."""
         places = [node.place] if type(node) is mir.Drop else moved_places(node)
         bits = 0
@@ -110,7 +135,7 @@ class Holdings:
             bits |= self.bits(place)
         return bits
 
-    def gained(self, node: mir.Statement | mir.Terminator) -> int:
+    def gained(self, node: Node) -> int:
         if type(node) is mir.Call:
             return self.bits(node.destination)
         if type(node) is not mir.Assign:

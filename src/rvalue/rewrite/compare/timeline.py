@@ -21,7 +21,7 @@ from rvalue.mir import body as mir
 from rvalue.mir.dataflow import members
 from rvalue.names.definitions import Def
 from rvalue.rewrite.compare.effects import Weight, sees_counts, touches_shared_memory
-from rvalue.rewrite.compare.holdings import Holdings
+from rvalue.rewrite.compare.holdings import Holdings, Node
 from rvalue.rewrite.sides import Side
 from rvalue.semantics.queries import BodySemantics
 from rvalue.source.spans import Span
@@ -65,7 +65,7 @@ class Event(Struct, eq=False):
     call: mir.Call | None = None
     dropped: Value | None = None
     alive: set[Key] = set()
-    made: set[Key] = set()  # Alive, or gone already.
+    gone: set[Key] = set()  # Dropped already.
     follows: set[Key] = set()  # The events, other than drops, that can come just before it.
 
     @property
@@ -127,19 +127,20 @@ class Timeline:
 
     def _add(self, body: mir.Body) -> None:
         holdings = Holdings(body, self._env, lambda ty: self._weight(ty) > Weight.MEMORY)
-        events: dict[mir.Statement | mir.Terminator, Event] = {}
+        events: dict[Node, Event] = {}
         for block in body.blocks:
             for node in () if block.is_cleanup else block.nodes:
                 if event := self._event(node, body, holdings):
                     events[node] = event
         keys = [event.key for event in events.values()]
         states = _states(body, holdings, {node: 1 << n for n, node in enumerate(events)})
-        drops = [
-            (holdings.owners[next(members(gone))], node, state)
-            for node, state in states.items()
-            if _is_drop(node, holdings) and (gone := state.held & holdings.lost(node))
-        ]
-        values = self._values(body, holdings, {local for local, _, _ in drops})
+        drops: list[tuple[int, Span, int, int]] = []
+        for node, (held, gone, _) in states.items():
+            for place in holdings.drops.get(node, ()):
+                if bits := held & holdings.bits(place):
+                    drops.append((place.local, node.span, held, gone))
+                    held, gone = held & ~bits, gone | bits
+        values = self._values(body, holdings, {drop[0] for drop in drops})
 
         def named(bits: int) -> set[Key]:
             owners = (holdings.owners[bit] for bit in members(bits))
@@ -147,16 +148,16 @@ class Timeline:
 
         for node, event in events.items():
             if node in states:
-                held, made, last = states[node]
-                event.alive, event.made = named(held & ~holdings.lost(node)), named(made)
+                held, gone, last = states[node]
+                event.alive, event.gone = named(held & ~holdings.lost(node)), named(gone)
                 event.follows.update(keys[number] for number in members(last))
                 self.events[event.key] = event
-        for local, node, state in drops:
+        for local, span, held, gone in drops:
             value = values[local]
             key = (value.key[0], f"drop {value.key[1]}", value.key[2])
-            event = self.events.setdefault(key, Event(key, "drop", node.span, dropped=value))
-            event.alive |= named(state.held) - {value.key}
-            event.made |= named(state.made)
+            event = self.events.setdefault(key, Event(key, "drop", span, dropped=value))
+            event.alive |= named(held) - {value.key}
+            event.gone |= named(gone)
 
     def _values(self, body: mir.Body, holdings: Holdings, dropped: set[int]) -> dict[int, Value]:
         """Keys are given out in the order of creation, which an edit does not change."""
@@ -172,10 +173,8 @@ class Timeline:
                 values[number] = self.values[key] = Value(key, local, self._weight(local.ty))
         return values
 
-    def _event(
-        self, node: mir.Statement | mir.Terminator, body: mir.Body, holdings: Holdings
-    ) -> Event | None:
-        if type(node) is mir.Call and not _is_drop(node, holdings):
+    def _event(self, node: Node, body: mir.Body, holdings: Holdings) -> Event | None:
+        if type(node) is mir.Call and node not in holdings.drops:
             return Event(self._key(node.span, _name(node.callee.ty)), "call", node.span, node)
         if type(node) is mir.Yield:
             return Event(self._key(node.span, "await"), "await", node.span)
@@ -183,12 +182,6 @@ class Timeline:
         if type(node) is mir.Drop and node.is_replace and not holdings.bits(node.place):
             is_access = self._weight(node.place.ty) > Weight.COUNT
         return Event(self._key(node.span, "access"), "access", node.span) if is_access else None
-
-
-def _is_drop(node: mir.Statement | mir.Terminator, holdings: Holdings) -> bool:
-    if type(node) is mir.Call and node.callee.ty.kind == terms.FN_DEF:
-        return node.callee.ty.head.diagnostic_item == "mem_drop" and bool(holdings.lost(node))
-    return type(node) is mir.Drop
 
 
 def _name(ty: Ty) -> str:
@@ -200,32 +193,30 @@ class _State(NamedTuple):
     """Each is a set of bits, and holds what is so on some path."""
 
     held: int
-    made: int
+    gone: int
     last: int  # The events that came just before.
 
 
-def _states(
-    body: mir.Body, holdings: Holdings, events: dict[mir.Statement | mir.Terminator, int]
-) -> dict[mir.Statement | mir.Terminator, _State]:
+def _states(body: mir.Body, holdings: Holdings, events: dict[Node, int]) -> dict[Node, _State]:
     """Before each node that can be reached."""
-    states: dict[mir.Statement | mir.Terminator, _State] = {}
-    entries, pending = {0: _State(holdings.at_entry, holdings.at_entry, 0)}, [0]
+    states: dict[Node, _State] = {}
+    entries, pending = {0: _State(holdings.at_entry, 0, 0)}, [0]
     while pending:
         number = heappop(pending)
-        held, made, last = entries[number]
+        held, gone, last = entries[number]
         block = body.blocks[number]
         for node in block.nodes:
-            states[node] = _State(held, made, last)
+            states[node] = _State(held, gone, last)
             gained = holdings.gained(node)
+            gone = (gone | held & holdings.lost(node) if node in holdings.drops else gone) & ~gained
             held = held & ~holdings.lost(node) | gained
-            made |= gained
             last = events.get(node, last)
             if type(node) is mir.StorageLive:
-                made &= ~holdings.bits(body.place(node.local))
+                gone &= ~holdings.bits(body.place(node.local))
         for target, absent in holdings.exits(block.terminator):
             known = entries.get(target)
             old = known or _State(0, 0, 0)
-            merged = _State(held & ~absent | old.held, made | old.made, last | old.last)
+            merged = _State(held & ~absent | old.held, gone | old.gone, last | old.last)
             if merged != known:
                 entries[target] = merged
                 if target not in pending:
@@ -249,7 +240,7 @@ def crossings(first: Timeline, second: Timeline) -> Iterator[Crossing]:
             continue
         for name in sorted(event.alive ^ other.alive):
             value = first.values.get(name)
-            # A value may reach its variable sooner or later, and be dropped at the same time.
-            is_gone = name in (other if name in event.alive else event).made
+            # Where it is not alive, it may also be unborn or moved, which moves no drop.
+            is_gone = name in (other if name in event.alive else event).gone
             if is_gone and value and name in second.values and first.can_tell(event, value):
                 yield Crossing(value, event, name in event.alive)

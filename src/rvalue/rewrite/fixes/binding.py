@@ -14,6 +14,7 @@ from rvalue.infer.typed import Expr
 from rvalue.rewrite.compare.scopes import is_borrowed, may_borrow
 from rvalue.rewrite.fixes.code import Code, Unfixable, covers, extent, is_from_macro
 from rvalue.rewrite.fixes.homes import Home, prefixed, safely_placed
+from rvalue.rewrite.fixes.layout import Range
 from rvalue.rewrite.fixes.names import name_for
 from rvalue.rewrite.fixes.order import begun_by, statements_begun_by
 from rvalue.rewrite.fixes.text import Copy, Layer, Name, Part, Rewrite
@@ -135,12 +136,12 @@ class _Binder:
         name = name_of(code, temporary)
         assignment = [name, " = ", value_of(code, temporary)]
 
-        def sequence(expr: Expr, layer: Layer, result: list[Part], prefix: str = "") -> Rewrite:
+        def sequence(
+            expr: Expr, within: Range, layer: Layer, result: list[Part], prefix: str = ""
+        ) -> Rewrite:
             if as_tuple:
-                return Rewrite(
-                    *extent(expr), layer, [prefix, "(", *assignment, ", ", *result, ").1"]
-                )
-            block = Rewrite(*extent(expr), layer, [prefix, "{ ", *assignment, "; ", *result, " }"])
+                return Rewrite(*within, layer, [prefix, "(", *assignment, ", ", *result, ").1"])
+            block = Rewrite(*within, layer, [prefix, "{ ", *assignment, "; ", *result, " }"])
             return safely_placed(code, expr, block)
 
         is_taken_from = self._is_taken_from(temporary)
@@ -150,7 +151,8 @@ class _Binder:
             is_simple = not as_tuple or type(user) is typed.Borrow
             if is_taken_from or (is_alone and is_simple):
                 replaced = Rewrite(*extent(temporary), Layer.NAME, [name])
-                return [sequence(user, Layer.ASSIGNMENT, [Copy(*extent(user))]), replaced]
+                within = code.layout.without_parentheses(*extent(user))
+                return [sequence(user, within, Layer.ASSIGNMENT, [Copy(*within)]), replaced]
         literal = code.user(temporary)
         if type(literal) is typed.Construct and literal.base is temporary and literal.values:
             # `S { a: (f(), t = T()).0, ..t }`: only a place can be a base that keeps its rest.
@@ -161,7 +163,9 @@ class _Binder:
         if is_taken_from:
             raise Unfixable("a part is moved out of a temporary that other operands precede")
         borrow = "&mut " if self._is_changed(temporary) else "&"
-        rewrite = sequence(temporary, Layer.NAME, [borrow, name], self._dereference(temporary))
+        rewrite = sequence(
+            temporary, extent(temporary), Layer.NAME, [borrow, name], self._dereference(temporary)
+        )
         return [rewrite]
 
     def _dereference(self, temporary: Expr) -> str:

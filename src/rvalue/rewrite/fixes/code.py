@@ -89,7 +89,8 @@ class Code:
 
     def is_in_written_block(self, node: Node) -> bool:
         """Whether it is a statement or the tail of one, so that a statement can go before it."""
-        return self.written_block(self.parent.get(node)) is not None
+        parent = self.parent.get(node)
+        return type(parent) is typed.Block and parent.span.context is None
 
     def statement_range(self, node: Node) -> Range:
         """With its attributes, and with the `;` after a macro call."""

@@ -72,7 +72,11 @@ def until_after(code: Code, let: typed.LetStatement) -> Home:
 
 
 def _drops(names: Sequence[Name]) -> Statements:
-    return [["drop(", name, ");"] for name in reversed(names)]
+    """A tuple drops the rest even if one destructor panics, as a scope does."""
+    listed = joined([[name] for name in reversed(names)], ", ")[:-1]
+    return [["drop((", *listed, "));"] if len(names) > 1 else ["drop(", *listed, ");"]] * bool(
+        names
+    )
 
 
 def opening(code: Code, block: typed.Block, statements: Statements) -> Rewrite:

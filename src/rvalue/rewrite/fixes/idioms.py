@@ -21,7 +21,7 @@ def _pattern(code: Code, branch: typed.If) -> tuple[typed.Let, Range, int]:
     let = branch.condition
     if is_from_macro(branch.span) or type(let) is not typed.Let or let.span.context:
         raise Unfixable("its condition is a chain, or is written by a macro")
-    equals = next(code.layout.before(extent(let.scrutinee)[0]))
+    equals = next(code.layout.before(code.layout.with_parentheses(*extent(let.scrutinee))[0]))
     keyword = code.layout.after(let.span.start)[0]
     if equals.word != "=" or keyword.word != "let":
         raise Unfixable("its condition is not laid out as expected")
@@ -37,7 +37,7 @@ def if_let_as_match(code: Code, branch: typed.If) -> list[Rewrite]:
     layout = code.layout
     let, pattern, equals = _pattern(code, branch)
     start, end = layout.without_parentheses(*extent(branch))
-    scrutinee, then = extent(let.scrutinee), extent(branch.then)
+    scrutinee, then = layout.with_parentheses(*extent(let.scrutinee)), extent(branch.then)
     gaps = [(start, let.span.start), (equals, scrutinee[0]), (scrutinee[1], then[0])]
     remarks = [comment for gap in gaps for comment in layout.comments(*gap)]
     step = layout.step if layout.is_multiline(start, end) else ""

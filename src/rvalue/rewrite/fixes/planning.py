@@ -13,7 +13,7 @@ from rvalue.rewrite.fixes.layout import Layout
 from rvalue.rewrite.fixes.migration import migration_spots
 from rvalue.rewrite.fixes.repairs import repair_spots
 from rvalue.rewrite.fixes.spots import Left, Plan, Spot, Task
-from rvalue.rewrite.fixes.trial import Reload, settle
+from rvalue.rewrite.fixes.trial import Attempt, Reload, settle
 from rvalue.rewrite.sides import Side
 from rvalue.source.diagnostics import Diagnostic
 from rvalue.source.files import SourceFile
@@ -38,12 +38,12 @@ class Planner:
         spots = repair_spots(code, timeline.temporaries(code.body), found)
         self._add(definition, code, spots, timeline, (side,))
 
-    def plan(self, reload: Reload) -> Plan:
+    def plan(self, reload: Reload, attempt: Attempt) -> Plan:
         places = Counter(_place(task) for task in self._tasks)
         for task in self._tasks:
             if places[_place(task)] > 1:
                 self._leave(task.spots, "a macro compiles this code more than once")
-        plan = settle([task for task in self._tasks if places[_place(task)] == 1], reload)
+        plan = settle([task for task in self._tasks if places[_place(task)] == 1], reload, attempt)
         left = {(each.span.file.path, each.span.start): each for each in (*plan.left, *self._left)}
         plan.left = [left[key] for key in sorted(left)]
         return plan

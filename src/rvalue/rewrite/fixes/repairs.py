@@ -8,6 +8,7 @@ from typing import Final
 
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
+from rvalue.rewrite import REPAIRABLE
 from rvalue.rewrite.compare.bodies import fault_key
 from rvalue.rewrite.compare.scopes import has_raw_pointer
 from rvalue.rewrite.compare.timeline import Key
@@ -16,12 +17,10 @@ from rvalue.rewrite.fixes.binding import bind, with_lenders
 from rvalue.rewrite.fixes.code import Code, covers, extent
 from rvalue.rewrite.fixes.spots import Candidate, Spot, refusal
 from rvalue.rewrite.fixes.text import Rewrite
-from rvalue.rewrite.sides import RELOCK
 from rvalue.semantics.tree import Node
 from rvalue.source.diagnostics import Diagnostic
 
 DROPPED_TOO_EARLY: Final = "E0716"
-REPAIRABLE: Final = (DROPPED_TOO_EARLY, RELOCK, "guard_in_scrutinee")
 
 
 def repair_spots(code: Code, keys: dict[Expr, Key], found: Sequence[Diagnostic]) -> list[Spot]:
@@ -79,7 +78,7 @@ def _longer_lives(
         yield refusal("the borrow must last for `'static`, and no variable does")
         return
     for node in (needed[0], *code.ancestors(needed[0])):
-        block = code.written_block(code.parent.get(node))
+        block = code.written_block(code.parent[node]) if code.is_in_written_block(node) else None
         if type(node) is typed.Closure or type(node) is typed.ConstBlock:
             break
         if block is None or not all(covers(extent(block), each) for each in labels):

@@ -19,6 +19,7 @@ from rvalue.rewrite.fixes.layout import Layout
 from rvalue.rewrite.fixes.spots import Fix, Left, Plan, Spot, Task
 from rvalue.rewrite.fixes.text import NOWHERE, Rewrite, Rewritten
 from rvalue.rewrite.sides import Side
+from rvalue.source.failures import Failure
 from rvalue.source.spans import Span
 
 _MAX_ROUNDS: Final = 24
@@ -32,6 +33,7 @@ class Edited(Struct):
 
 
 Reload = Callable[[Mapping[str, str]], Edited]
+Attempt = Callable[[Callable[[Def], bool], Def], bool | Failure]  # Keeps a failure to one body.
 
 
 class _Problem(Struct):
@@ -40,20 +42,34 @@ class _Problem(Struct):
     values: tuple[Key, ...] = ()
 
 
-def settle(tasks: Sequence[Task], reload: Reload) -> Plan:
-    for task in tasks:
-        for spot in task.spots:
-            spot.advance()
-    pending = list(tasks)
+def settle(tasks: Sequence[Task], reload: Reload, attempt: Attempt) -> Plan:
+    def is_settled(task: Task, step: Callable[[Task], bool]) -> bool:
+        result = attempt(lambda _: step(task), task.definition)
+        if isinstance(result, Failure):
+            _give_up(task, result.message)
+        return result is not False
+
+    pending = [task for task in tasks if not is_settled(task, _begin)]
     for _ in range(_MAX_ROUNDS):
         pending = [task for task in pending if any(spot.rewrites for spot in task.spots)]
         if not pending:
             break
-        attempt = _Round(pending, reload)
-        pending = [task for task in pending if not attempt.holds(task)]
-    for spot in (spot for task in pending for spot in task.spots):
-        spot.rewrites, spot.reason = [], spot.reason or "no edit held up beside the others here"
+        holds = _Round(pending, reload).holds
+        pending = [task for task in pending if not is_settled(task, holds)]
+    for task in pending:
+        _give_up(task, "no edit held up beside the others in this body")
     return _plan(tasks)
+
+
+def _begin(task: Task) -> bool:
+    for spot in task.spots:
+        spot.advance()
+    return not any(spot.rewrites for spot in task.spots)
+
+
+def _give_up(task: Task, reason: str) -> None:
+    for spot in task.spots:
+        spot.rewrites, spot.reason = [], spot.reason or reason
 
 
 def _by_file(tasks: Sequence[Task]) -> list[Rewritten]:
@@ -147,7 +163,7 @@ class _Round:
                 yield _Problem(
                     f"{event.description} would change, or run at another time", key[0][1]
                 )
-        for key in expected.values.keys() ^ actual.values.keys() - free:
+        for key in sorted(expected.values.keys() ^ actual.values.keys()):
             value = expected.values.get(key) or actual.values[key]
             if key not in free and value.weight > Weight.COUNT:
                 yield _Problem(f"{value.description} would be dropped elsewhere", key[0][1], (key,))
