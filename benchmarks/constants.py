@@ -1,41 +1,29 @@
 """Time `rvalue eval` beside rustc on heavy constants: python benchmarks/constants.py [NAME...]
 
-Both are timed as whole processes, in turn, and rvalue's cached results are ignored.
+It gives the CPU time of whole processes, and ignores rvalue's cached results.
 """
 
 from __future__ import annotations
 
 import argparse
-import os
 import statistics
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
+
+from timing import RVALUE, measure
 
 PROGRAMS = Path(__file__).with_suffix("")
 
 
-def measure(command: list[str]) -> tuple[float, float]:
-    """Seconds on the clock, and the peak of memory in MB."""
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {' '.join(command)}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-
-
 def compare(path: Path, runs: int, folder: str) -> str:
-    ours = [sys.executable, "-m", "rvalue", "eval", str(path), "--fresh"]
+    ours = [*RVALUE, "eval", str(path), "--fresh"]
     theirs = ["rustc", str(path), "--edition=2024", "--crate-type=lib", "--emit=metadata"]
     theirs += ["-Awarnings", "--out-dir", folder]
     measure(ours)  # The library is indexed once, before the clock starts.
     pairs = [(measure(ours), measure(theirs)) for _ in range(runs)]
-    own, other = (statistics.median(pair[side][0] for pair in pairs) for side in (0, 1))
-    ratio = statistics.median(b[0] / a[0] for a, b in pairs)
-    memory = max(a[1] for a, _ in pairs)
+    own, other = (statistics.median(pair[side].cpu for pair in pairs) for side in (0, 1))
+    ratio = statistics.median(b.cpu / a.cpu for a, b in pairs)
+    memory = max(a.memory for a, _ in pairs)
     return f"| {path.stem} | {own:.2f} s | {other:.2f} s | {ratio:.1f} | {memory:.0f} MB |"
 
 
