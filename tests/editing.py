@@ -35,7 +35,7 @@ def edited(text, edits):
     def offset(position):
         return sum(len(line) + 2 for line in lines[: position.line]) + 2 * position.character
 
-    for edit in reversed(sorted(edits, key=lambda edit: edit.range.start)):
+    for edit in sorted(edits, key=lambda edit: edit.range.start)[::-1]:
         new = edit.new_text.encode("utf-16-le")
         data = data[: offset(edit.range.start)] + new + data[offset(edit.range.end) :]
     return data.decode("utf-16-le")

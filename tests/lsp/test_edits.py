@@ -68,10 +68,13 @@ RELOADING = {
     "a new item": ("fn hidden", "fn more() { vec![1].len(); }\nfn hidden"),
     "a constant": ("= size()", "= size() + 1"),
     "a body that a macro takes apart": ("{ 0 }", "{ (String::new().len(), 0).1 + true }"),
-    "an impl in a body": ("let _unused = job;", "struct A; impl Drop for A { fn drop(&mut self) {} } &A;"),
+    "an impl in a body": (
+        "drop(guard);",
+        "struct A; impl Drop for A { fn drop(&mut self) {} } &A;",
+    ),
     "an inner attribute": ("fn drain() {", "fn drain() { #![allow(guard_in_scrutinee)]"),
     "an open string": ("add(job);", 'add("job);'),
-}  # fmt: skip
+}
 
 
 def answers(desk):

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from rvalue.names.definitions import Def
 
 _MANIFEST_TABLE = "`[package.metadata.rvalue]`"
+_SETTINGS = ("allow", "warn", "deny", "locks", "nested-reads")
 
 
 def check_crate(
@@ -58,6 +59,10 @@ def lint_levels(
 ) -> Levels:
     """The manifest's choices, and over them these. Where they differ, the strictest wins."""
     requested: dict[LintLevel, Iterable[str]] = {"allow": allow, "warn": warn, "deny": deny}
+    for key in analysis.settings:
+        if key not in _SETTINGS:
+            known = ", ".join(_SETTINGS)
+            raise InputError(f"unknown setting `{key}` in {_MANIFEST_TABLE}; there are {known}")
     levels = Levels()
     if analysis.spec.package is not None:
         from rvalue.workspace.cargo.lints import rustc_lints

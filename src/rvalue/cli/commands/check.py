@@ -25,6 +25,9 @@ _UNKNOWNS_SHOWN = 10
 @click.option(
     "--unknowns", is_flag=True, help="Show all that was not analysed, not only the start."
 )
+@click.option(
+    "--allow-unknowns", is_flag=True, help="Exit with 0, not 3, if some was not analysed."
+)
 @options.format_option("text", "json", "sarif", "github")
 @options.rules_option
 @options.project_options
@@ -36,6 +39,7 @@ def command(
     warn: tuple[str, ...],
     deny: tuple[str, ...],
     unknowns: bool,
+    allow_unknowns: bool,
     output_format: str,
 ) -> Status:
     """Report errors in moves, borrows and constants, and guards that are held too long."""
@@ -54,7 +58,7 @@ def command(
         terminal.write(_for_machines(messages, output_format))
     return status_of(
         errors=any(message.is_error for message in messages),
-        unknowns=any(message.is_unknown for message in messages),
+        unknowns=not allow_unknowns and any(message.is_unknown for message in messages),
     )
 
 
