@@ -1,6 +1,7 @@
 """The bundled library has to give the real one's answers, or else say that it does not know."""
 
 import pytest
+
 from support import ROOT, cli, cli_process
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.rs"))
