@@ -68,6 +68,11 @@ def test_a_survey_sums_up_and_resumes(folder):
     assert [each["crate"] for each in journal(folder)[3:]] == ["changing"]
 
 
+def test_each_crate_starts_from_its_own_edition_by_default(folder):
+    outcome = cli("survey", "registry/changing", "--to", "rfc66", cwd=folder)
+    assert outcome.stdout.endswith("own edition to rfc66: 0 changes in 0 of 1 crate\n")
+
+
 def test_a_line_that_was_cut_short_is_done_again(folder):
     (folder / "out.jsonl").write_text('{"schema":1,"crate":"ste')
     assert survey(folder, of="registry/steady").status == 0

@@ -25,8 +25,14 @@ _LONGEST_TIMEOUT = 7 * 24 * 3600
 
 @click.command("survey")
 @click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=click.Path())
-@click.option("--from", "before", type=options.RULES, required=True, help="The rules before.")
-@click.option("--to", "after", type=options.RULES, required=True, help="The rules after.")
+@click.option(
+    "--from",
+    "before",
+    type=click.Choice(["default", *options.RULES.choices]),
+    default="default",
+    help="The old rule set; by default each crate's own edition.",
+)
+@click.option("--to", "after", type=options.RULES, required=True, help="The new rule set.")
 @click.option(
     "-o",
     "--output",
