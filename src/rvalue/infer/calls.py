@@ -8,7 +8,7 @@ from rvalue.infer import typed
 from rvalue.infer.autoderef import apply_derefs, autoderef, borrow
 from rvalue.infer.coercion import coerce, expectation_of_value, try_coerce
 from rvalue.infer.context import Context, Expectation
-from rvalue.names.definitions import Def, DefKind
+from rvalue.names.definitions import Def, DefKind, as_constant
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.tokens import LITERAL
@@ -103,11 +103,12 @@ def _without_const_arguments(cx: Context, node: ast.Call, function: Ty) -> ast.C
     if attribute is None:
         return node
     positions = [int(each.word) for each in attribute.trees[0].trees if each.kind == LITERAL]
-    for position, parameter in zip(positions, function.args, strict=False):
+    params = cx.types.generics(function.head).params
+    for position, parameter, declared in zip(positions, function.args, params, strict=False):
         if position < len(node.arguments):
-            argument = node.arguments[position]
-            written = ast.AnonConst(argument.span, argument)
-            cx.solver.unify(parameter, cx.lowering.constant(written, terms.i32))
+            written = as_constant(node.arguments[position], cx.owner)
+            ty = cx.types.const_param_type(declared)
+            cx.solver.unify(parameter, cx.normalize(cx.lowering.constant(written, ty), node.span))
     kept = [each for position, each in enumerate(node.arguments) if position not in positions]
     return ast.Call(node.span, node.callee, kept)
 

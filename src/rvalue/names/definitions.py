@@ -300,6 +300,15 @@ class Def:
 Target = Def | Local | ParamTarget | SelfTarget | Primitive | Unresolved
 
 
+def as_constant(value: ast.Expr, owner: Def) -> ast.AnonConst:
+    """Makes an anonymous constant of an expression of `owner` whose names are resolved already."""
+    definition = Def(DefKind.ANON_CONST, "", owner.crate, owner, HAS_BODY)
+    node = ast.AnonConst(value.span, value, definition)
+    definition._written = definition._node = cast(ast.Item, node)
+    definition._body = Body([], value, Findings())
+    return node
+
+
 def reaches(visibility: Def | None, module: Def) -> bool:
     """Whether what is confined to the module `visibility` can be seen from `module`."""
     if visibility is None:

@@ -235,7 +235,7 @@ class Environment:
     def resolve(self, item: Def, args: Args) -> Instance | None:
         """What a trait's function or constant means for these arguments; None if it depends."""
         trait = item.parent
-        if trait is None or trait.kind is not DefKind.TRAIT:
+        if trait is None or trait.kind is not DefKind.TRAIT or item.kind is DefKind.ANON_CONST:
             return Instance("item", item, args)
         if (item, args) not in self._instances:
             self._instances[item, args] = self._resolve(trait, item, args)

@@ -338,8 +338,6 @@ class Lowering:
             param = self.generics.named.get(value.path.segments[0].name)
             if param is not None and param.kind == terms.CONST_PARAM:
                 return param
-        if definition is None and type(value) is ast.PathExpr:
-            return self.constant(ast.PathType(node.span, value.path), expected)
         return make(terms.CONST_EXPR, definition) if definition else unknown
 
 

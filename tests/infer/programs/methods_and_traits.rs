@@ -61,6 +61,18 @@ fn coercions(text: &String, object: Box<dyn Named>, flag: bool) {
     let f = [|x: u8| x, |x| x + 1]; //: [fn(u8) -> u8; 2]
 }
 
+trait Lanes: Into<[u8; 2 * 2]> {
+    fn first(self) {
+        let a = self.into(); //: [u8; 4]
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+unsafe fn const_among_the_arguments(lanes: std::arch::x86_64::__m128i) {
+    const SHIFT: i32 = 1;
+    unsafe { std::arch::x86_64::_mm_srai_epi16(lanes, SHIFT + 3) };
+}
+
 fn evens() -> impl Iterator<Item = impl Debug> { (0..).step_by(2) }
 fn recursive(n: u8) -> impl Iterator<Item = u8> {
     let a = recursive(n - 1).max(); //: Option<u8>
