@@ -164,6 +164,8 @@ class Types:
 
     def env(self, definition: Def) -> Environment:
         predicates = tuple(self.predicates(definition))
+        if definition.kind is DefKind.ANON_CONST:  # It may stand in one of the bounds around it.
+            predicates = tuple([each for each in predicates if not terms.has_unevaluated(each)])
         found = self._environments.get(predicates)
         if found is None:
             found = self._environments[predicates] = Environment(self, predicates, reveals=False)

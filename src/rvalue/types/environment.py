@@ -165,7 +165,7 @@ class Environment:
             if nested:
                 solver.solve(nested)
             known = _without_variables(known)
-            if not known.flags & HAS_UNKNOWN and not _has_unevaluated(known):
+            if not known.flags & HAS_UNKNOWN and not terms.has_unevaluated(known):
                 self.normal_forms[ty] = known
         return known
 
@@ -358,10 +358,6 @@ def _by_head(predicates: Iterable[Ty]) -> dict[Def, list[Ty]]:
 def _mentions_alias(bound: Ty) -> bool:
     inner = (*bound.args[0].args, bound.args[1]) if bound.kind == EQUALS else bound.args
     return any(each.flags & terms.HAS_ALIAS for each in inner)
-
-
-def _has_unevaluated(ty: Ty) -> bool:
-    return any(part.kind == terms.CONST_EXPR for part in terms.parts(ty, terms.HAS_ALIAS))
 
 
 def _without_variables(ty: Ty) -> Ty:

@@ -355,6 +355,10 @@ def parts(term: Ty, flags: int = -1) -> Iterator[Ty]:
             stack.extend(reversed(part.args))
 
 
+def has_unevaluated(term: Ty) -> bool:
+    return any(part.kind == CONST_EXPR for part in parts(term, HAS_ALIAS))
+
+
 def principal_of(dyn: Ty, self_type: Ty | None = None) -> Ty | None:
     """`dyn Trait<A>: Trait<A>`, or None for a `dyn` of auto traits alone."""
     head: DynHead = dyn.head
