@@ -1,12 +1,27 @@
-"""Compare `check` and `run` with rustc on many random programs."""
+"""Compare `check` and `run`, or `diff` and `fix`, with rustc on many random programs."""
 
 import argparse
 import sys
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 from random_programs.batches import batch_of, compare_seeds
+from random_programs.migrations import compare_migration, compare_rfc66
 
 BATCH_SIZE = 50
+FIXES = {"2021": compare_migration, "rfc66": compare_rfc66}
+
+
+def compare_fixes(compare, seeds, jobs):
+    batches = [seeds[first : first + BATCH_SIZE] for first in range(0, len(seeds), BATCH_SIZE)]
+    total = Counter(faults=0)
+    with ProcessPoolExecutor(jobs, max_tasks_per_child=1) as pool:
+        for counts, faults in pool.map(compare, batches):
+            total.update(counts, faults=len(faults))
+            for seed, fault in faults.items():
+                print(f"seed {seed}: {fault}", flush=True)
+    print(", ".join(f"{name}: {count}" for name, count in total.items()))
+    return int(total["faults"] > 0)
 
 
 def main():
@@ -16,12 +31,15 @@ def main():
     parser.add_argument("--edition", type=int, choices=(2021, 2024), help="by default, both")
     parser.add_argument("--jobs", type=int, default=1, help="processes to use")
     parser.add_argument("--show", type=int, metavar="SEED", help="print one whole program")
+    parser.add_argument("--fix", choices=FIXES, help="try `fix` from these rules to 2024")
     options = parser.parse_args()
     editions = [options.edition] if options.edition else [2021, 2024]
     if options.show is not None:
         print(batch_of([options.show], editions[-1]).source, end="")
         return 0
     seeds = range(options.start, options.start + options.count)
+    if options.fix:
+        return compare_fixes(FIXES[options.fix], seeds, options.jobs)
     tasks = [
         (seeds[first : first + BATCH_SIZE], edition)
         for first in range(0, len(seeds), BATCH_SIZE)

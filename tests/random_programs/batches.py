@@ -6,22 +6,29 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-import rvalue
 from random_programs.generator import generate
+from rvalue.api.analysis import Analysis
+from rvalue.api.run import check_first, run_program
+from rvalue.source.stack import with_deep_stack
+from rvalue.workspace.project import Options, discover_text
 
 PRELUDE = Path(__file__).with_name("prelude.rs").read_text()
 
 
 class Batch:
-    """`functions` has the text of each program by its seed. Each prints one line, `#seed ...`."""
+    """`functions` has the text of each program by its seed.
 
-    def __init__(self, functions):
+    `main` runs those in `played`, by default all. Each prints one line, `#seed ...`.
+    """
+
+    def __init__(self, functions, played=None):
         self.functions = dict(functions)
         self.source, self._starts = PRELUDE, []
         for text in self.functions.values():
             self._starts.append(self.source.count("\n") + 1)
             self.source += text + "\n"
-        plays = "".join(f"    play({seed}, p{seed});\n" for seed in self.functions)
+        self.played = list(self.functions if played is None else played)
+        plays = "".join(f"    play({seed}, p{seed});\n" for seed in self.played)
         self.source += f"fn main() {{\n    std::panic::set_hook(Box::new(|_| ()));\n{plays}}}\n"
 
     def only(self, seeds):
@@ -79,48 +86,51 @@ def lines_by_seed(output):
     return {int(line.split()[0][1:]): line for line in output.splitlines()}
 
 
-def rvalue_errors(source, edition):
-    """An unknown counts as an error, since nothing in these programs should be one."""
-    return {
-        (
-            message.message if message.is_unknown else message.code,
-            message.location.call_site.line_start,
-        )
-        for message in rvalue.load_text(source, edition=edition).check()
-        if message.is_error or message.is_unknown
-    }
+class _Output:
+    def __init__(self):
+        self.text = ""
+
+    def write(self, stream, data):
+        self.text += data.decode()
 
 
-def rvalue_output(batch, edition):
-    """Each program's line, by seed. Where one stops the run, the rest are run without it."""
-    lines = {}
-    while batch.functions:
-        run = rvalue.load_text(batch.source, edition=edition).run()
-        printed = lines_by_seed(run.stdout)
-        lines |= printed
-        if run.ending == "exit" and run.status == 0:
-            break
-        culprit = list(printed)[-1] if printed else next(iter(batch.functions))
+@with_deep_stack
+def ask_rvalue(batch, edition):
+    """The errors and the lines, by seed. An unknown counts as an error: nothing here should be one.
+
+    A program with an error is there only to be checked, so it does not forbid the run.
+    """
+    analysis = Analysis(discover_text(batch.source, options=Options(edition=edition)))
+    errors = batch.by_program(
+        (message.code or message.message, message.location.call_site.line_start)
+        for messages in check_first(analysis)
+        for message in messages
+    )
+    output = _Output()
+    run = run_program(analysis, output)
+    lines = lines_by_seed(output.text)
+    if run.status and batch.played:  # One has stopped the run, so the rest get another.
+        culprit = list(lines)[-1] if lines else batch.played[0]
         lines[culprit] = f"{run.ending}: {[message.message for message in run.messages]}"
-        batch = batch.only(seed for seed in batch.functions if seed not in lines)
-    return lines
+        rest = batch.only(seed for seed in batch.played if seed not in lines)
+        lines |= ask_rvalue(rest, edition)[1]
+    return errors, lines
 
 
 def compare(batch, edition):
     """How many programs were run, and a description of each difference, by seed."""
-    wanted = batch.by_program(rustc_errors(batch.source, edition))
-    got = batch.by_program(rvalue_errors(batch.source, edition))
-    differences = {
-        seed: _difference("check", *(sorted(side.get(seed, ()), key=str) for side in (wanted, got)))
-        for seed in batch.functions
-        if wanted.get(seed) != got.get(seed)
-    }
-    sound = batch.only(seed for seed in batch.functions if seed not in wanted and seed not in got)
-    wanted, got = rustc_output(sound.source, edition), rvalue_output(sound, edition)
-    for seed in sound.functions:
-        if wanted[seed] != got.get(seed):
-            differences[seed] = _difference("run", wanted[seed], got.get(seed))
-    return len(sound.functions), differences
+    wanted_errors = batch.by_program(rustc_errors(batch.source, edition))
+    sound = [seed for seed in batch.functions if seed not in wanted_errors]
+    wanted_lines = rustc_output(batch.only(sound).source, edition)
+    errors, lines = ask_rvalue(Batch(batch.functions, sound), edition)
+    differences = {}
+    for seed in batch.functions:
+        wanted, got = (sorted(side.get(seed, ()), key=str) for side in (wanted_errors, errors))
+        if wanted != got:
+            differences[seed] = _difference("check", wanted, got)
+        elif wanted_lines.get(seed) != lines.get(seed):
+            differences[seed] = _difference("run", wanted_lines.get(seed), lines.get(seed))
+    return len(sound), differences
 
 
 def _difference(command, wanted, got):

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 N, INT, BOOL, REF, PAIR = "N", "u32", "bool", "&N", "Pair"
 OPTION, TUPLE, BOX, ARRAY = "Option<N>", "(N, N)", "Box<N>", "[N; 2]"
 CHOICE, WRAPPER, LENDER = "Choice", "Wrapper", "Lender"
+OTHER = "other"  # Of a variable that is never used.
+NESTED = "(Option<N>, Pair)"
 COPIED = (INT, BOOL, REF)
 
 # In a form, `<type>` is an expression of that type, `<@>` a place of type `N` that is only
@@ -61,6 +63,7 @@ FORMS = {
     BOX: ["Box::new(n(<#>))", "Box::new(<N>)"],
     ARRAY: ["[n(<#>), n(<#>)]", "[<N>, <N>]"],
     CHOICE: ["Choice::Neither", "Choice::One(<N>)", "Choice::Two(<N>, <N>)"],
+    NESTED: ["(Some(n(<#>)), Pair { a: n(<#>), b: n(<#>) })", "(<Option<N>>, <Pair>)"],
     WRAPPER: ["Wrapper(n(<#>))", "Wrapper(<N>)"],
     LENDER: ["n(<#>).lend()", "<@>.lend()", "Lender(<&N>)"],
 }
@@ -77,6 +80,13 @@ EXTENDING = [
     ("($, _)", REF, "(&<N>, <N>)"),
     ("[_, $]", REF, "[&<N>, &<N>]"),
     ("ref $", REF, "<Pair>.b"),
+    ("Some($)", REF, "Some(&<N>) else { panic!() }"),
+    ("$", REF, "&<N> as &N"),
+    ("$", REF, "&*&<(N, N)>.1"),
+    ("$", LENDER, "Lender { 0: &<N> }"),
+    ("$", OTHER, "std::pin::pin!(<N>)"),
+    ("$", OTHER, 'format_args!("{}{}", <@>.id, <u32>)'),
+    ("$", OTHER, "(&<Lender>.get(), &mut <Box<N>>)"),
     ("$", LENDER, "Lender(&<N>)"),
 ]
 # `$` is a pattern for an `N`.
@@ -88,6 +98,11 @@ PATTERNS = {
 }
 REFUTABLE = {
     OPTION: ["Some($)"],
+    NESTED: [
+        "(Some($), Pair { a: $, .. })",
+        "(None, Pair { b: $, a: $ })",
+        "((Some(=), _) | (_, Pair { b: =, .. }))",
+    ],
     CHOICE: ["Choice::One($)", "Choice::Two($, $)", "(Choice::One(=) | Choice::Two(_, =))"],
 }
 PARTS = {N: [""], PAIR: [".a", ".b"], TUPLE: [".0", ".1"], WRAPPER: [".0"]}
@@ -180,7 +195,9 @@ class _Writer:
             if hole == "#":
                 text += str(self.fresh() + 1000 * self.chance(0.02))
             elif hole == "@":
-                text += self.place(depth - 1, "&mut " in before or form.startswith(".set"))
+                text += self.place(
+                    depth - 1, "&mut " in before or form.startswith((".set", ".id ="))
+                )
             else:
                 text += self.expression(hole, depth - 1)
         return text + form
@@ -244,7 +261,7 @@ class _Writer:
         return " && ".join(links)
 
     def match(self, type_, depth):
-        matched = self.pick(OPTION, CHOICE, CHOICE, TUPLE, PAIR)
+        matched = self.pick(OPTION, CHOICE, NESTED, TUPLE, PAIR)
         text = f"match {self.expression(matched, depth - 1)} {{\n"
         for is_last in (*[False] * self.random.randint(1, 2), True):
             with self.scope():
@@ -253,8 +270,12 @@ class _Writer:
                     # A guard may neither move nor change what the pattern binds.
                     hidden = self.variables if self.chance(self.carelessness) else []
                     with self.scope(variables=list(hidden)):
-                        pattern += f" if {self.expression(BOOL, 1)}"
-                body = self.expression(type_, depth - 1) if type_ else self.block(None, depth)
+                        is_plain = self.chance(0.6)
+                        guard = self.expression(BOOL if is_plain else OPTION, 1)
+                    pattern += (
+                        f" if {guard}" if is_plain else f" if let {self.pattern(OPTION)} = {guard}"
+                    )
+                body = self.tail(type_, depth) if self.chance(0.7) else self.block(type_, depth)
                 text += f"{pattern} => {body},\n"
         return text + "}"
 
@@ -279,8 +300,15 @@ class _Writer:
                 self.fuel = max(self.fuel, 8) if depth == 4 else self.fuel
                 lines.append(self.statement(depth - 1))
             # The tail often borrows a variable of the block, which is where editions differ.
-            lines.append(self.expression(type_, depth - 1) if type_ else 'say("at", 0);')
+            lines.append(self.tail(type_, depth))
         return "{\n" + "\n".join(lines) + "\n}"
+
+    def tail(self, type_, depth):
+        if type_:
+            return self.expression(type_, depth - 1)
+        return self.fill(
+            self.pick("()", "drop(<N>)", "<@>.id = <u32> & 0", "*(&mut <@>) = <N>"), depth
+        )
 
     def statement(self, depth):
         kinds = [self.let] * 5 + [self.discard] * 2 + [self.assign] * 2 + [self.leave]
@@ -309,7 +337,9 @@ class _Writer:
             self.variables[-1].is_moved = True
             return f"let mut {name}: N;\nif flip() {{ {name} = {value}; }}"
         borrows = [REF, LENDER] if self.chance(self.carelessness) else []
-        type_ = self.pick(N, N, PAIR, TUPLE, BOX, OPTION, CHOICE, WRAPPER, ARRAY, INT, *borrows * 4)
+        type_ = self.pick(
+            N, N, PAIR, TUPLE, BOX, OPTION, CHOICE, WRAPPER, ARRAY, NESTED, INT, *borrows * 4
+        )
         value = self.expression(type_, depth)
         return f"let mut {self.declare(type_)} = {value};"
 

@@ -1,10 +1,24 @@
-"""`fix --from 2021 --to 2024` and `diff` on random programs, with rustc as the judge."""
+"""`diff` and `fix` on random programs, with rustc as the judge."""
 
 import bisect
 from collections import Counter
 
 import rvalue
-from random_programs.batches import batch_of, rustc_errors, rustc_output
+from random_programs.batches import batch_of, lines_by_seed, rustc_errors, rustc_output
+
+
+def _fixed(batch, crate, before, after):
+    """The new text, the programs in which a spot was left alone, and the counts."""
+    fixes = crate.fix(before, after)
+    counts = Counter(
+        {"programs": len(batch.functions), "fixes": len(fixes.fixes), "spots left": len(fixes.left)}
+    )
+    text = fixes.files[0].new if fixes.files else batch.source
+    return text, _seeds_of(batch, fixes.left), counts
+
+
+def _seeds_of(batch, found):
+    return _seeds_at(batch, batch.source, [each.span.call_site().line for each in found])
 
 
 def _seeds_at(batch, source, lines):
@@ -34,30 +48,43 @@ def compare_migration(seeds):
     """Counts of programs by outcome, and a description of each fault, by seed."""
     batch = batch_of(seeds, 2021).accepted(2021)
     crate = rvalue.load_text(batch.source, edition=2021)
-    fixes = crate.fix(2021, 2024)
-    fixed = fixes.files[0].new if fixes.files else batch.source
-
-    def seeds_of(found):
-        return _seeds_at(batch, batch.source, [each.span.call_site().line for each in found])
-
-    reported, left = seeds_of(crate.diff(2021, 2024).changes), seeds_of(fixes.left)
+    fixed, left, counts = _fixed(batch, crate, 2021, 2024)
+    reported = _seeds_of(batch, crate.diff(2021, 2024).changes)
     wanted = rustc_output(batch.source, 2021)
     plain, moved, kept = (
         _outputs(batch, source, edition)
         for source, edition in ((batch.source, 2024), (fixed, 2024), (fixed, 2021))
     )
-    counts, faults = Counter(programs=len(wanted)), {}
+    faults = {}
     for seed, line in wanted.items():
         expected = _apart_from_unwinding(line)
         is_changed = _apart_from_unwinding(plain.get(seed)) != expected
         counts["changed by 2024"] += is_changed
         counts["reported by diff"] += seed in reported
-        counts["left alone in part"] += seed in left
         if is_changed and seed not in reported:
             faults[seed] = "its output changes, but diff is silent"
         elif kept.get(seed) != line:
             faults[seed] = f"fixed, under 2021\n  wanted: {line}\n  got:    {kept.get(seed)}"
         elif _apart_from_unwinding(moved.get(seed)) != expected and seed not in left:
             faults[seed] = f"fixed, under 2024\n  wanted: {line}\n  got:    {moved.get(seed)}"
-    counts["fixes"], counts["spots left"] = len(fixes.fixes), len(fixes.left)
     return counts, faults
+
+
+def compare_rfc66(seeds):
+    """The same for RFC 66, where `run` says what a program should print."""
+
+    def load(batch):
+        return rvalue.load_text(batch.source, edition=2024, rules="rfc66")
+
+    batch = batch_of(seeds, 2024)
+    errors = [each.location.call_site.line_start for each in load(batch).check() if each.is_error]
+    refused = _seeds_at(batch, batch.source, errors)
+    batch = batch.only(seed for seed in batch.functions if seed not in refused)
+    crate = load(batch)
+    fixed, left, counts = _fixed(batch, crate, "rfc66", 2024)
+    wanted, got = lines_by_seed(crate.run().stdout), _outputs(batch, fixed, 2024)
+    return counts, {
+        seed: f"fixed\n  wanted: {wanted.get(seed)}\n  got:    {got.get(seed)}"
+        for seed in batch.functions
+        if seed not in left and wanted.get(seed, "") != got.get(seed)
+    }

@@ -66,6 +66,9 @@ fn main() -> ExitCode {
             Box::leak(Box::new(Aligned(0))) as *mut _ as usize % 64
         );
     }
+    let bytes = [1u8; 16];
+    let aligned = bytes.as_ptr().wrapping_add(bytes.as_ptr().align_offset(8));
+    println!("{}", unsafe { *aligned.cast::<u64>() });
     let tailed: &Tailed<[u64]> = &Tailed(1, [2, 3]);
     println!("{} {:?} {}", size_of_val(tailed), &tailed.1, triple(abs(-2)));
     println!("{}", Vec::<u8>::new().try_reserve(usize::MAX / 4).is_err());

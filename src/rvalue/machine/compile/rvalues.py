@@ -124,7 +124,11 @@ class Rvalues:
             return number(self._offset_of(variables.type(value.container), value.indices))
         if type(value) is mir.TaskContext:
             return self.unit.compute("context")
-        raise Unsupported(cast(mir.Opaque, value).reason)
+        reason, body = cast(mir.Opaque, value).reason, self.variables.body
+        is_unknown = reason != mir.ASSEMBLY and body.has_unknowns and body.owner.crate.is_library
+        if is_unknown:  # The usual cause is `libc`, which the inference names.
+            reason = self.machine.functions.why_unknown(body).message
+        raise Unsupported(reason)
 
     def discriminant(self, variant: Code, shape: Enum) -> Code:
         values = shape.discriminants
