@@ -99,6 +99,9 @@ class Types:
         kind = definition.kind
         if kind not in (DefKind.MODULE, DefKind.MACRO, DefKind.ANON_CONST):
             self.predicates(definition)
+            for param in self.generics(definition).own:
+                if getattr(param.node, "default", None) is not None:
+                    self.default_of(param)
             if kind in FUNCTION_KINDS:
                 self.signature(definition)
             elif kind in (DefKind.STRUCT, DefKind.UNION, DefKind.VARIANT):
@@ -165,7 +168,10 @@ class Types:
     def env(self, definition: Def) -> Environment:
         predicates = tuple(self.predicates(definition))
         if definition.kind is DefKind.ANON_CONST:  # It may stand in one of the bounds around it.
-            predicates = tuple([each for each in predicates if not terms.has_unevaluated(each)])
+            implied = {each: self.revealed.elaborate([each]) for each in predicates}
+            predicates = tuple(
+                p for p in predicates if not any(map(terms.has_unevaluated, implied[p]))
+            )
         found = self._environments.get(predicates)
         if found is None:
             found = self._environments[predicates] = Environment(self, predicates, reveals=False)

@@ -60,7 +60,7 @@ class _Printer:
             case terms.VAR:
                 return ("_", "{integer}", "{float}")[head]
             case terms.ADT | terms.FOREIGN:
-                return self._name(head) + self._arguments(_without_defaults(head, args))
+                return self._adt(head, _without_defaults(head, args))
             case terms.REF:
                 region = self.term(args[0])
                 prefix = "&" + ("" if region == "'_" else region + " ") + ("mut " if head else "")
@@ -101,6 +101,20 @@ class _Printer:
             case terms.EQUALS:
                 return f"{self.term(args[0])} == {self.term(args[1])}"
         return f"{self.term(args[0])}: {self.term(args[1])}"
+
+    def _adt(self, adt: Def, args: Sequence[Ty]) -> str:
+        """A constant's term is a number, so its parameter has to say what it stands for."""
+        params = getattr(adt.node, "generics", ast.NO_GENERICS).params
+        shown = []
+        for param, arg in zip(params, map(terms.shallow, args), strict=False):
+            written = param.type.path.segments[-1].name if type(param.type) is ast.PathType else ""
+            if arg.kind == terms.CONST and written == "bool":
+                shown.append("true" if arg.head else "false")
+            elif arg.kind == terms.CONST and written == "char":
+                shown.append(f"'{repr(chr(arg.head))[1:-1]}'")
+            else:
+                shown.append(self.term(arg))
+        return self._name(adt) + self._arguments((), shown)
 
     def _name(self, definition: Def) -> str:
         return definition.path if self._paths else definition.name

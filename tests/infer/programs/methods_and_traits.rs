@@ -61,6 +61,9 @@ fn coercions(text: &String, object: Box<dyn Named>, flag: bool) {
     let f = [|x: u8| x, |x| x + 1]; //: [fn(u8) -> u8; 2]
 }
 
+struct Flags<const ON: bool, const MARK: char = 'a', const STEP: i8 = -1>;
+fn const_defaults(flags: Flags<{ 1 < 2 }>) {} //: Flags<true, 'a', -1>
+
 trait Lanes: Into<[u8; 2 * 2]> {
     fn first(self) {
         let a = self.into(); //: [u8; 4]
