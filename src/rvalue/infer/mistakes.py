@@ -29,9 +29,8 @@ class Mistakes:
         if is_sure:
             self.error(code, message, span, label)
         else:
-            self.findings.unknown(
-                span, (f"{message}: {label}" if label else message) + self._excuse()
-            )
+            reason = f"{message}: {label}" if label else message
+            self.findings.unknown(span, reason + (self._excuse() or self._missing_source()))
 
     def cannot_infer(self, span: Span) -> None:
         if not self.findings and not self.is_excused:
@@ -90,6 +89,13 @@ class Mistakes:
         if self._owner.crate.spec.build_script_skipped:
             return " (the build script was not run; --build-scripts runs it)"
         return ""
+
+    def _missing_source(self) -> str:
+        """Where an impl that seems to be missing may be."""
+        crates = [each for each in self._solver.types.program.crates if not each.is_library]
+        if any(each.spec.build_script_skipped for each in crates):
+            return " (a procedural macro or a build script may supply it; see --build-scripts)"
+        return " (a procedural macro may supply it)" if len(crates) > 1 else ""
 
     def conclude(self, earlier: Findings) -> Findings:
         """All of the body's findings. Beside an unknown, a type error may be its consequence."""
