@@ -53,6 +53,11 @@ fn cell() {
     }/*cell: dropped*/;
 }
 
+fn lent() {
+    thread_local!(static CELL: RefCell<u8> = RefCell::new(1));
+    /*lent: this call*/CELL.with_borrow(|_| /*lent: again*/CELL.with_borrow_mut(|_| ()));
+}
+
 fn after_scope() {
     let pointer;
     { let /*after_scope: points to*/x = 5; pointer = &raw const x; /*after_scope: ended*/}
@@ -80,6 +85,7 @@ fn environment() { std::env::var("HOME").ok(); }
 fn processes() { std::process::Command::new("").status().ok(); }
 fn threads() { std::thread::spawn(|| ()); }
 fn foreign() { unsafe extern "C" { safe fn getpid() -> i32; } getpid(); }
+fn unwinds() { extern "C" fn inner() { panic!() } inner() }
 fn steps() { loop {} }
 fn depth() { depth() }
 fn memory() { std::hint::black_box(vec![0u8; 2 << 20]); }
@@ -109,6 +115,7 @@ def crate():
             for item in ("after_scope", "after_free", "freed_twice")
         ),
         ("cell", "exit", 101),
+        ("lent", "exit", 101),
     ],
 )
 def test_positions(item, ending, status):
@@ -138,6 +145,7 @@ def test_a_deadlock_names_the_rule_and_the_caller():
         ("steps", 2, "50,000 steps"),
         ("depth", 2, "100,000 deep"),
         ("memory", 2, "--max-memory"),
+        ("unwinds", 134, "cannot unwind"),
         ("panics_twice", 134, "panic in a destructor during cleanup"),
     ],
 )

@@ -28,7 +28,9 @@ fn leave(way: u8) -> Option<N> {
         1 => {
             both(N(1), fail(&N(2))?);
         }
-        _ => *fail(&N(2)).as_mut()? = N(1),
+        2 => { both(N(1), fail(&N(2))?) }
+        3 => (|| Some(both(N(1), fail(&N(2))?)))()?,
+        _ => { *fail(&N(2)).as_mut()? = N(1) }
     }
     None
 }
@@ -41,7 +43,7 @@ fn main() {
     (values[at(9, 1)], _, numbers[at(10, 0)]) = (at(7, N(12)), N(13), at(8, 0));
     at(11, both as fn(N, N))(at(12, N(14)), at(13, N(15)));
     println!();
-    for way in 0..3 {
+    for way in 0..5 {
         leave(way);
         println!();
     }

@@ -8,6 +8,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING, Final
 
 from msgspec import Struct
@@ -15,7 +16,7 @@ from msgspec import Struct
 from rvalue.machine.allocations import Allocation, Pointer
 from rvalue.machine.faults import Fault
 from rvalue.machine.functions import Function
-from rvalue.machine.run.steps import Step, Watcher
+from rvalue.machine.run.steps import Step, Watcher, written_by_user
 from rvalue.machine.values import View
 from rvalue.mir import body as mir
 from rvalue.names.definitions import DefKind
@@ -161,9 +162,20 @@ class Guards:
                 if found == lock:
                     return _describe(holder, ty, given[0] if given and not is_inline else None)
         if given is None:
-            return (), (Note("note", "the library holds the guard, in a call that has not ended"),)
+            return self._lending_call(), (Note("note", "the guard is held by the library"),)
         made, call = (span.call_site() for span in given)
         return (Label(made, "a guard was made here"), Label(call, "and given away here")), ()
+
+    def _lending_call(self) -> tuple[Label, ...]:
+        """A thread local's `with_borrow` keeps a guard while it calls a closure."""
+        calls = [
+            outer.span
+            for inner, outer in pairwise(self._machine.stack())
+            if inner.function.definition.name.startswith("with_borrow")
+            and not outer.function.definition.crate.is_library
+            and outer.span is not self._runtime.user_span()
+        ]
+        return tuple(Label(span, "borrowed for the length of this call") for span in calls[:1])
 
     # Conflicts
 
@@ -228,7 +240,8 @@ def _describe(
     labels = [Label(made or holder.made, f"the first guard, a `{show(guard)}`, was made here")]
     if holder.end is not None:
         with_name = f", with {name}" if name else ""
-        labels.append(Label(holder.end, f"it would have been dropped here{with_name}"))
+        end = written_by_user(holder.end).last_character()
+        labels.append(Label(end, f"it would have been dropped here{with_name}"))
     if name:
         why = f"the guard is in {name}, which lives to the end of its scope"
     elif declaration.rule:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NoReturn
+from functools import cache
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from rvalue.machine.allocations import Pointer, marker
+from rvalue.machine.compile.functions import compile_function
 from rvalue.machine.faults import Abort, Unwind
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
@@ -85,6 +87,27 @@ def _last_words(runtime: Runtime, function: Function) -> Function:
     """The library writes here, past the lock, just before it aborts."""
     lock = terms.make(terms.ADT, runtime.item("std::io::stdio::StderrLock"), (terms.erased,))
     return runtime.function("std::io::Write::write", lock)
+
+
+def without_unwinding(runtime: Runtime, function: Function) -> Native | None:
+    """A panic may not leave an `extern "C"` function."""
+    machine, definition = runtime.machine, function.definition
+    if function.kind != "item" or not definition.has_body:
+        return None
+    abi = machine.types.signature(definition).head.abi
+    if abi == "Rust" or abi.endswith("-unwind"):
+        return None
+    entry = cache(
+        lambda: compile_function(runtime.linker, function, machine.functions.body(function))
+    )
+
+    def call(*arguments: Any) -> Any:
+        try:
+            return entry()(1, *arguments)
+        except Unwind:
+            raise Abort("panic in a function that cannot unwind") from None
+
+    return call
 
 
 def discard(runtime: Runtime, panic: Unwind) -> None:

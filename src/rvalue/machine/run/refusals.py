@@ -1,4 +1,4 @@
-"""What a program may not do. The machine has no way to do it; this only says so early and clearly."""
+"""What a program may not do. The machine has no way to do it: this only says so clearly."""
 
 from __future__ import annotations
 

@@ -96,7 +96,9 @@ class Runtime(Policy):
                 return maker(self, function)
             if refuse := refusal(definition):
                 return refuse
-        return foreign_function(self, function) if definition.is_foreign else None
+        if definition.is_foreign:
+            return foreign_function(self, function)
+        return None if definition.crate.is_library else panics.without_unwinding(self, function)
 
     def constant(self, definition: Def) -> Any:
         is_candidate = definition.name in ("SUCCESS", "FAILURE") and definition.crate.is_library

@@ -7,6 +7,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from rvalue.checks.origins import is_foreign
 from rvalue.machine.allocations import Pointer
 from rvalue.machine.policy import Native, Probe
 from rvalue.mir import body as mir
@@ -79,3 +80,10 @@ def _probe(group: list[tuple[Step, Watcher]]) -> Probe:
         return watch if chosen else None
 
     return Probe(action(False), action(True), tuple(step.place for step, _ in group))
+
+
+def written_by_user(span: Span) -> Span:
+    """The call of another crate's macro stands for all of its code."""
+    while span.context is not None and is_foreign(span) and not span.is_desugaring:
+        span = span.context.expansion.call_site
+    return span

@@ -13,12 +13,11 @@ from rvalue.checks.origins import is_foreign
 from rvalue.machine.allocations import Allocation, Pointer
 from rvalue.machine.functions import Function
 from rvalue.machine.run.console import Action, Event, Subject
-from rvalue.machine.run.steps import Step, Watcher
+from rvalue.machine.run.steps import Step, Watcher, written_by_user
 from rvalue.machine.sites import live_sites
 from rvalue.mir import body as mir
 from rvalue.mir.describe import describe_place
 from rvalue.semantics.rules import rule_named
-from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.display import show
 from rvalue.types.terms import Ty
@@ -83,12 +82,11 @@ class Tracer:
         subject = _subject(body, place, is_discarded)
         name = describe_place(body, place, machine.types)
         is_replaced = type(node) is mir.Drop and node.is_replace
-        if step.kind == "drop":
-            if not needs_drop:
-                return None
-        elif subject == "operand" or (subject == "place" and name is None):
+        is_nameless = subject == "operand" or (subject == "place" and name is None)
+        if is_nameless and step.kind != "drop":
             return None
-        elif not needs_drop and (self._only_destructors or _is_noise(declaration, ty)):
+        is_quiet = step.kind == "drop" or self._only_destructors or _is_noise(declaration, ty)
+        if is_quiet and not needs_drop:
             return None
         action = _ACTIONS[step.kind]
         rule, reason = _SCOPES.get(subject, ("", ""))
@@ -100,9 +98,9 @@ class Tracer:
             rule, reason = rule_named(declaration.rule).identifier, declaration.rule
         elif subject == "temporary":
             rule, reason = "destructors.scope.temporary", "unused value"
-        origin = _written_by_user(declaration.span)
+        origin = written_by_user(declaration.span)
         is_first = action == "create" and not (declaration.is_assigned or declaration.is_deferred)
-        span = origin if is_first else _written_by_user(step.span)
+        span = origin if is_first else written_by_user(step.span)
         event = Event(
             action=action,
             subject=subject,
@@ -158,9 +156,3 @@ def _is_noise(declaration: mir.LocalDecl, ty: Ty) -> bool:
     if ty is terms.unit or ty.kind == terms.NEVER or (is_self and ty.kind == terms.REF):
         return True
     return is_foreign(declaration.span)
-
-
-def _written_by_user(span: Span) -> Span:
-    while span.context is not None and is_foreign(span) and not span.is_desugaring:
-        span = span.context.expansion.call_site
-    return span

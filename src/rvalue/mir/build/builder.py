@@ -238,17 +238,11 @@ class Builder:
     def _shared_scope(self, operand: typed.Expr | None) -> Scope | None:
         """Where an operation is itself a temporary scope, its operands rank with its temporaries.
 
-        match x { _ => f(a(), t().get()?) }     // `?` drops t() first; in a statement, a() first.
+        { f(a(), t().get()?) }     // On `?` in 2024, t() and then a(); as a statement, a() first.
         """
         scope = self.tree.of.get(operand) if operand else None
         operation = scope.parent if scope else None
-        if operation is None or operation.rule is not None:
-            return operation
-        arm = operation.parent
-        is_body = (
-            arm is not None and type(arm.node) is typed.Arm and arm.node.body is operation.node
-        )
-        return arm if is_body else None
+        return operation if operation is not None and operation.rule is not None else None
 
 
 def capture_key(place: Place) -> tuple[int, ...]:
