@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeVar, cast
 from rvalue.api import parallel
 from rvalue.semantics.rule_sets import rule_set
 from rvalue.source.failures import Failure, describe_failure
-from rvalue.workspace.cache import code_version, digest
+from rvalue.workspace.cache import code_stamp, digest
 
 if TYPE_CHECKING:
     from rvalue.api.eval.gate import Gate
@@ -199,7 +199,7 @@ class Analysis:
             return compute()
         transfer = self._transfer
         configuration = (self.project.target.triple, self.rules, repr(self.settings))
-        key = digest(code_version(""), self.spec.key, self.project.file, configuration, question)
+        key = digest(code_stamp(), self.spec.key, self.project.file, configuration, question)
         files = [spec.files for spec in transfer.specs if not spec.is_library]
         if not options.fresh and (saved := cache.get("results", key)):
             observed, kept = transfer.decode(saved)

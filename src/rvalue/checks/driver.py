@@ -16,6 +16,7 @@ from rvalue.checks.mutability import check_mutability
 from rvalue.checks.patterns import check_patterns
 from rvalue.checks.patterns.bindings import check_bindings
 from rvalue.checks.places import check_places
+from rvalue.checks.plain_data import is_plain_data
 from rvalue.checks.unsafety import check_unsafety
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def
@@ -43,12 +44,15 @@ def check_definition(mir: Mir, definition: Def, last: Iterable[Pass] = ()) -> Fi
     The passes in `last` get every definition, with or without a body, that has passed the rest.
     """
     findings = Findings()
-    if definition.has_body:
+    is_plain = is_plain_data(mir, definition)
+    if definition.has_body and not is_plain:
         findings.extend(mir.inference.typed_body(definition).findings)
         for check in FIRST_PASSES:
             findings.extend(check(mir, definition))
     findings.extend(mir.types.declaration_findings(definition))
     findings.extend(check_item(mir.types, definition))
+    if is_plain:
+        return findings
     for stage in (*PASSES, last) if definition.has_body else (last,):
         if _has_errors(findings) or findings.unknowns:
             break

@@ -21,7 +21,7 @@ def _main(arguments: list[str], name: str) -> NoReturn:
     import os
 
     # Nearly all that an analysis allocates stays alive, so collecting often finds nothing.
-    gc.set_threshold(1_000_000, 50, 100)
+    gc.set_threshold(5_000_000, 10, 10)
     try:
         from rvalue.cli.app import run
         from rvalue.cli.terminal import use_utf8

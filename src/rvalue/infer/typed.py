@@ -13,8 +13,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Literal
+from collections.abc import Callable, Iterator, Sequence
+from operator import attrgetter
+from typing import Any, Literal
 
 from msgspec import Struct
 
@@ -451,39 +452,54 @@ def is_place(expr: Expr) -> bool:
     return type(expr) in (Variable, Static, Field, Deref, Index)
 
 
-_OPERAND_FIELDS: dict[type, tuple[str, ...]] = {
-    **dict.fromkeys((Deref, Borrow, Coerce, Cast, Unary, DropTemporaries), ("operand",)),
-    **dict.fromkeys((Binary, Logical, Assign, CompoundAssign), ("left", "right")),
-    **dict.fromkeys((Tuple, Array), ("elements",)),
-    **dict.fromkeys((Closure, ConstBlock, Loop), ("body",)),
-    **dict.fromkeys((Break, Return), ("value",)),
-    Field: ("base",),
-    Index: ("base", "index"),
-    Call: ("callee", "arguments"),
-    Construct: ("values", "base"),
-    Repeat: ("element",),
-    InlineAsm: ("inputs", "outputs"),
-    Unknown: ("operands",),
-    Block: ("statements", "tail"),
-    LetStatement: ("initializer", "otherwise"),
-    ExprStatement: ("expression",),
-    Let: ("scrutinee",),
-    If: ("condition", "then", "otherwise"),
-    Match: ("scrutinee", "arms"),
-    Arm: ("guard", "body"),
-    Await: ("future",),
+def _present(*operands: Expr | None) -> list[Expr]:
+    return [operand for operand in operands if operand is not None]
+
+
+def _of_block(block: Block) -> list[Expr]:
+    found: list[Expr] = []
+    for statement in block.statements:
+        found += _OPERANDS[type(statement)](statement)
+    if block.tail is not None:
+        found.append(block.tail)
+    return found
+
+
+def _of_match(node: Match) -> list[Expr]:
+    found = [node.scrutinee]
+    for arm in node.arms:
+        found += (arm.body,) if arm.guard is None else (arm.guard, arm.body)
+    return found
+
+
+_OPERANDS: dict[type, Callable[[Any], Sequence[Expr]]] = {
+    **dict.fromkeys((Deref, Borrow, Coerce, Cast, Unary, DropTemporaries), lambda n: (n.operand,)),
+    **dict.fromkeys((Binary, Logical, Assign, CompoundAssign), attrgetter("left", "right")),
+    **dict.fromkeys((Tuple, Array), attrgetter("elements")),
+    **dict.fromkeys((Closure, ConstBlock, Loop), lambda n: (n.body,)),
+    **dict.fromkeys((Break, Return), lambda n: _present(n.value)),
+    Field: lambda n: (n.base,),
+    Index: attrgetter("base", "index"),
+    Call: lambda n: (n.callee, *n.arguments),
+    Construct: lambda n: n.values if n.base is None else (*n.values, n.base),
+    Repeat: lambda n: (n.element,),
+    InlineAsm: lambda n: (*n.inputs, *n.outputs),
+    Unknown: attrgetter("operands"),
+    Block: _of_block,
+    LetStatement: lambda n: _present(n.initializer, n.otherwise),
+    ExprStatement: lambda n: (n.expression,),
+    Let: lambda n: (n.scrutinee,),
+    If: lambda n: _present(n.condition, n.then, n.otherwise),
+    Match: _of_match,
+    Arm: lambda n: _present(n.guard, n.body),
+    Await: lambda n: (n.future,),
 }
 
 
-def operands(node: Expr | Statement | Arm) -> Iterator[Expr]:
+def operands(node: Expr | Statement | Arm) -> Sequence[Expr]:
     """The expressions directly inside `node`, in written order, through statements and arms."""
-    for name in _OPERAND_FIELDS.get(type(node), ()):
-        field = getattr(node, name)
-        for child in field if type(field) is list else (field,):
-            if isinstance(child, Expr):
-                yield child
-            elif child is not None:
-                yield from operands(child)
+    find = _OPERANDS.get(type(node))
+    return () if find is None else find(node)
 
 
 def walk(expr: Expr) -> Iterator[Expr]:
@@ -492,7 +508,8 @@ def walk(expr: Expr) -> Iterator[Expr]:
     while stack:
         expr = stack.pop()
         yield expr
-        stack.extend(reversed(list(operands(expr))))
+        if (find := _OPERANDS.get(type(expr))) is not None:
+            stack += find(expr)[::-1]
 
 
 def subpatterns(pattern: Pattern) -> Sequence[Pattern]:

@@ -54,7 +54,7 @@ class Writeback:
                 expr.ty = self.type(expr.ty, expr.span)
             if type(expr) not in _LEAVES:
                 self._details(expr)
-                pending += reversed(list(typed.operands(expr)))
+                pending += typed.operands(expr)[::-1]
 
     def _details(self, expr: typed.Expr) -> None:
         span = expr.span

@@ -24,6 +24,9 @@ _OLD_TAIL: Final = (
     "variables."
 )
 
+# By scope, the remarks from there outward and the scope that drops: a chain's links share them.
+Climbed = dict[Scope, tuple[tuple[str, ...], Scope]]
+
 
 def cause_of_temporary(temporary: Expr, uses: Uses) -> str:
     """A clause that completes "it is a temporary because"."""
@@ -100,20 +103,24 @@ def _unborrowed(place: Expr, user: Expr | typed.Statement | None, what: str) -> 
     return f"only {what} is used"
 
 
-def scopes_outlived(temporary: Expr, tree: ScopeTree) -> list[str]:
+def scopes_outlived(temporary: Expr, tree: ScopeTree, climbed: Climbed) -> list[str]:
     """A sentence for each construct that looks as if it would drop the temporary, but does not.
 
     The last may say that a macro hides the scope that does.
     """
-    found: dict[str, None] = {}
+    path = []
     inner = tree.of[temporary]
-    while inner.rule is None and (outer := inner.parent) is not None:
-        if remark := _passage(inner, outer):
-            found[remark] = None
+    while inner not in climbed and inner.rule is None and (outer := inner.parent) is not None:
+        path.append((inner, _passage(inner, outer)))
         inner = outer
-    if name := _hiding_macro(inner.span, temporary.span):
-        found[f"The scope that ends it is in the code that {name} expands to."] = None
-    return list(found)
+    remarks, end = climbed.get(inner, ((), inner))
+    for scope, remark in reversed(path):
+        if remark:
+            remarks = (remark, *(each for each in remarks if each != remark))
+        climbed[scope] = remarks, end
+    if name := _hiding_macro(end.span, temporary.span):
+        return [*remarks, f"The scope that ends it is in the code that {name} expands to."]
+    return list(remarks)
 
 
 def _hiding_macro(scope: Span, temporary: Span) -> str | None:

@@ -37,7 +37,7 @@ def why_immutable(
             if environment.holds(terms.implements(lang_item, *place.method.args)) is False:
                 owner = show(place.method.args[0])
                 return Obstacle(place.span, f"`{owner}` does not implement `{trait}`")
-            lent = next(typed.operands(place))
+            lent = typed.operands(place)[0]
             while type(lent) is typed.Coerce:
                 lent = lent.operand
             if type(lent) is not typed.Borrow:

@@ -268,7 +268,9 @@ class Promotion:
             if type(expr) is typed.Closure or type(expr) is typed.ConstBlock:
                 return True
             if type(expr) in _BRANCHES:
-                if type(expr) is not typed.Loop and (first := next(typed.operands(expr), None)):
+                if type(expr) is not typed.Loop and (
+                    first := next(iter(typed.operands(expr)), None)
+                ):
                     runs_straight(first)
                 return False
             if not all(map(runs_straight, typed.operands(expr))):

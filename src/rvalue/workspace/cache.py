@@ -45,6 +45,21 @@ def code_version(*packages: str) -> str:
     return summary.hexdigest()
 
 
+@functools.cache
+def code_stamp() -> str:
+    """As `code_version` of all the code, but from the files' sizes and times, which is quicker."""
+    stamps = []
+    pending = [os.path.dirname(os.path.dirname(__file__))]
+    while pending:
+        for entry in os.scandir(pending.pop()):
+            if entry.name.endswith((".py", ".jsonl", ".rs")):
+                status = entry.stat()
+                stamps.append((entry.path, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+            elif entry.is_dir() and entry.name != "__pycache__":
+                pending.append(entry.path)
+    return digest(sorted(stamps))
+
+
 def default_directory() -> str:
     if chosen := os.environ.get("RVALUE_CACHE_DIR"):
         return os.path.abspath(os.path.expanduser(chosen))

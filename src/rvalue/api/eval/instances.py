@@ -16,6 +16,7 @@ from msgspec.structs import replace
 from rvalue.api.analysis import Analysis
 from rvalue.api.eval.errors import record
 from rvalue.checks.literals import constant_operands
+from rvalue.checks.plain_data import is_plain_data
 from rvalue.mir import body as mir
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Findings, Label, Note
@@ -44,7 +45,7 @@ class _Instance(Struct):
 
 def may_fail_in_instances(analysis: Analysis, definition: Def) -> bool:
     """Whether this checked body has, or may lead to, a constant that depends on parameters."""
-    if not definition.has_body:
+    if not definition.has_body or is_plain_data(analysis.mir, definition):
         return False
     body = analysis.mir.built(definition)
     if _is_generic(analysis, definition):

@@ -6,7 +6,7 @@ from rvalue.api.explain.positions import Positions
 from rvalue.api.explain.results import Fate, Temporary
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
-from rvalue.semantics.causes import cause_of_temporary, scopes_outlived
+from rvalue.semantics.causes import Climbed, cause_of_temporary, scopes_outlived
 from rvalue.semantics.leftovers import is_emptied
 from rvalue.semantics.obstacles import Obstacle
 from rvalue.semantics.queries import BodySemantics
@@ -25,7 +25,8 @@ def temporaries_of(
         expr for expr in dict.fromkeys(body.uses.temporaries) if _is_listed(expr, body, positions)
     ]
     listed.sort(key=lambda expr: (tree.of[expr].last, -tree.of[expr].number))
-    found = [_describe(expr, body, positions) for expr in listed]
+    climbed: Climbed = {}
+    found = [_describe(expr, body, positions, climbed) for expr in listed]
 
     # Inner scopes end first, and each drops its newest temporary first.
     def moment(index: int) -> tuple[int, int, int]:
@@ -56,7 +57,7 @@ def _is_listed(expr: Expr, body: BodySemantics, positions: Positions) -> bool:
 
 
 def _describe(
-    expr: Expr, body: BodySemantics, positions: Positions
+    expr: Expr, body: BodySemantics, positions: Positions, climbed: Climbed
 ) -> tuple[Temporary, Scope | None]:
     use = body.uses.of[expr]
     scope, rule = body.lifetime(expr)
@@ -83,7 +84,7 @@ def _describe(
     if scope is not None:
         temporary.not_promoted = _remarkable(body.why_not_promoted(expr))
     if scope is not None and fate == "scoped" and temporary.matters:
-        temporary.remarks = tuple(scopes_outlived(expr, body.scopes))
+        temporary.remarks = tuple(scopes_outlived(expr, body.scopes, climbed))
     if scope is not None and fate == "scoped" and _may_be_pointed_to(scope, positions):
         temporary.not_extended = _remarkable(body.why_not_extended(expr))
     return temporary, scope

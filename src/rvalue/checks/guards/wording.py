@@ -176,7 +176,7 @@ def _rule(semantics: Semantics, life: Life) -> Iterator[Note]:
         yield from notes_on_variable(body, holder, wants_static=False)
         return
     if body.extension(holder.expression) is None:
-        for remark in scopes_outlived(holder.expression, body.scopes):
+        for remark in scopes_outlived(holder.expression, body.scopes, {}):
             yield Note("note", remark[0].lower() + remark[1:].removesuffix("."))
     yield stated(body.rule(holder.expression))
 

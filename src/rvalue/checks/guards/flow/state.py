@@ -66,13 +66,14 @@ class Holding(Struct, frozen=True):
 
 
 class State:
-    __slots__ = ("facts", "focus", "held", "is_poisoned", "memory", "reported", "sweep")
+    __slots__ = ("facts", "focus", "held", "holders", "is_poisoned", "memory", "reported", "sweep")
 
     def __init__(self) -> None:
         self.memory: dict[Hashable, Value] = {}
         # A scalar's value, an enum's possible variants, a pure call's result, or an object's type.
         self.facts: dict[Value, Hashable] = {}
         self.held: dict[Guard, Holding] = {}
+        self.holders: frozenset[int] = frozenset()  # The slots that may have one of those.
         self.reported: frozenset[Guard] = frozenset()  # The guards with a finding on this path.
         self.is_poisoned = False  # The path is taken only if a lock was poisoned.
         # In a loop over known elements: the loop's function, and which element this pass has.
@@ -84,7 +85,7 @@ class State:
         other.memory, other.facts = self.memory.copy(), self.facts.copy()
         other.held, other.reported = self.held.copy(), self.reported
         other.is_poisoned, other.focus = self.is_poisoned, self.focus
-        other.sweep = self.sweep
+        other.sweep, other.holders = self.sweep, self.holders
         return other
 
     def read(self, address: Pointer) -> Value:
@@ -98,6 +99,8 @@ class State:
     def write(self, address: Pointer, value: Value) -> None:
         if address.keys:
             value = values.with_part(self.read(Pointer(address.root)), address.keys, value)
+        if self.held and type(address.root) is int and values.guards_in(value):
+            self.holders |= {address.root}
         self.memory[address.root] = value
 
     def allocate(self, value: Value) -> Pointer:
@@ -117,6 +120,7 @@ class State:
         facts = other.facts
         self.facts = {key: fact for key, fact in self.facts.items() if facts.get(key) == fact}
         self.reported |= other.reported
+        self.holders |= other.holders
         if self.sweep is not other.sweep:
             self.sweep = None
 

@@ -185,9 +185,10 @@ def _leave(run: Run, frame: Frame, end: mir.Terminator, state: State) -> Iterato
 
 def _note_call(run: Run, call: mir.Call, state: State) -> None:
     locals_ = run.root.body.locals
-    for slot, value in state.memory.items():
-        if type(slot) is int and slot < len(locals_) and locals_[slot].kind == "temporary":
-            for guard in guards_in(value):
+    state.holders = frozenset(slot for slot in state.holders if guards_in(state.memory.get(slot)))
+    for slot in sorted(state.holders):
+        if slot < len(locals_) and locals_[slot].kind == "temporary":
+            for guard in guards_in(state.memory[slot]):
                 if holding := state.held.get(guard):
                     run.calls_under.setdefault(slot, {})[call] = holding.site.span
 
