@@ -89,6 +89,19 @@ EXTENDING = [
     ("$", OTHER, "(&<Lender>.get(), &mut <Box<N>>)"),
     ("$", LENDER, "Lender(&<N>)"),
 ]
+# Likewise, but only under RFC 66.
+THROUGH_CALLS = [
+    ("$", REF, "<@>.me()"),
+    ("$", REF, "<N>.me().me()"),
+    ("$", REF, "first(&<N>, <&N>)"),
+    ("$", REF, "if <bool> { <N>.me() } else { &<N> }"),
+    ("$", REF, "match <Option<N>> { Some(_) => <N>.me(), None => { <@>.me() } }"),
+    ("(_, $)", REF, "(<u32>, <N>.me())"),
+    ("(_, $, _)", REF, "(&<N>, <N>.me(), <N>)"),
+    ("[_, $]", REF, "[<N>.me(), <@>.me()]"),
+    ("Some($)", REF, "<N>.find() else { panic!() }"),
+    ("$", LENDER, "<N>.lend()"),
+]
 # `$` is a pattern for an `N`.
 PATTERNS = {
     N: ["$"],
@@ -117,16 +130,17 @@ class Variable:
     is_moved: bool = False
 
 
-def generate(seed, let_chains=False):
+def generate(seed, let_chains=False, rfc66=False):
     """The text of `fn p<seed>`. Without `let_chains` it is the same text in every edition."""
-    return _Writer(seed, let_chains).function()
+    return _Writer(seed, let_chains, rfc66).function()
 
 
 class _Writer:
-    def __init__(self, seed, let_chains):
+    def __init__(self, seed, let_chains, rfc66):
         self.seed = seed
         self.random = random.Random(seed)
         self.let_chains = let_chains
+        self.extending = EXTENDING + THROUGH_CALLS * 3 * rfc66
         self.carelessness = self.random.choice([0, 0, 0, 0.3])
         self.fuel = 28
         self.count = 0
@@ -321,7 +335,7 @@ class _Writer:
     def let(self, depth):
         roll = self.random.random()
         if roll < 0.25:
-            pattern, type_, form = self.pick(*EXTENDING)
+            pattern, type_, form = self.pick(*self.extending)
             value = self.fill(form, depth)
             return f"let {pattern.replace('$', self.declare(type_))} = {value};"
         if roll < 0.45:

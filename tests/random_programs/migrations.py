@@ -4,7 +4,8 @@ import bisect
 from collections import Counter
 
 import rvalue
-from random_programs.batches import batch_of, lines_by_seed, rustc_errors, rustc_output
+from random_programs.batches import Batch, batch_of, lines_by_seed, rustc_errors, rustc_output
+from random_programs.generator import generate
 
 
 def _fixed(batch, crate, before, after):
@@ -76,7 +77,7 @@ def compare_rfc66(seeds):
     def load(batch):
         return rvalue.load_text(batch.source, edition=2024, rules="rfc66")
 
-    batch = batch_of(seeds, 2024)
+    batch = Batch({seed: generate(seed, let_chains=True, rfc66=True) for seed in seeds})
     errors = [each.location.call_site.line_start for each in load(batch).check() if each.is_error]
     refused = _seeds_at(batch, batch.source, errors)
     batch = batch.only(seed for seed in batch.functions if seed not in refused)

@@ -8,8 +8,8 @@ from functools import partial
 from rvalue.api.analysis import Analysis
 from rvalue.api.explain.selection import findings_outside, select_bodies
 from rvalue.names.definitions import Def
-from rvalue.rewrite.changes import Change, Diff
-from rvalue.rewrite.compare.bodies import Comparison, shown
+from rvalue.rewrite.changes import Broken, Change, Diff
+from rvalue.rewrite.compare.bodies import Comparison
 from rvalue.rewrite.sides import Side
 from rvalue.semantics.rule_sets import rule_set
 from rvalue.source.diagnostics import Unknown
@@ -57,7 +57,7 @@ def written_bodies(crate: Analysis) -> list[Def]:
 def gaps_outside(crate: Analysis) -> list[Unknown]:
     """What may hide whole bodies: an unexpanded macro, a missing file, a syntax error."""
     outside = findings_outside(crate, with_unknowns=True)
-    errors = [Unknown(each.span, each.message) for each in outside.diagnostics]
+    errors = [Broken(each.span, each.message) for each in outside.diagnostics]
     return [*errors, *outside.unknowns]
 
 
@@ -67,8 +67,7 @@ def _diff_crate(crate: Analysis, before: str, after: str) -> Diff:
 
     def compare(definition: Def) -> tuple[list[Change], Unknown | None]:
         comparison = Comparison(first, second, definition)
-        gap = comparison.gap
-        return comparison.changes(), gap and Unknown(shown(gap.span, definition), gap.reason)
+        return comparison.changes(), comparison.gap
 
     diff = Diff(before, after, bodies=len(bodies))
     for definition, result in crate.map_bodies(compare, bodies):

@@ -13,7 +13,8 @@ from rvalue.api.check import lint_levels
 from rvalue.api.diff import gaps_outside, two_sides, written_bodies
 from rvalue.names.definitions import Def, DefKind
 from rvalue.rewrite import REPAIRABLE
-from rvalue.rewrite.compare.bodies import Comparison, shown
+from rvalue.rewrite.changes import Broken
+from rvalue.rewrite.compare.bodies import Comparison
 from rvalue.rewrite.fixes.migration import has_work
 from rvalue.rewrite.fixes.planning import Planner
 from rvalue.rewrite.fixes.spots import Fix, Left, Plan
@@ -36,7 +37,7 @@ class Fixes(Struct):
     left: list[Left] = []
     files: list[FileChange] = []
     unknown: list[Unknown] = []  # Code that may need a fix, for all that is known.
-    errors: int = 0  # Those that remain; counted only if no rule sets are given.
+    errors: int = 0  # Those that were met, and remain.
     foreign: list[str] = []  # The files that are not the user's to change.
 
     def save(self, *, allow_dirty: bool = False) -> None:
@@ -79,6 +80,7 @@ def fix_crates(
             raw, path = raw_text(crate, file), crate.spec.files.absolute(file.path)
             files.setdefault(path, FileChange(path, raw, raw)).new = apply_edits(raw, edits)
             result.foreign += [path] * _is_foreign(crate, path)
+    result.errors += sum(isinstance(each, Broken) for each in result.unknown)
     result.files = list(files.values())
     return result
 
@@ -138,7 +140,7 @@ def _plan(
             continue
         has_spots, gap = result
         if gap is not None:
-            tally.unknown.append(Unknown(shown(gap.span, definition), gap.reason))
+            tally.unknown.append(gap)
         if has_spots:
             crate.attempt(partial(planner.migrate, first, second), definition)
     # A crate is edited before its manifest is, so the result must suit the old edition too.

@@ -43,8 +43,6 @@ def _with_macro_calls(spans: Sequence[Location]) -> list[Location]:
 
 def _suggested(spans: Sequence[Location]) -> list[Location]:
     """Edits that each stay within a line, shown as that line would be after them."""
-    if any(s.line_end > s.line_start or "\n" in (s.suggested_replacement or "") for s in spans):
-        return [replace(span, label=span.suggested_replacement) for span in spans]
     texts: dict[int, str] = {}
     shifted = []
     for span in sorted(spans, key=lambda span: (span.line_start, span.column_start)):
@@ -58,6 +56,27 @@ def _suggested(spans: Sequence[Location]) -> list[Location]:
         replace(span, text=(SourceLine(texts[span.line_start], 0, 0),), expansion=None)
         for span in shifted
     ]
+
+
+def _changes_lines(span: Location) -> bool:
+    return span.line_end > span.line_start or "\n" in (span.suggested_replacement or "")
+
+
+def _hunks(edits: Sequence[Location]) -> Iterator[tuple[int, list[str], list[str]]]:
+    """For each run of edited lines: the number of its first, its old text and its new text."""
+    runs: list[list[Location]] = []
+    for edit in sorted(edits, key=lambda each: each.byte_start):
+        if not runs or runs[-1][-1].line_end < edit.line_start:
+            runs.append([])
+        runs[-1].append(edit)
+    for run in runs:
+        old = {e.line_start + n: line.text for e in run for n, line in enumerate(e.text)}
+        new, done = "", 1
+        for edit in run:
+            new += old[edit.line_start][done - 1 : edit.column_start - 1]
+            new, done = new + (edit.suggested_replacement or ""), edit.column_end
+        new += old[run[-1].line_end][done - 1 :]
+        yield run[0].line_start, list(old.values()), new.split("\n")
 
 
 class _Text:
@@ -95,8 +114,21 @@ class _Text:
         yield f"{self._paint(child.level, child.level)}: {' '.join(lines)}"
         if child.spans[0].suggested_replacement is None:
             yield from self._snippets(child.spans, child.level)
+        elif any(map(_changes_lines, child.spans)):
+            yield from self._patch(child.spans)
         else:
             yield from self._snippets(_suggested(child.spans), child.level)
+
+    def _patch(self, edits: Sequence[Location]) -> Iterator[str]:
+        yield self._bar
+        for first, old, new in _hunks(edits):
+            for number, line in enumerate(old, first):
+                if line not in new:
+                    gutter = self._paint("gutter", f"{number:>{self._gutter}}")
+                    yield f"{gutter} {self._paint('removed', f'- {printable(line)}')}"
+            for line in new:
+                sign = self._paint("added", "+") if line not in old else self._paint("gutter", "|")
+                yield f"{' ' * self._gutter} {sign} {printable(line)}"
 
     def _snippets(self, spans: Sequence[Location], level: Role) -> Iterator[str]:
         def paint(style: str, text: str) -> str:

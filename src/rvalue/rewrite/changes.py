@@ -40,6 +40,10 @@ class Change(Struct):
     crosses: Label | None = None  # The first observable thing that the drop moves past.
 
 
+class Broken(Unknown):
+    """Code that cannot be analysed because it does not compile under any rules."""
+
+
 class Diff(Struct):
     """`before` and `after` name the rule sets. `unobservable` counts changes, listed or not."""
 
@@ -49,6 +53,10 @@ class Diff(Struct):
     unobservable: int = 0
     unknown: list[Unknown] = []
     bodies: int = 0
+
+    @property
+    def has_errors(self) -> bool:
+        return any(isinstance(each, Broken) for each in self.unknown)
 
     @property
     def observable(self) -> list[Change]:

@@ -130,7 +130,7 @@ fn in_a_closure(flag: bool) {
 
 fn in_a_loop(flag: bool) {
     for pass in 0..3 {
-        if let Some(_) = make("a").some(flag == (pass == 1)) { //~ temporary
+        if let Some(_) = make("a").some(flag == (pass == 1)) {
             continue;
         } else if pass == 2 {
             break;

@@ -65,3 +65,14 @@ fn the_lint_is_allowed(lock: &Mutex<Vec<u8>>) {
         _ => step("some"),
     };
 }
+
+fn behind_a_cfg() {
+    let mut name = "none";
+    {
+        #[cfg(all())]
+        {
+            name = make("a").name(); //~ left: `cfg`
+        }
+    }
+    println!("{name}");
+}

@@ -238,6 +238,30 @@ fn an_assignment() {
     step("after");
 }
 
+fn destructuring_assignments() {
+    let _size;
+    (_size, _) = ({ make("block").len() }, make("rest")); //~ temporary
+    _ = ({ (match make("scrutinee").len() { _ => make("result") }) }); //~ temporary
+    step("after");
+}
+
+fn an_operand_is_abandoned(flag: bool) -> Option<(Noisy, usize)> {
+    let both = (make("operand"), { make("block").some(flag)? }); //~ temporary
+    Some(both)
+}
+
+macro_rules! timed {
+    ($value:expr) => {{
+        let _timer = make("timer");
+        $value
+    }};
+}
+
+fn in_the_tail_of_a_macro() {
+    let _size = timed!(make("argument").len()); //~ temporary
+    step("after");
+}
+
 fn stops_compiling() -> usize {
     let size = { String::from("text").as_str() }.len(); //~ error
     size + { &make("borrowed") }.len() //~ temporary error
@@ -342,6 +366,8 @@ fn main() {
     with_a_pattern();
     beside_an_extension();
     an_assignment();
+    destructuring_assignments();
+    in_the_tail_of_a_macro();
     stops_compiling();
     println!("{}", would_dangle());
     keeps_a_count();
@@ -356,6 +382,7 @@ fn main() {
     for flag in [false, true] {
         behind_a_condition(flag);
         a_labelled_block(flag);
+        an_operand_is_abandoned(flag);
         branches(flag);
         before_an_else(flag);
     }

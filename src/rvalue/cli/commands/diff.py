@@ -37,4 +37,4 @@ def command(
         from rvalue.report.diff.text import diff_text
 
         terminal.write(diff_text(diff, request.styles, everything))
-    return status_of(errors=bool(diff.observable), unknowns=bool(diff.unknown))
+    return status_of(errors=bool(diff.observable) or diff.has_errors, unknowns=bool(diff.unknown))

@@ -40,7 +40,7 @@ def _change(change: Change) -> dict[str, object]:
 
 def _state(state: DropPoint | Fault | None) -> dict[str, object] | None:
     if not isinstance(state, DropPoint):
-        return state and {"code": state.code, "message": state.message}
+        return None if state is None else {"code": state.code, "message": state.message}
     place = None
     if state.at is not None:
         place = {"line": state.at.line, "column": state.at.column}

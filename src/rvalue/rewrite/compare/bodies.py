@@ -8,13 +8,14 @@ from typing import Final
 
 from rvalue.infer.typed import Expr
 from rvalue.names.definitions import Def
-from rvalue.rewrite.changes import Change, DropPoint, Fault
+from rvalue.rewrite.changes import Broken, Change, DropPoint, Fault
 from rvalue.rewrite.compare.captures import Recaptured, captures_differ, recaptured
 from rvalue.rewrite.compare.effects import Weight
 from rvalue.rewrite.compare.scopes import Rescoped, rescoped
 from rvalue.rewrite.compare.timeline import Event, Key, Position, Timeline, crossings, position
 from rvalue.rewrite.sides import RELOCK, Side
 from rvalue.semantics.rules import Rule
+from rvalue.semantics.tree import Scope
 from rvalue.source.diagnostics import Diagnostic, Label, Unknown
 from rvalue.source.spans import Span
 from rvalue.types.display import show
@@ -54,8 +55,16 @@ class Comparison:
         findings = self.body.typed.findings
         for error in findings.diagnostics:
             if error.level == "error":
-                return Unknown(error.span, f"it does not compile: {error.message}")
-        return next(iter(findings.unknowns), None)
+                kind = Unknown if self.definition.is_under_attribute_macro else Broken
+                return kind(self._shown(error.span), f"it does not compile: {error.message}")
+        return next((Unknown(self._shown(n.span), n.reason) for n in findings.unknowns), None)
+
+    def _shown(self, span: Span) -> Span:
+        """Code that a macro wrote is shown at the call, unless that macro wrote the whole item."""
+        own = set(self.definition.span.expansions())
+        while span.context is not None and span.context.expansion not in own:
+            span = span.context.expansion.call_site
+        return span
 
     @cached_property
     def timelines(self) -> tuple[Timeline, Timeline]:
@@ -115,19 +124,22 @@ class Comparison:
     def _function(self) -> str:
         return f"crate::{self.definition.path}"
 
+    def _end_of(self, scope: Scope | None) -> Span | None:
+        return None if scope is None else self._shown(scope.span).last_character()
+
     def _temporary(self, moved: Rescoped) -> Change:
         before, after = (
-            DropPoint(scope and shown(scope.span, self.definition).last_character(), rule)
+            DropPoint(self._end_of(scope), rule)
             for scope, rule in ((moved.before, moved.rule_before), (moved.after, moved.rule_after))
         )
-        ty, span = show(moved.temporary.ty), shown(moved.temporary.span, self.definition)
+        ty, span = show(moved.temporary.ty), self._shown(moved.temporary.span)
         message = f"the `{ty}` is dropped {'earlier' if moved.is_shortened else 'later'}"
         change = Change("temporary", self._function, span, ty, before, after, message)
         if moved in self.witnesses:
             event, is_earlier = self.witnesses[moved]
             change.message += f", {'before' if is_earlier else 'after'} {event.description}"
             where = event.dropped.local.span if event.dropped else event.span
-            change.crosses = Label(shown(where, self.definition), event.description)
+            change.crosses = Label(self._shown(where), event.description)
         elif moved.may_dangle:
             change.message += ", and a raw pointer may point into it"
         else:
@@ -137,7 +149,7 @@ class Comparison:
     def _capture(self, moved: Recaptured) -> Change:
         scope = self.body.scopes.variables.get(moved.variable)
         whole = DropPoint(None, _WHOLE)
-        precise = DropPoint(scope and shown(scope.span, self.definition).last_character(), _PRECISE)
+        precise = DropPoint(self._end_of(scope), _PRECISE)
         before, after = (whole, precise) if moved.is_whole_before else (precise, whole)
         name = f"`{moved.variable.name}`"
         owners = (name, "the closure") if moved.is_whole_before else ("the closure", name)
@@ -145,7 +157,7 @@ class Comparison:
         return Change(
             "capture",
             self._function,
-            shown(moved.closure.definition.span, self.definition),
+            self._shown(moved.closure.definition.span),
             show(moved.ty),
             before,
             after,
@@ -160,7 +172,7 @@ class Comparison:
                 if not is_deadlock and each.level != "error":
                     continue
                 labels = [Label(each.span, each.label), *each.labels]
-                placed = (Label(shown(one.span, self.definition), one.text) for one in labels)
+                placed = (Label(self._shown(one.span), one.text) for one in labels)
                 fault = Fault(each.code, each.message, tuple(placed))
                 what = (
                     "a deadlock"
@@ -182,11 +194,3 @@ class Comparison:
 
 def _counts(moved: Rescoped) -> bool:
     return moved.may_dangle or (moved.has_destructor and moved.passes_code)
-
-
-def shown(span: Span, definition: Def) -> Span:
-    """Code that a macro wrote is shown at the call, unless that macro wrote the whole item."""
-    own = set(definition.span.expansions())
-    while span.context is not None and span.context.expansion not in own:
-        span = span.context.expansion.call_site
-    return span

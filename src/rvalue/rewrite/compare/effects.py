@@ -118,7 +118,7 @@ class Effects:
             return False
         bounds = self._types.predicates(function)
         return not any(
-            _has_own_code(terms.substitute(bound, instance.args))
+            _has_own_code(env.instantiate(bound, instance.args))
             for bound in bounds
             if bound.kind == terms.IMPLEMENTS and bound.head.name not in _MARKER_BOUNDS
         )
@@ -131,7 +131,7 @@ class Effects:
             end = block.terminator
             if block.is_cleanup:
                 continue
-            if any(touches_shared_memory(each, body) for each in block.statements):
+            if any(touches_shared_memory(each, body) for each in block.nodes):
                 return False
             if type(end) is mir.Call and not self.is_inert(end, env, depth):
                 return False
@@ -152,24 +152,25 @@ def sees_counts(call: mir.Call) -> bool:
     )
 
 
-def touches_shared_memory(statement: mir.Statement, body: mir.Body) -> bool:
+def touches_shared_memory(node: mir.Statement | mir.Terminator, body: mir.Body) -> bool:
     """Whether it goes through a raw pointer, as each use of a `static mut` does."""
-    if type(statement) is not mir.Assign:
-        return False
-    if type(statement.value) is mir.Opaque:
+    if type(node) is mir.Assign and type(node.value) is mir.Opaque:
         return True
     return any(
         step.kind == mir.DEREF and body.prefix(place, length).ty.kind == terms.POINTER
-        for place in _places(statement)
+        for place in _places(node)
         for length, step in enumerate(place.projections)
     )
 
 
-def _places(statement: mir.Assign) -> Iterator[mir.Place]:
-    yield statement.place
-    for each in (statement.value, *mir.operands(statement.value)):
-        if isinstance(each, mir.Copy | mir.Move | mir.Ref):
-            yield each.place
+def _places(node: mir.Statement | mir.Terminator) -> Iterator[mir.Place]:
+    if isinstance(node, mir.Assign | mir.SwitchVariant | mir.Drop):
+        yield node.place
+    source = node.value if isinstance(node, mir.Assign) else node
+    if not isinstance(source, mir.Statement):
+        for each in (source, *mir.operands(source)):
+            if isinstance(each, mir.Copy | mir.Move | mir.Ref):
+                yield each.place
 
 
 def _reaches_out(ty: Ty, env: Environment) -> bool:

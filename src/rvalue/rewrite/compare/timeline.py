@@ -115,7 +115,8 @@ class Timeline:
         if event.dropped is not None:
             weights = (event.dropped.weight, value.weight)
             return Weight.ANY in weights and Weight.COUNT not in weights
-        return event.call is None or not self._effects.is_inert(event.call, self._env)
+        call = event.call if event.kind == "call" else None
+        return call is None or not self._effects.is_inert(call, self._env)
 
     def _key(self, span: Span, what: str) -> Key:
         name = self._locate(span), what
@@ -174,13 +175,14 @@ class Timeline:
         return values
 
     def _event(self, node: Node, body: mir.Body, holdings: Holdings) -> Event | None:
+        is_access = touches_shared_memory(node, body)
         if type(node) is mir.Call and node not in holdings.drops:
-            return Event(self._key(node.span, _name(node.callee.ty)), "call", node.span, node)
+            key = self._key(node.span, _name(node.callee.ty))
+            return Event(key, "access" if is_access else "call", node.span, node)
         if type(node) is mir.Yield:
             return Event(self._key(node.span, "await"), "await", node.span)
-        is_access = isinstance(node, mir.Statement) and touches_shared_memory(node, body)
         if type(node) is mir.Drop and node.is_replace and not holdings.bits(node.place):
-            is_access = self._weight(node.place.ty) > Weight.COUNT
+            is_access |= self._weight(node.place.ty) > Weight.COUNT
         return Event(self._key(node.span, "access"), "access", node.span) if is_access else None
 
 

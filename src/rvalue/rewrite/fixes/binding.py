@@ -80,6 +80,9 @@ class _Binder:
             if not code.is_written(temporary) or not covers(self._home.within, extent(temporary)):
                 maker = "a macro" if is_from_macro(temporary.span) else "the language"
                 raise Unfixable(f"{maker} makes a temporary there, which cannot be given a name")
+            if getattr(code.uses.of[temporary].user, "is_super", False):
+                raise Unfixable("a macro such as `pin!` owns the temporary")
+            self._refuse_conditions(temporary)
             name, value = name_of(code, temporary), value_of(code, temporary)
             declarations.append(["let mut " if self._is_changed(temporary) else "let ", name, ";"])
             ends_others = any(self._is_noticed(n) or self._exact for n in self._others(temporary))
@@ -99,6 +102,14 @@ class _Binder:
             *(prefixed(code, host, statements) for host, statements in assignments.items()),
             *rewrites,
         ]
+
+    def _refuse_conditions(self, temporary: Expr) -> None:
+        """Where a `cfg` removed its assignment, a variable would have no type."""
+        code, home = self._code, self._home
+        for node in (temporary, *code.ancestors(temporary)):
+            is_inside = covers(home.within, extent(node)) and extent(node) != home.beside
+            if is_inside and node.span.context is None and code.conditions(node):
+                raise Unfixable("a `cfg` attribute stands between the temporary and its variable")
 
     def _is_changed(self, temporary: Expr) -> bool:
         use = self._code.uses.of[temporary]
@@ -126,7 +137,9 @@ class _Binder:
     def _host(self, temporary: Expr) -> Node | None:
         """The outermost place ahead of which it can be evaluated."""
         code, home = self._code, self._home
-        if home.first is temporary or home.first in begun_by(code, temporary, self._hoisted):
+        if any(
+            node is home.first for node in (temporary, *begun_by(code, temporary, self._hoisted))
+        ):
             return home.first
         hosts = statements_begun_by(code, temporary, self._hoisted)
         return next((n for n in reversed(hosts) if covers(home.within, extent(n))), None)
@@ -134,7 +147,7 @@ class _Binder:
     def _in_place(self, temporary: Expr, as_tuple: bool) -> list[Rewrite]:
         code = self._code
         name = name_of(code, temporary)
-        assignment = [name, " = ", value_of(code, temporary)]
+        assignment: list[Part] = [name, " = ", value_of(code, temporary)]
 
         def sequence(
             expr: Expr, within: Range, layer: Layer, result: list[Part], prefix: str = ""
@@ -157,9 +170,9 @@ class _Binder:
         if type(literal) is typed.Construct and literal.base is temporary and literal.values:
             # `S { a: (f(), t = T()).0, ..t }`: only a place can be a base that keeps its rest.
             last = extent(literal.values[-1])
-            after_last = ["(", Copy(*last), ", ", *assignment, ").0"]
+            after_last: list[Part] = ["(", Copy(*last), ", ", *assignment, ").0"]
             replaced = Rewrite(*extent(temporary), Layer.NAME, [name])
-            return [Rewrite(*last, Layer.AROUND_EXPRESSION, list(after_last)), replaced]
+            return [Rewrite(*last, Layer.AROUND_EXPRESSION, after_last), replaced]
         if is_taken_from:
             raise Unfixable("a part is moved out of a temporary that other operands precede")
         borrow = "&mut " if self._is_changed(temporary) else "&"

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
+from itertools import takewhile
 
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
@@ -36,7 +38,8 @@ def _children(node: Node) -> Iterator[Node]:
         yield from node.statements
         yield from [node.tail] if node.tail else ()
     elif type(node) is typed.Match:
-        yield from (node.scrutinee, *node.arms)
+        yield node.scrutinee
+        yield from node.arms
     else:
         yield from typed.operands(node)
 
@@ -101,6 +104,14 @@ class Code:
             following = self.layout.after(end)
             end = following[0].end if following and following[0].word == ";" else end
         return self.layout.with_attributes(start), end
+
+    def conditions(self, node: Node) -> list[str]:
+        """Its `#[cfg]` attributes."""
+        trees = self.layout.after(self.layout.with_attributes(extent(node)[0]))
+        pairs = takewhile(
+            lambda pair: pair[0].word == "#", zip(trees[::2], trees[1::2], strict=False)
+        )
+        return [f"#{group.text}" for _, group in pairs if re.match(r"\[\s*cfg\s*\(", group.text)]
 
     def temporaries_in(self, within: Range) -> list[Expr]:
         return [

@@ -33,6 +33,7 @@ class Home(Struct):
     first: Node | None  # What is evaluated right after the declarations, if that is known.
     declare: Callable[[Statements, Sequence[Name]], list[Rewrite]]
     ends_late: bool = False  # Whether temporaries that stay unbound still die before the variables.
+    beside: Range | None = None  # The statement whose `cfg` the declarations share.
 
 
 def joined(statements: Statements, separator: str) -> list[Part]:
@@ -41,6 +42,10 @@ def joined(statements: Statements, separator: str) -> list[Part]:
 
 def prefixed(code: Code, node: Node, statements: Statements) -> Rewrite:
     start, end = code.statement_range(node)
+    if conditions := code.conditions(node):
+        if not all(str(statement[0]).startswith("let ") for statement in statements):
+            raise Unfixable("an assignment cannot share the statement's `cfg` attribute")
+        statements = [[" ".join(conditions) + " ", *statement] for statement in statements]
     parts = [*joined(statements, code.layout.separator(start)), Copy(start, end)]
     return Rewrite(start, end, Layer.BEFORE_STATEMENT, parts)
 
@@ -55,7 +60,7 @@ def before(code: Code, node: Node, as_extended: bool = True) -> Home:
             rewrites.append(opening(code, block, _drops(names)))
         return rewrites
 
-    return Home(extent(node), node, declare, ends_late=True)
+    return Home(extent(node), node, declare, ends_late=True, beside=extent(node))
 
 
 def until_after(code: Code, let: typed.LetStatement) -> Home:
@@ -187,8 +192,10 @@ def homes_of(code: Code, scope: Scope, needed: Range) -> Iterator[Callable[[], H
         if type(branch) is typed.If and branch.source == "while":
             yield partial(_in_each_pass, code, branch)
         return
-    if is_from_macro(node.span):
+    if is_from_macro(node.span) or (type(node) is typed.LetStatement and node.span.context):
         node = [node, *(n for n in code.ancestors(node) if extent(n) == extent(node))][-1]
+        parent = code.parent.get(node)
+        node = parent if type(parent) is typed.ExprStatement else node
     value = _value_of(node)
     block = code.written_block(value)
     if block is not None and covers(extent(block), needed):

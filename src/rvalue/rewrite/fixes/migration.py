@@ -77,7 +77,7 @@ def _owner(spots: Sequence[Spot], within: tuple[int, int]) -> Spot | None:
 
 
 def _closure_spot(comparison: Comparison, code: Code, captures: list[Recaptured]) -> Spot:
-    closure, names = captures[0].closure, [each.variable.span.text for each in captures]
+    closure, names = captures[0].closure, [each.variable.span.text.split()[-1] for each in captures]
     way = Candidate(
         f"capture all of {_listed(names)}", partial(idioms.capture_whole, code, closure, names)
     )
@@ -155,6 +155,7 @@ class _ScopeSpot:
         """A scope drops its newest temporary first, so others may need variables too."""
         code = self._code
         inside = code.temporaries_in(home.within)
+        inside = [each for each in inside if extent(each) != home.within or each in self._needed]
         siblings = code.in_creation_order(
             [n for n in inside if code.body.lifetime(n)[0] is self._scope]
         )

@@ -61,13 +61,13 @@ class Planner:
         sides: Sequence[Side],
     ) -> None:
         findings = code.body.typed.findings
-        gaps = [each.reason for side in sides for each in side.findings(definition).unknowns]
+        gaps = [each.reason for each in sides[0].findings(definition).unknowns]
         gaps += [each.message for each in findings.diagnostics if each.level == "error"]
         if gaps:
             self._leave(spots, f"an edit to this body could not be checked: {gaps[0]}")
         elif spots:
             faults = {fault_key(each) for side in sides for each in side.faults(definition)}
-            self._tasks.append(Task(definition, code.layout, spots, expected, faults))
+            self._tasks.append(Task(code.body.typed, code.layout, spots, expected, faults))
 
     def _leave(self, spots: Sequence[Spot], reason: str) -> None:
         self._left += [Left(spot.span, reason) for spot in spots]

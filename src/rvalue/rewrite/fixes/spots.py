@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 
 from msgspec import Struct
 
+from rvalue.infer.typed import TypedBody
 from rvalue.names.definitions import Def
 from rvalue.rewrite.compare.bodies import FaultKey
 from rvalue.rewrite.compare.timeline import Key, Timeline
@@ -58,11 +59,15 @@ class Spot:
 class Task(Struct, eq=False):
     """A body with spots. Edited, it must have this timeline, and no faults but these."""
 
-    definition: Def
+    typed: TypedBody
     layout: Layout
     spots: list[Spot]
     expected: Timeline
     faults: set[FaultKey]
+
+    @property
+    def definition(self) -> Def:
+        return self.typed.definition
 
 
 class Fix(Struct):

@@ -11,6 +11,8 @@ from typing import Final
 
 from msgspec import Struct
 
+from rvalue.infer import typed
+from rvalue.infer.typed import TypedBody
 from rvalue.names.definitions import Def
 from rvalue.rewrite.compare.effects import Weight
 from rvalue.rewrite.compare.timeline import Key, Position, Timeline, crossings, position, settled
@@ -138,7 +140,17 @@ class _Round:
             blamed = {nearest: problems[0].reason}
         for spot, reason in blamed.items():
             spot.advance(reason)
+        if twin is not None and not problems:
+            self._warn_of_quotes(task, self._sides[0].semantics.body(twin).typed, live)
         return not problems
+
+    def _warn_of_quotes(self, task: Task, edited: TypedBody, live: Sequence[Spot]) -> None:
+        known = {each.value for each in _quotes(task.typed)}
+        for quote in _quotes(edited):
+            _, start, end = self._old_extent(quote.span)
+            for spot in live:
+                if quote.value not in known and covers((start, end), extent(spot.span)):
+                    spot.warning = spot.warning or "a macro quotes this code, so its text changes"
 
     def _faults(self, task: Task, side: Side, twin: Def) -> Iterator[_Problem]:
         cured = {key for spot in task.spots if spot.rewrites for key in spot.cures}
@@ -175,6 +187,12 @@ class _Round:
                     f"{each.value.description} would be dropped {when} {each.event.description}"
                 )
                 yield _Problem(reason, each.value.key[0][1], values)
+
+
+def _quotes(body: TypedBody) -> list[typed.Constant]:
+    """The strings that macros have made, as `stringify!` does."""
+    constants = (each for each in typed.walk(body.value) if type(each) is typed.Constant)
+    return [each for each in constants if each.span.context and not isinstance(each.value, int)]
 
 
 def _culprit(problem: _Problem, spots: Sequence[Spot]) -> Spot | None:
