@@ -97,10 +97,10 @@ def plan_fixes(
 
 def repairs(crate: Analysis, found: Mapping[Def, Sequence[Diagnostic]]) -> Plan:
     """The fixes for what `check` has found in these bodies."""
-    planner, side = Planner(), Side(crate.mir)
+    planner, side = Planner(crate.attempt), Side(crate.mir)
     for definition, diagnostics in found.items():
-        crate.attempt(partial(planner.repair, side, found=diagnostics), definition)
-    return planner.plan(partial(_reload, crate, [crate.rules]), crate.attempt)
+        planner.repair(side, definition, diagnostics)
+    return planner.plan(partial(_reload, crate, [crate.rules]))
 
 
 def suggest(crate: Analysis, found: Mapping[Def, Sequence[Diagnostic]]) -> None:
@@ -133,7 +133,7 @@ def _plan(
         comparison = Comparison(first, second, definition)
         return has_work(comparison), comparison.gap
 
-    planner = Planner()
+    planner = Planner(crate.attempt)
     for definition, result in list(crate.map_bodies(survey, bodies)):
         if isinstance(result, Failure):
             tally.unknown.append(result.as_unknown(definition.span))
@@ -142,11 +142,11 @@ def _plan(
         if gap is not None:
             tally.unknown.append(gap)
         if has_spots:
-            crate.attempt(partial(planner.migrate, first, second), definition)
+            planner.migrate(first, second, definition)
     # A crate is edited before its manifest is, so the result must suit the old edition too.
     is_edition = before == str(rule_set(before).edition)
     rules = [after, before] if is_edition else [after]
-    return planner.plan(partial(_reload, crate, rules), crate.attempt)
+    return planner.plan(partial(_reload, crate, rules))
 
 
 def _plan_repairs(crate: Analysis, bodies: Sequence[Def], tally: Fixes) -> Plan:

@@ -199,6 +199,7 @@ fn closures() {
 fn macro_arguments() {
     println!("{} {}", { make("shown").len() }, step("next")); //~ temporary
     assert_eq!({ make("left").len() }, step("four")); //~ temporary
+    assert!({ make("tested").len() } > step("limit")); //~ temporary
     let _list = vec![{ make("element").len() }, step("next")]; //~ temporary
     let _text = format!("{}", { let _local = make("local"); make("tail").len() }); //~ temporary
 }

@@ -94,18 +94,20 @@ def _compare(temporary: Expr, body: BodySemantics, other: BodySemantics) -> Resc
         dropped = [ty for ty in passed if env.needs_drop(ty)]
         may_fail = holds_borrow or (is_lent and any(map(may_borrow, dropped)))
         return Rescoped(*ends, bool(dropped), may_fail, may_dangle=False)
-    result = _result(inner)
-    may_fail = holds_borrow or (is_lent and (result is None or may_borrow(result)))
-    may_dangle = is_lent and result is not None and has_raw_pointer(result)
+    node = inner.node
+    may_fail = holds_borrow or (is_lent and (not isinstance(node, Expr) or _may_lend_out(node)))
+    may_dangle = is_lent and isinstance(node, Expr) and has_raw_pointer(node.ty)
     return Rescoped(*ends, True, may_fail, may_dangle and temporary.ty.kind != terms.REF)
 
 
-def _result(scope: Scope) -> Ty | None:
-    """The type of what leaves a scope; None if variables outside it may be given a borrow."""
-    node = scope.node
-    if not isinstance(node, Expr):
-        return None
-    return None if any(type(each) is typed.Assign for each in typed.walk(node)) else node.ty
+def _may_lend_out(expr: Expr) -> bool:
+    """Whether a borrow can leave it: in its value, or in a variable that it changes."""
+    return may_borrow(expr.ty) or any(
+        may_borrow(each.left.ty)
+        if type(each) is typed.Assign
+        else type(each) is typed.Borrow and each.mutable and may_borrow(each.operand.ty)
+        for each in typed.walk(expr)
+    )
 
 
 def _variables_between(inner: Scope, outer: Scope, body: BodySemantics) -> list[Ty] | None:

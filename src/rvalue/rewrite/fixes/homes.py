@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import takewhile
 
 from msgspec import Struct
 
@@ -207,6 +208,15 @@ def homes_of(code: Code, scope: Scope, needed: Range) -> Iterator[Callable[[], H
         yield partial(around, code, value, as_value=True)
     if type(node) is typed.LetStatement and code.is_in_written_block(node):
         yield partial(until_after, code, node)
+
+
+def homes_in_argument(code: Code, scope: Scope, inner: Expr) -> Iterator[Callable[[], Home]]:
+    """A macro's scope may end just after one of its arguments, as the test of `assert!` does."""
+    inside = takewhile(lambda node: node is not scope.node, code.ancestors(inner))
+    written = [n for n in (*inside, scope.node) if isinstance(n, Expr) and n.span.context is None]
+    if written and is_from_macro(scope.span):
+        yield partial(around, code, written[-1])
+        yield partial(around, code, written[-1], as_value=True)
 
 
 def _value_of(node: Node) -> Expr | None:

@@ -15,7 +15,7 @@ from rvalue.rewrite.compare.timeline import position
 from rvalue.rewrite.fixes import idioms
 from rvalue.rewrite.fixes.binding import bind, with_lenders
 from rvalue.rewrite.fixes.code import Code, Unfixable, covers, extent
-from rvalue.rewrite.fixes.homes import Home, homes_of
+from rvalue.rewrite.fixes.homes import Home, homes_in_argument, homes_of
 from rvalue.rewrite.fixes.spots import Candidate, Spot, refusal
 from rvalue.rewrite.fixes.text import Rewrite
 from rvalue.rewrite.sides import RELOCK
@@ -128,7 +128,8 @@ class _ScopeSpot:
         needed = min(start for start, _ in ranges), max(end for _, end in ranges)
         types = _listed(list(dict.fromkeys(show(each.ty) for each in self._needed)))
         for exact in (False, True):
-            for home in homes_of(code, scope, needed):
+            in_argument = homes_in_argument(code, scope, self._needed[0])
+            for home in (*homes_of(code, scope, needed), *in_argument):
                 yield Candidate(f"keep the {types} in a variable", partial(self._bind, home, exact))
         yield refusal("its scope is written by a macro, or in a guard")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from rvalue.names.definitions import Def
 from rvalue.rewrite.compare.bodies import Comparison, fault_key
@@ -16,34 +16,49 @@ from rvalue.rewrite.fixes.spots import Left, Plan, Spot, Task
 from rvalue.rewrite.fixes.trial import Attempt, Reload, settle
 from rvalue.rewrite.sides import Side
 from rvalue.source.diagnostics import Diagnostic
+from rvalue.source.failures import Failure
 from rvalue.source.files import SourceFile
 
 
 class Planner:
-    def __init__(self) -> None:
+    def __init__(self, attempt: Attempt) -> None:
+        self._attempt = attempt
         self._tasks: list[Task] = []
         self._left: list[Left] = []
         self._layouts: dict[SourceFile, Layout] = {}
 
     def migrate(self, first: Side, second: Side, definition: Def) -> None:
         """Make the body do under the second rules what it does under the first."""
-        comparison = Comparison(first, second, definition)
-        code = self._code(first, definition)
-        spots = migration_spots(comparison, code)
-        self._add(definition, code, spots, comparison.timelines[0], (first, second))
+
+        def find(_: Def) -> None:
+            comparison, code = Comparison(first, second, definition), self._code(first, definition)
+            spots = migration_spots(comparison, code)
+            self._add(code, spots, comparison.timelines[0], (first, second))
+
+        self._try(find, definition)
 
     def repair(self, side: Side, definition: Def, found: Sequence[Diagnostic]) -> None:
         """Answer those of the body's diagnostics that an edit can."""
-        code, timeline = self._code(side, definition), Timeline(side, definition)
-        spots = repair_spots(code, timeline.temporaries(code.body), found)
-        self._add(definition, code, spots, timeline, (side,))
 
-    def plan(self, reload: Reload, attempt: Attempt) -> Plan:
+        def find(_: Def) -> None:
+            code, timeline = self._code(side, definition), Timeline(side, definition)
+            spots = repair_spots(code, timeline.temporaries(code.body), found)
+            self._add(code, spots, timeline, (side,))
+
+        self._try(find, definition)
+
+    def _try(self, find: Callable[[Def], None], definition: Def) -> None:
+        if isinstance(failure := self._attempt(find, definition), Failure):
+            self._left.append(Left(definition.span.call_site(), failure.message))
+
+    def plan(self, reload: Reload) -> Plan:
         places = Counter(_place(task) for task in self._tasks)
         for task in self._tasks:
             if places[_place(task)] > 1:
                 self._leave(task.spots, "a macro compiles this code more than once")
-        plan = settle([task for task in self._tasks if places[_place(task)] == 1], reload, attempt)
+        plan = settle(
+            [task for task in self._tasks if places[_place(task)] == 1], reload, self._attempt
+        )
         left = {(each.span.file.path, each.span.start): each for each in (*plan.left, *self._left)}
         plan.left = [left[key] for key in sorted(left)]
         return plan
@@ -54,13 +69,12 @@ class Planner:
 
     def _add(
         self,
-        definition: Def,
         code: Code,
         spots: list[Spot],
         expected: Timeline,
         sides: Sequence[Side],
     ) -> None:
-        findings = code.body.typed.findings
+        definition, findings = code.body.typed.definition, code.body.typed.findings
         gaps = [each.reason for each in sides[0].findings(definition).unknowns]
         gaps += [each.message for each in findings.diagnostics if each.level == "error"]
         if gaps:

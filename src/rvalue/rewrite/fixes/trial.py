@@ -35,7 +35,7 @@ class Edited(Struct):
 
 
 Reload = Callable[[Mapping[str, str]], Edited]
-Attempt = Callable[[Callable[[Def], bool], Def], bool | Failure]  # Keeps a failure to one body.
+Attempt = Callable[[Callable[[Def], object], Def], object]  # Its result, or a `Failure`.
 
 
 class _Problem(Struct):
