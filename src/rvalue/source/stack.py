@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import sys
 import threading
@@ -16,6 +17,8 @@ _MAX_FRAMES = 200_000
 _FIRST_FRAME_SLOTS = (1 << 17) + 1
 _THREAD_NAME = "rvalue-deep-stack"
 _UNWIND_SECONDS = 1.0
+_WATCH_SECONDS = 0.05
+_RESERVE_BYTES = 96 << 20
 
 
 class _RecursionLimit:
@@ -78,9 +81,10 @@ def _run_on_thread(work: Callable[[], T]) -> T:
                 raise MemoryError from None
             finally:
                 threading.stack_size(usual_size)
+        _watch_memory(thread, finished)
         finished.wait()
     except KeyboardInterrupt:
-        _interrupt(thread)
+        _raise_in(thread, KeyboardInterrupt)  # Ctrl-C reaches only the main thread.
         finished.wait(_UNWIND_SECONDS)
         raise
     if errors:
@@ -97,9 +101,22 @@ def _in_large_frame(work: Callable[[], T]) -> T:
 _in_large_frame.__code__ = _in_large_frame.__code__.replace(co_stacksize=_FIRST_FRAME_SLOTS)
 
 
-def _interrupt(thread: threading.Thread) -> None:
-    """Ctrl-C reaches only the main thread. Pass it on, so that the work stops and cleans up."""
+def _watch_memory(thread: threading.Thread, finished: threading.Event) -> None:
+    """Stops the work just short of `ulimit -v`. At the cap itself, Python cannot even unwind."""
+    if sys.platform == "linux":
+        import resource
+
+        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+        alarm = cap - _RESERVE_BYTES
+        while cap != resource.RLIM_INFINITY and not finished.wait(_WATCH_SECONDS):
+            with contextlib.suppress(OSError), open("/proc/self/statm", "rb") as sizes:
+                if (size := int(sizes.read().split()[0]) * resource.getpagesize()) > alarm:
+                    _raise_in(thread, MemoryError)
+                    alarm = size + _RESERVE_BYTES // 4  # What the work frees stays in the process.
+
+
+def _raise_in(thread: threading.Thread, error: type[BaseException]) -> None:
     import ctypes
 
     raise_in: Any = ctypes.pythonapi.PyThreadState_SetAsyncExc
-    raise_in(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(KeyboardInterrupt))
+    raise_in(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(error))

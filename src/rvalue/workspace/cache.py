@@ -10,7 +10,8 @@ import time
 import zlib
 from collections.abc import Callable, Iterator
 from hashlib import blake2b
-from typing import BinaryIO
+from typing import Any, BinaryIO
+from weakref import WeakValueDictionary
 
 DEFAULT_MAX_BYTES = 1 << 30
 
@@ -23,6 +24,9 @@ _ABANDONED_AFTER_SECONDS = 3600
 _TRIM_EVERY_SECONDS = 60
 _LOCK_WAIT_SECONDS = 600
 _TAG = "Signature: 8a477f597d28d172789f06886806bc55\n# A cache of rvalue; safe to delete.\n"
+
+# Analyses share a mapping, or those that await collection would use up the address space.
+_mappings: WeakValueDictionary[tuple[int, int, int], Any] = WeakValueDictionary()
 
 
 def digest(*parts: object) -> str:
@@ -98,7 +102,11 @@ class Cache:
         import mmap
 
         with contextlib.suppress(OSError), self._open(kind, key) as (file, status, checksum):
-            data = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))[_HEADER.size :]
+            identity = (status.st_dev, status.st_ino, status.st_size)
+            mapping = _mappings.get(identity)
+            if mapping is None:
+                mapping = _mappings[identity] = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            data = memoryview(mapping)[_HEADER.size :]
             seal = checksum % _SECOND
             is_sealed = status.st_mtime_ns % _SECOND == seal
             if is_sealed or zlib.crc32(data) == checksum:
