@@ -58,6 +58,23 @@ impl Pair {
     }
 }
 
+struct Pointer(*mut u8);
+
+unsafe impl Send for Pointer {}
+
+fn a_wrapper_that_is_send() {
+    let mut byte = 1;
+    let pointer = Pointer(&mut byte);
+    std::thread::spawn(move || unsafe { *pointer.0 = 2 }).join().unwrap(); //~ error
+    println!("{byte}");
+}
+
+#[allow(dead_code)]
+async fn an_async_parameter(_: Noisy, mut r#both: Pair) {
+    drop(move || r#both.count += 1); //~ capture
+    step("after");
+}
+
 fn every_field() {
     let both = (make("a"), make("b"));
     drop(move || both.1.len() + both.0.len());
@@ -85,6 +102,7 @@ fn main() {
     let counter = pair().into_counter();
     step("counting");
     counter();
+    a_wrapper_that_is_send();
     every_field();
     only_memory_is_left();
     only_borrowed();

@@ -13,7 +13,7 @@ from rvalue.rewrite.compare.effects import Weight
 from rvalue.rewrite.compare.holdings import Path, split
 from rvalue.rewrite.sides import Side
 from rvalue.types.closures import Capture
-from rvalue.types.terms import Ty
+from rvalue.types.terms import Ty, implements
 
 
 class Recaptured(Struct, eq=False):
@@ -48,13 +48,14 @@ def _path(capture: Capture) -> Path:
 def recaptured(first: Side, second: Side, definition: Def) -> list[Recaptured]:
     body, other = first.semantics.body(definition), second.semantics.body(definition)
     env, found = body.environment, []
+    variables = {_identity(each): each for each in body.typed.local_types}
     for closure, twin in zip(body.typed.closures, other.typed.closures, strict=False):
         ours, theirs = _owned(closure), _owned(twin)
-        for variable in {**ours, **theirs}:
-            is_whole_before = () in ours.get(variable, ())
-            if is_whole_before == (() in theirs.get(variable, ())):
+        for name in {**ours, **theirs}:
+            is_whole_before = () in ours.get(name, ())
+            if is_whole_before == (() in theirs.get(name, ())):
                 continue
-            taken = (theirs if is_whole_before else ours).get(variable, [])
+            variable, taken = variables[name], (theirs if is_whole_before else ours).get(name, [])
             opened = {path[:length] for path in taken for length in range(len(path))}
             ty = body.typed.local_types[variable]
             rest = [part for path, part in split(ty, opened, env) if path not in taken]
@@ -65,9 +66,33 @@ def recaptured(first: Side, second: Side, definition: Def) -> list[Recaptured]:
     return found
 
 
-def _owned(closure: typed.Closure) -> dict[Local, list[Path]]:
-    owned: dict[Local, list[Path]] = {}
+def unwrapped(first: Side, second: Side, definition: Def) -> list[Recaptured]:
+    """Variables that are `Send` or `Sync`, where the field that the second side takes is not."""
+    body, other = first.semantics.body(definition), second.semantics.body(definition)
+    program = first.mir.types.program
+    traits = [trait for name in ("Send", "Sync") if (trait := program.diagnostic_item(name))]
+    return [
+        Recaptured(closure, whole.local, whole.place_type, True, None)
+        for closure, twin in zip(body.typed.closures, other.typed.closures, strict=False)
+        for whole in closure.definition.captures or ()
+        if any(
+            body.environment.holds(implements(trait, whole.ty))
+            and other.environment.holds(implements(trait, part.ty)) is False
+            for part in twin.definition.captures or ()
+            if _identity(part.local) == _identity(whole.local) and part.steps and not whole.steps
+            for trait in traits
+        )
+    ]
+
+
+def _identity(variable: Local) -> object:
+    """Each side has its own copy of a variable that a desugaring declares."""
+    return (variable.name, variable.span.start) if variable.span.is_desugaring else variable
+
+
+def _owned(closure: typed.Closure) -> dict[object, list[Path]]:
+    owned: dict[object, list[Path]] = {}
     for capture in closure.definition.captures or ():
         if capture.mode == "value":
-            owned.setdefault(capture.local, []).append(_path(capture))
+            owned.setdefault(_identity(capture.local), []).append(_path(capture))
     return owned

@@ -8,7 +8,7 @@ from functools import partial
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.rewrite.compare.bodies import Comparison, fault_key
-from rvalue.rewrite.compare.captures import Recaptured
+from rvalue.rewrite.compare.captures import Recaptured, unwrapped
 from rvalue.rewrite.compare.effects import Weight
 from rvalue.rewrite.compare.scopes import Rescoped
 from rvalue.rewrite.compare.timeline import position
@@ -22,6 +22,8 @@ from rvalue.rewrite.sides import RELOCK
 from rvalue.semantics import rules
 from rvalue.semantics.tree import Scope
 from rvalue.types.display import show
+
+_UNMET_BOUND = "E0277"
 
 
 def must_stay(comparison: Comparison) -> list[Rescoped]:
@@ -51,15 +53,21 @@ def migration_spots(comparison: Comparison, code: Code) -> list[Spot]:
     for each in must_stay(comparison):
         by_scope.setdefault((each.before, each.is_shortened), []).append(each)
     by_closure: dict[typed.Closure, list[Recaptured]] = {}
-    for capture in _whole_captures(comparison):
+    gone, new = comparison.faults
+    unmet = [each for each in new if each.code == _UNMET_BOUND]
+    exposed = unwrapped(comparison.first, comparison.second, comparison.definition) if unmet else []
+    for capture in (*_whole_captures(comparison), *exposed):
         by_closure.setdefault(capture.closure, []).append(capture)
     spots = [
         *(_ScopeSpot(comparison, code, moved).spot() for moved in by_scope.values()),
         *(_closure_spot(comparison, code, captures) for captures in by_closure.values()),
     ]
-    gone, new = comparison.faults
+    wrappers = [each for each in spots if each.within in {extent(n.closure) for n in exposed}]
     for fault in new:
-        if owner := _owner(spots, extent(fault.span)):
+        if fault in unmet and wrappers:
+            after = (each for each in wrappers if each.within[1] > extent(fault.span)[0])
+            next(after, wrappers[-1]).cures.add(fault_key(fault))
+        elif owner := _owner(spots, extent(fault.span)):
             owner.cures.add(fault_key(fault))
         elif fault.level == "error":
             spots.append(Spot(fault.span.call_site(), extent(fault.span), ()))
@@ -77,7 +85,8 @@ def _owner(spots: Sequence[Spot], within: tuple[int, int]) -> Spot | None:
 
 
 def _closure_spot(comparison: Comparison, code: Code, captures: list[Recaptured]) -> Spot:
-    closure, names = captures[0].closure, [each.variable.span.text.split()[-1] for each in captures]
+    closure = captures[0].closure
+    names = list(dict.fromkeys(each.variable.span.text.split()[-1] for each in captures))
     way = Candidate(
         f"capture all of {_listed(names)}", partial(idioms.capture_whole, code, closure, names)
     )
