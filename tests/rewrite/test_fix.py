@@ -159,8 +159,11 @@ def test_uncommitted_work_is_protected_and_the_patch_applies(tmp_path):
     git("add", ".")
     git("commit", "-qm", "Start", "--no-gpg-sign")
     patch = cli("fix", "main.rs", "--diff", cwd=tmp_path).stdout
+    write_files(tmp_path, {"main.rs": BROKEN, ".gitattributes": "*.rs filter=theirs"})
+    git("config", "filter.theirs.clean", "touch ran; cat")
     assert cli("fix", "main.rs", cwd=tmp_path).status == 0
     assert file.read_text() == MENDED
+    assert not (tmp_path / "ran").exists()
     git("apply", "--reverse", input=patch.encode())
     assert file.read_text() == BROKEN
 

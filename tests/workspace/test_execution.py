@@ -40,6 +40,25 @@ def test_nothing_that_the_project_names_is_run(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
+def test_the_projects_variables_do_not_reach_rustc(tmp_path):
+    """The dynamic loader obeys them: this one has it write a log, and others load libraries."""
+    config = f'''
+        env.LD_DEBUG = "libs"
+        env.LD_DEBUG_OUTPUT = "{tmp_path}/ran"
+        patch.crates-io.helper.path = "vendored helper"
+        '''
+    files = {
+        "Cargo.toml": PACKAGE["Cargo.toml"] + '\n[dependencies]\nhelper = "1"',
+        "vendored helper/Cargo.toml": '[package]\nname = "helper"\nversion = "1.0.0"',
+        "vendored helper/src/lib.rs": "",
+        ".cargo/config.toml": config,
+    }
+    project = discover(str(write_files(tmp_path, PACKAGE | files)))
+    assert not any("cargo metadata" in note for note in project.notes)
+    assert "helper" in {spec.name for spec in project.roots[0].closure()}
+    assert not list(tmp_path.glob("ran*"))
+
+
 def test_build_script_runs_when_asked(tmp_path):
     write_files(tmp_path, PACKAGE)
     (spec,) = discover(str(tmp_path), Options(build_scripts=True)).roots

@@ -52,20 +52,25 @@ def changed_meanwhile(path: str) -> InputError:
 
 def uncommitted(paths: Iterable[str]) -> list[str]:
     """Those in a git repository that does not have them as they are."""
-    return [path for path in paths if _git_status(os.path.realpath(path))]
+    return [path for path in paths if _is_uncommitted(os.path.realpath(path))]
 
 
-def _git_status(path: str) -> bytes:
+def _is_uncommitted(path: str) -> bool:
     folder, name = os.path.split(path)
     top = folder
     while not os.path.exists(os.path.join(top, ".git")):
         if top == (top := os.path.dirname(top)):
-            return b""
-    # A repository's own settings could name a program to run as its monitor.
-    git = ["git", "-c", "core.fsmonitor=false", "--no-optional-locks", "--literal-pathspecs"]
-    command = [*git, "status", "--porcelain", "--untracked-files=all", "--", name]
+            return False
+    # Not `git status`, which runs the filters and the monitor that the repository's settings name.
     try:
-        done = subprocess.run(command, cwd=folder, capture_output=True, timeout=_GIT_SECONDS)
+        done = subprocess.run(
+            ["git", "-c", "core.fsmonitor=false", "cat-file", "--batch"],
+            input=b"HEAD:./" + os.fsencode(name) + b"\n",
+            cwd=folder,
+            env=os.environ | {"GIT_ALLOW_PROTOCOL": "none"},  # Nor may it fetch what it lacks.
+            capture_output=True,
+            timeout=_GIT_SECONDS,
+        )
         trouble = done.stderr.decode(errors="replace").partition("\n")[0] if done.returncode else ""
     except (OSError, subprocess.TimeoutExpired) as error:
         trouble = str(error)
@@ -74,7 +79,8 @@ def _git_status(path: str) -> bytes:
             f"cannot ask git whether {display_path(path)} is committed ({trouble}); "
             "pass `--allow-dirty` to write it anyway"
         )
-    return done.stdout
+    committed = done.stdout.partition(b"\n")[2][:-1]  # Nothing, if git does not have the file.
+    return committed.replace(b"\r\n", b"\n") != read_bytes(path).replace(b"\r\n", b"\n")
 
 
 def save(changes: Sequence[FileChange], allow_dirty: bool = False) -> None:

@@ -40,7 +40,7 @@ class ScriptRun(Struct):
 def run_scripts(toolchain: Toolchain, manifest: str, graph: Graph, flags: list[str]) -> ScriptRun:
     """The scripts' results. They count even if the code itself then fails to compile."""
     words = ["check", "--keep-going", "--message-format=json", *flags]
-    answer = run_cargo(toolchain, words, manifest, trusted=True)
+    answer = run_cargo(toolchain, words, manifest)
     run = ScriptRun(complaint=answer.complaint if answer.status else None)
     triple = next((flag[9:] for flag in flags if flag.startswith("--target=")), None)
     for line in answer.stdout.split("\n"):

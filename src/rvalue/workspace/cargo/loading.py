@@ -61,7 +61,8 @@ def _build(
     elif options.build_scripts or not is_download(directory):  # cargo would write into a download.
         try:
             flags = feature_flags(options)
-            graph = ask_cargo(toolchain, manifest, triple, flags, options.build_scripts)
+            untrusted = None if options.build_scripts else settings
+            graph = ask_cargo(toolchain, manifest, triple, flags, untrusted)
         except ToolError as error:
             failure = str(error)
     graph = graph or read_graph(directory, settings.vendor_folders())

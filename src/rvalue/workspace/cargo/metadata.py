@@ -17,6 +17,7 @@ from rvalue.workspace.cargo.graph import (
     PackageNode,
     about_text,
 )
+from rvalue.workspace.cargo.settings import Settings
 from rvalue.workspace.crates import CrateKind
 from rvalue.workspace.toolchain import Output, Toolchain, ToolError, run
 
@@ -101,33 +102,40 @@ def run_cargo(
     toolchain: Toolchain,
     words: Sequence[str],
     manifest: str,
-    *,
-    trusted: bool = False,
-    seconds: float | None = None,
+    untrusted: Settings | None = None,
 ) -> Output:
-    """Unless `trusted`, cargo stays offline and starts no program that the project names."""
+    """With `untrusted`, cargo stays offline, and gets only the harmless ones of those settings."""
     if toolchain.cargo is None:
         raise ToolError("cargo is not installed")
     variables = {"RUSTC": toolchain.rustc, "CARGO_TERM_COLOR": "never"}
-    if not trusted:
+    folder, seconds = os.path.dirname(manifest), None
+    if untrusted is not None:
+        options = untrusted.graph_options()
+        if options is None:
+            raise ToolError("`cargo metadata` is not run where cargo's settings use `include`")
+        # In the project, cargo would give rustc the variables of its `[env]`, such as LD_PRELOAD.
+        folder, seconds, words = os.path.abspath(os.sep), _METADATA_SECONDS, [*words, *options]
         variables |= {"RUSTC_WRAPPER": "", "RUSTC_WORKSPACE_WRAPPER": ""}
         # rustflags can make rustc load a library, as a code generator.
         variables |= {"CARGO_ENCODED_RUSTFLAGS": "", "CARGO_NET_OFFLINE": "true"}
         variables |= {"CARGO_CACHE_RUSTC_INFO": "0"}
     command = [toolchain.cargo, *words, "--manifest-path", manifest]
-    return run(command, os.path.dirname(manifest), variables, seconds)
+    return run(command, folder, variables, seconds)
 
 
 def ask_cargo(
-    toolchain: Toolchain, manifest: str, triple: str, feature_flags: list[str], trusted: bool
+    toolchain: Toolchain,
+    manifest: str,
+    triple: str,
+    feature_flags: list[str],
+    untrusted: Settings | None,
 ) -> Graph:
     words = ["metadata", "--format-version=1"]
     words += [f"--filter-platform={name}" for name in sorted({triple, toolchain.host})]
-    seconds = None if trusted else _METADATA_SECONDS
-    answer = run_cargo(toolchain, words + feature_flags, manifest, trusted=trusted, seconds=seconds)
+    answer = run_cargo(toolchain, words + feature_flags, manifest, untrusted)
     if answer.status and feature_flags:
         # The features may belong to a package outside the workspace, which cargo refuses.
-        answer = run_cargo(toolchain, words, manifest, trusted=trusted, seconds=seconds)
+        answer = run_cargo(toolchain, words, manifest, untrusted)
     if answer.status:
         raise ToolError(f"`cargo metadata` failed: {answer.complaint}")
     try:

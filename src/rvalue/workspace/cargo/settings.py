@@ -3,13 +3,26 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from itertools import pairwise
+
+import msgspec
 
 from rvalue.workspace.cargo import platforms
 from rvalue.workspace.cargo.tables import Table, read_toml, table, text, texts
 from rvalue.workspace.cfg import Cfg, Option, parse_option
 from rvalue.workspace.files import ancestors
 from rvalue.workspace.targets import Target
+
+_GRAPH_KEYS = (
+    "paths",
+    "patch.*.*.*",
+    "registries.*.index",
+    "registries.*.protocol",
+    "resolver.*",
+    "source.*.*",
+)
+_PATH_KEYS = ("directory", "local-registry", "path", "paths")
 
 
 def cargo_home() -> str:
@@ -64,6 +77,23 @@ class Settings:
             if (folder := text(table(source).get("directory")))
         ]
 
+    def graph_options(self) -> list[str] | None:
+        """As cargo's options, just what decides the package graph: the rest can name programs.
+
+        None if a file includes others, whose settings are then unknown.
+        """
+        if any("include" in file for _, file in self._files):
+            return None
+        options = []
+        for base, file in reversed(self._files):
+            for keys, value in _entries(file, ()):
+                if any(_fits(keys, pattern) for pattern in _GRAPH_KEYS):
+                    if keys[-1] in _PATH_KEYS:
+                        paths = [os.path.join(base, each) for each in texts(value)]
+                        value = os.path.join(base, value) if isinstance(value, str) else paths
+                    options.append(f"--config={'.'.join(map(_toml, keys))}={_toml(value)}")
+        return options
+
     def _rustflags(self, target: Target) -> list[str]:
         """Cargo takes the flags from the first of these places that has any."""
         if (encoded := os.environ.get("CARGO_ENCODED_RUSTFLAGS")) is not None:
@@ -78,6 +108,26 @@ class Settings:
         ]
         for_all = [table(file, "build").get("rustflags") for _, file in self._files]
         return _words(for_target) or _words(for_all)
+
+
+def _entries(value: object, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], object]]:
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _entries(inner, (*keys, key))
+    else:
+        yield keys, value
+
+
+def _fits(keys: tuple[str, ...], pattern: str) -> bool:
+    wanted = pattern.split(".")
+    return len(keys) == len(wanted) and all(
+        w in ("*", k) for k, w in zip(keys, wanted, strict=True)
+    )
+
+
+def _toml(value: object) -> str:
+    """Strings, booleans and lists of them are written as in JSON."""
+    return msgspec.json.encode(value).decode()
 
 
 def _words(values: list[object]) -> list[str]:
