@@ -246,6 +246,19 @@ fn destructuring_assignments() {
     step("after");
 }
 
+fn an_old_value_is_replaced(flag: bool) {
+    let mut old = make("old");
+    (old, _) = if { make("test").len() } > 9 { (make("new"), 0) } else { (make("newer"), 1) };
+    (old, _) = match { make("block").some(flag) } { //~ temporary
+        Some(_) => (make("new"), 0),
+        None => {
+            drop(old);
+            (make("newer"), 1)
+        }
+    };
+    old.len();
+}
+
 fn an_operand_is_abandoned(flag: bool) -> Option<(Noisy, usize)> {
     let both = (make("operand"), { make("block").some(flag)? }); //~ temporary
     Some(both)
@@ -384,6 +397,7 @@ fn main() {
         behind_a_condition(flag);
         a_labelled_block(flag);
         an_operand_is_abandoned(flag);
+        an_old_value_is_replaced(flag);
         branches(flag);
         before_an_else(flag);
     }

@@ -35,7 +35,7 @@ def _section(
     first = changes[0]
     name, place = printable(wording.title(first)), printable(location(first.span))
     yield from (f"{styles.paint('strong', name)}  {styles.paint('faint', place)}", "")
-    marks = [mark for number, each in enumerate(changes) for mark in _marks(each, number, diff)]
+    marks = [m for n, each in enumerate(changes) for m in _marks(each, n, diff, changes)]
     distinct = {(m.span.start, m.span.end, m.label, m.number): m for m in marks}
     yield from (*draw(list(distinct.values()), styles, first.span.file.path), "")
     for number, change in enumerate(changes):
@@ -48,12 +48,15 @@ def _section(
                 yield from (styles.paint("faint", row) for row in rows)
 
 
-def _marks(change: Change, number: int, diff: Diff) -> list[Mark]:
+def _marks(change: Change, number: int, diff: Diff, others: list[Change]) -> list[Mark]:
     """The longer life is drawn, and the end of the shorter one is marked on the way."""
     states = [(change.before, diff.before), (change.after, diff.after)]
     points = [(state, rules) for state, rules in states if isinstance(state, DropPoint)]
     for state, rules in states:
         if isinstance(state, Fault):
+            moved = (each.span for each in others if each.crosses)
+            if any(span.start <= change.span.start < span.end for span in moved):
+                return [Mark(change.span, f"{change.kind} under {rules}", number)]
             return wording.fault_marks(state, number, rules)
     points.sort(key=lambda each: each[0].at.end if each[0].at else 0)
     (short, short_rules), (long, long_rules) = points

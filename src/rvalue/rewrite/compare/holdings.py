@@ -7,9 +7,11 @@ where `if let Some(guard) = try_lock()` has failed, nor where `guard` has taken 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple
 
 from rvalue.mir import body as mir
 from rvalue.names.definitions import Def, DefKind
+from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.environment import Environment
 from rvalue.types.terms import Ty
@@ -61,45 +63,52 @@ def _path(place: mir.Place) -> Path:
     )
 
 
-def moved_places(node: Node) -> list[mir.Place]:
+def _moves(node: Node) -> list[mir.Move]:
     source = node.value if isinstance(node, mir.Assign) else node
     if isinstance(source, mir.Statement):
         return []
-    return [each.place for each in mir.operands(source) if type(each) is mir.Move]
+    return [each for each in mir.operands(source) if type(each) is mir.Move]
 
 
-def _drops(block: mir.Block, body: mir.Body) -> dict[Node, list[mir.Place]]:
+def moved_places(node: Node) -> list[mir.Place]:
+    return [each.place for each in _moves(node)]
+
+
+class Dropped(NamedTuple):
+    place: mir.Place
+    named_at: Span | None  # In an assignment or a call of `drop`; None where a scope ends.
+
+
+def _drops(block: mir.Block, body: mir.Body) -> dict[Node, list[Dropped]]:
     """What its nodes drop, in order. `drop(a)` and `drop((a, b))` of variables count as well."""
     end = block.terminator
     if type(end) is mir.Drop:
-        return {end: [end.place]}
-    if (
-        type(end) is not mir.Call
-        or getattr(end.callee.ty.head, "diagnostic_item", "") != "mem_drop"
-    ):
+        return {end: [Dropped(end.place, end.span if end.is_replace else None)]}
+    function = end.callee.ty.head if type(end) is mir.Call else None
+    if not isinstance(function, Def) or function.diagnostic_item != "mem_drop":
         return {}
     source: Node = end
     last = block.statements[-1] if block.statements else None
     if type(last) is mir.Assign and [last.place] == moved_places(end):
         source = last if last.place.ty.kind == terms.TUPLE else end
-    places = moved_places(source)
-    if not places or any(body.locals[each.local].variable is None for each in places):
+    moves = _moves(source)
+    if not moves or any(body.locals[each.place.local].variable is None for each in moves):
         return {}
-    return {end: [], source: places}
+    return {end: [], source: [Dropped(each.place, each.span) for each in moves]}
 
 
 class Holdings:
     """Only the parts whose type `matters` get a bit."""
 
     def __init__(self, body: mir.Body, env: Environment, matters: Callable[[Ty], bool]) -> None:
-        self.drops: dict[Node, list[mir.Place]] = {}
+        self.drops: dict[Node, list[Dropped]] = {}
         for block in body.blocks:
             if not block.is_cleanup:
                 self.drops |= _drops(block, body)
         opened: dict[int, set[Path]] = {
             place.local: set()
             for places in self.drops.values()
-            for place in places
+            for place, _ in places
             if matters(body.locals[place.local].ty)
         }
         for block in body.blocks:

@@ -135,11 +135,11 @@ class Timeline:
                     events[node] = event
         keys = [event.key for event in events.values()]
         states = _states(body, holdings, {node: 1 << n for n, node in enumerate(events)})
-        drops: list[tuple[int, Span, int, int]] = []
+        drops: list[tuple[int, Span, Span | None, int, int]] = []
         for node, (held, gone, _) in states.items():
-            for place in holdings.drops.get(node, ()):
+            for place, named_at in holdings.drops.get(node, ()):
                 if bits := held & holdings.bits(place):
-                    drops.append((place.local, node.span, held, gone))
+                    drops.append((place.local, node.span, named_at, held, gone))
                     held, gone = held & ~bits, gone | bits
         values = self._values(body, holdings, {drop[0] for drop in drops})
 
@@ -153,9 +153,12 @@ class Timeline:
                 event.alive, event.gone = named(held & ~holdings.lost(node)), named(gone)
                 event.follows.update(keys[number] for number in members(last))
                 self.events[event.key] = event
-        for local, span, held, gone in drops:
+        for local, span, named_at, held, gone in drops:
             value = values[local]
-            key = (value.key[0], f"drop {value.key[1]}", value.key[2])
+            # All the ways out of a scope drop in one order, so they are one event. So is a
+            # `drop` that a fix wrote for its own variable, which is placed where the value is.
+            site = value.key[0] if named_at is None else self._locate(named_at)
+            key = (site, f"drop {value.key}", 0)
             event = self.events.setdefault(key, Event(key, "drop", span, dropped=value))
             event.alive |= named(held) - {value.key}
             event.gone |= named(gone)
@@ -238,11 +241,15 @@ def crossings(first: Timeline, second: Timeline) -> Iterator[Crossing]:
     """Those that can be observed, among the values and events that both have."""
     for key, event in first.events.items():
         other = second.events.get(key)
-        if other is None or other.alive == event.alive:
+        if other is None:
             continue
-        for name in sorted(event.alive ^ other.alive):
+        earlier, later = _overtaken(event, other), _overtaken(other, event)
+        for name in sorted(earlier | later):
             value = first.values.get(name)
-            # Where it is not alive, it may also be unborn or moved, which moves no drop.
-            is_gone = name in (other if name in event.alive else event).gone
-            if is_gone and value and name in second.values and first.can_tell(event, value):
-                yield Crossing(value, event, name in event.alive)
+            if value is not None and name in second.values and first.can_tell(event, value):
+                yield Crossing(value, event, name in earlier)
+
+
+def _overtaken(event: Event, other: Event) -> set[Key]:
+    """What is alive at the one, and dropped by the other. To be unborn or moved is not enough."""
+    return (event.alive & other.gone) - (other.alive & event.gone)

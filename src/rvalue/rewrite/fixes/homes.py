@@ -214,7 +214,7 @@ def homes_in_argument(code: Code, scope: Scope, inner: Expr) -> Iterator[Callabl
     """A macro's scope may end just after one of its arguments, as the test of `assert!` does."""
     inside = takewhile(lambda node: node is not scope.node, code.ancestors(inner))
     written = [n for n in (*inside, scope.node) if isinstance(n, Expr) and n.span.context is None]
-    if written and is_from_macro(scope.span):
+    if written and scope.span.context is not None:
         yield partial(around, code, written[-1])
         yield partial(around, code, written[-1], as_value=True)
 
