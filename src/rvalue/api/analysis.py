@@ -228,6 +228,11 @@ class _Evaluator:
     def integer(self, definition: Def, args: Args) -> int | None:
         return self._analysis.machine.constants.integer(definition, args)
 
+    def holds_text(self, definition: Def, args: Args) -> bool:
+        machine = self._analysis.machine
+        view = machine.constants.outcome(definition, tuple(map(machine.monomorphic, args))).view
+        return view is not None and view.holds_text()
+
 
 def _expand(definition: Def) -> None:
     """Resolving a signature finds its anonymous constants, and expanding a body its items."""

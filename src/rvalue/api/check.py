@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from rvalue.api.analysis import Analysis
 from rvalue.api.messages import Message, message_of
-from rvalue.checks.levels import Levels, LintLevel
+from rvalue.checks.levels import DEFAULTS, Levels, LintLevel
 from rvalue.rewrite import REPAIRABLE
 from rvalue.source.diagnostics import Diagnostic, Findings
 from rvalue.source.errors import InputError
@@ -119,8 +119,16 @@ def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
     findings.diagnostics = one_for_each_guard(findings.diagnostics)
     of_crate = analysis.program.local.findings
     findings.diagnostics += [each for each in of_crate.diagnostics if is_asked_about(each.span)]
+    findings.diagnostics = _without_late_lints(findings.diagnostics)
     findings.unknowns += [each for each in of_crate.unknowns if is_asked_about(each.span)]
     return messages_of(findings)
+
+
+def _without_late_lints(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+    """rustc looks at literals only in a crate that has no errors but those of lints."""
+    if all(each.level != "error" or each.code in DEFAULTS for each in diagnostics):
+        return diagnostics
+    return [each for each in diagnostics if each.code != "overflowing_literals"]
 
 
 def _suggest_fixes(analysis: Analysis, found: dict[Def, list[Diagnostic]]) -> None:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from rvalue.checks.consts.calls import is_const_function
 from rvalue.infer.bodies import NEEDS_OWN_VALUE
 from rvalue.names.definitions import Def, DefKind, SelfTarget
 from rvalue.source.diagnostics import Diagnostic, Findings, Label, Note
@@ -25,8 +26,8 @@ _VALUES = (DefKind.CONST, DefKind.STATIC)
 def with_cycles(findings: Findings, definitions: Sequence[Def]) -> Findings:
     """The findings of these definitions, with their cycles in place of the unknowns they cause."""
     diagnostics = findings.diagnostics
-    is_suspect = any(unknown.reason == NEEDS_OWN_VALUE for unknown in findings.unknowns)
-    if is_suspect and (cycle := length_cycle(definitions)):
+    suspects = [unknown.span for unknown in findings.unknowns if unknown.reason == NEEDS_OWN_VALUE]
+    if suspects and (cycle := length_cycle(definitions) or _in_body(definitions, suspects[0])):
         # The machine may have met a part of the same cycle.
         diagnostics = [*(each for each in diagnostics if each.code != "E0391"), cycle]
     diagnostics = [*diagnostics, *_declaration_cycles(definitions)]
@@ -44,11 +45,29 @@ def _declaration_cycles(definitions: Sequence[Def]) -> Iterator[Diagnostic]:
 
 
 def length_cycle(definitions: Sequence[Def]) -> Diagnostic | None:
-    starts = [*filter(is_in_signature, definitions), *(d for d in definitions if d.kind in _VALUES)]
+    starts = [*filter(is_in_signature, definitions), *filter(_is_evaluable, definitions)]
     for cycle in _cycles(starts, _constants):
         if any(member.kind is DefKind.ANON_CONST for member, _ in cycle):
+            if cycle[0][0].kind is DefKind.FUNCTION:
+                return _error(cycle, "type-checking")
             return _error([(member, member.span) for member, _ in cycle], "evaluating")
     return None
+
+
+def _in_body(definitions: Sequence[Def], body: Span) -> Diagnostic | None:
+    """For a cycle through associated items, which names alone do not show."""
+    for length in definitions:
+        owner = length.parent
+        if length.kind is not DefKind.ANON_CONST or owner is None or owner.span != body:
+            continue
+        if type(length.body().value) is not ast.LiteralExpr:
+            return _error([(owner, length.span)], "type-checking")
+    return None
+
+
+def _is_evaluable(definition: Def) -> bool:
+    is_function = definition.kind is DefKind.FUNCTION
+    return definition.kind in _VALUES or (is_function and is_const_function(definition))
 
 
 def is_in_signature(constant: Def) -> bool:
@@ -105,7 +124,8 @@ def _constants(constant: Def) -> Iterator[_Edge]:
     written = getattr(constant.node, "type", None)
     for root in (written, constant.body().value if constant.has_body else None):
         if root is not None:
-            yield from _named(root, (*_VALUES, DefKind.ANON_CONST))
+            named = _named(root, (*_VALUES, DefKind.ANON_CONST, DefKind.FUNCTION))
+            yield from (e for e in named if e[0].kind is DefKind.ANON_CONST or _is_evaluable(e[0]))
 
 
 def _named(node: ast.Node, kinds: Sequence[DefKind]) -> Iterator[_Edge]:

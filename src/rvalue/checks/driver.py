@@ -7,6 +7,7 @@ from typing import Final
 
 from rvalue.checks.borrows.bodies import check_borrows
 from rvalue.checks.consts import check_consts
+from rvalue.checks.consts.statics import check_static
 from rvalue.checks.consts.surroundings import check_surroundings
 from rvalue.checks.guards import check_guards
 from rvalue.checks.items import check_item
@@ -30,7 +31,7 @@ FIRST_PASSES: Final[Sequence[Pass]] = (check_surroundings, check_places, check_m
 # A stage runs only on a body in which nothing so far was wrong or unknown.
 PASSES: Final[Sequence[Sequence[Pass]]] = (
     (check_patterns,),
-    (check_consts,),
+    (check_consts, check_static),
     (check_bindings, check_moves, check_mutability, check_borrows, check_unsafety),
 )
 
@@ -52,9 +53,11 @@ def check_definition(mir: Mir, definition: Def, last: Iterable[Pass] = ()) -> Fi
     findings.extend(mir.types.declaration_findings(definition))
     findings.extend(check_item(mir.types, definition))
     if is_plain:
+        findings.extend(check_static(mir, definition))
         return findings
     for stage in (*PASSES, last) if definition.has_body else (last,):
-        if _has_errors(findings) or findings.unknowns:
+        is_tainted = definition.has_body and definition in mir.types.with_failed_constants
+        if _has_errors(findings) or findings.unknowns or is_tainted:
             break
         for check in stage:
             findings.extend(check(mir, definition))

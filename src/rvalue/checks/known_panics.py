@@ -2,7 +2,7 @@
 
 Both lints are errors by default, so this finds nothing that rustc does not. It knows the
 value of a local that is never borrowed: everywhere if it is assigned once, and else up to the end
-of the block that assigns it. Calls and const blocks are not looked into.
+of the block that assigns it. Calls are not looked into.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ import operator
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any, Final, Protocol
 
 from msgspec import Struct
 
@@ -29,9 +29,9 @@ if TYPE_CHECKING:
 
 # rustc may know this value, and we do not. Following both arms of a branch on it could find a
 # panic in code that rustc skips.
-_ELUSIVE: Final = object()
+ELUSIVE: Final = object()
 _MAX_BYTES: Final = 1024  # rustc does not follow a local of this size.
-_OPERATIONS: Final[dict[str, Callable[[int, int], int]]] = {
+OPERATIONS: Final[dict[str, Callable[[Any, Any], Any]]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
@@ -49,27 +49,35 @@ _OPERATIONS: Final[dict[str, Callable[[int, int], int]]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-_SCALARS: Final = (terms.INT, terms.BOOL, terms.CHAR)
 
 
-class _Parts(Struct):
-    """A tuple, array or ADT. A part is an int, more `_Parts`, `_ELUSIVE`, or None if unknown."""
+class Parts(Struct):
+    """A tuple, array or ADT. A part is a number, more `Parts`, `ELUSIVE`, or None if unknown."""
 
     fields: tuple[Any, ...]
     variant: Def | None = None
 
 
-def known_panics(types: Types, body: mir.Body, findings: Findings) -> None:
+class Folder(Protocol):
+    """The values that take the machine to find. Each answer is as a part of `Parts` is."""
+
+    def constant(self, operand: mir.NamedConst | mir.InlineConst) -> Any: ...
+
+    def with_floats(self, value: mir.Rvalue, inputs: list[Any], ty: Ty) -> Any:
+        """A literal, an operation or a cast, from or to a float."""
+
+
+def known_panics(types: Types, folder: Folder, body: mir.Body, findings: Findings) -> None:
     """Lints a built body, and the closures and promoted expressions in it."""
     is_associated = body.kind == "const" and body.owner.kind is DefKind.ASSOC_CONST
     is_linted = is_associated or body.kind in ("function", "closure", "promoted")
     if is_linted and not body.has_unknowns:
         ends = (block.terminator for block in body.blocks)
         if any(type(end) is mir.Checked or type(end) is mir.BoundsCheck for end in ends):
-            _Propagation(types, body, findings).run()
+            _Propagation(types, folder, body, findings).run()
     for child in body.children:
         if child.kind != "promoted" or is_linted:
-            known_panics(types, child, findings)
+            known_panics(types, folder, child, findings)
 
 
 def integer_range(ty: Ty, pointer_width: int) -> range:
@@ -78,8 +86,8 @@ def integer_range(ty: Ty, pointer_width: int) -> range:
 
 
 class _Propagation:
-    def __init__(self, types: Types, body: mir.Body, findings: Findings) -> None:
-        self._types, self._body, self._findings = types, body, findings
+    def __init__(self, types: Types, folder: Folder, body: mir.Body, findings: Findings) -> None:
+        self._types, self._folder, self._body, self._findings = types, folder, body, findings
         self._width = types.program.target.pointer_width
         self._values: dict[int, Any] = {}
         self._short_lived: list[int] = []  # Known only until this block ends.
@@ -140,7 +148,7 @@ class _Propagation:
             if type(value) is int:
                 return [end.then if value else end.otherwise]
             # rustc lists the `else` branch first.
-            return [] if value is _ELUSIVE else [end.otherwise, end.then]
+            return [] if value is ELUSIVE else [end.otherwise, end.then]
         if type(end) is mir.Switch:
             value = self._operand(end.operand)
             if type(value) is int:
@@ -150,13 +158,13 @@ class _Propagation:
                 ]
         elif type(end) is mir.SwitchVariant:
             value = self._read(end.place)
-            if type(value) is _Parts and value.variant is not None:
+            if type(value) is Parts and value.variant is not None:
                 target = dict(zip(end.variants, end.targets, strict=True)).get(value.variant)
                 target = end.otherwise if target is None else target
                 return [] if target is None else [target]
         else:
             value = None
-        return [] if value is _ELUSIVE else list(mir.successors(end))
+        return [] if value is ELUSIVE else list(mir.successors(end))
 
     # Values
 
@@ -175,7 +183,7 @@ class _Propagation:
         """Only the fields and elements of what was built in this body are followed."""
         value = self._values.get(place.local)
         for step in place.projections:
-            if type(value) is not _Parts or step.kind in (mir.DEREF, mir.SUBSLICE) or step.variant:
+            if type(value) is not Parts or step.kind in (mir.DEREF, mir.SUBSLICE) or step.variant:
                 return None
             index = self._values.get(step.index) if step.kind == mir.INDEX else step.index
             if type(index) is not int or not 0 <= index < len(value.fields):
@@ -204,17 +212,14 @@ class _Propagation:
         if type(operand) is mir.Const:
             if isinstance(operand.value, int):
                 return self._wrap(operand.value, ty)
-            return _ELUSIVE if ty.kind == terms.FLOAT else None
+            return self._folder.with_floats(operand, [], ty) if ty.kind == terms.FLOAT else None
         if type(operand) is mir.NamedConst:
-            if any(arg.flags & terms.HAS_PARAM for arg in operand.args):
-                return None
-            evaluator = self._types.evaluator
-            if ty.kind in _SCALARS and evaluator is not None:
-                number = evaluator.integer(operand.definition, operand.args)
-                return _ELUSIVE if number is None else number
-            return None if ty.kind in (terms.ARRAY, terms.REF, terms.TUPLE) else _ELUSIVE
+            is_generic = any(arg.flags & terms.HAS_PARAM for arg in operand.args)
+            return None if is_generic else self._folder.constant(operand)
         if type(operand) is mir.InlineConst:
-            return None if self._types.generics(self._body.owner).params else _ELUSIVE
+            params = self._types.generics(self._body.owner).params
+            is_generic = any(param.kind != "lifetime" for param in params)
+            return None if is_generic else self._folder.constant(operand)
         return None
 
     def _rvalue(self, value: mir.Rvalue, ty: Ty) -> Any:
@@ -223,19 +228,22 @@ class _Propagation:
         if type(value) is mir.Aggregate:
             if value.active is not None or len(value.operands) >= _MAX_BYTES:
                 return None
-            return _Parts(tuple(map(self._operand, value.operands)), value.variant)
+            return Parts(tuple(map(self._operand, value.operands)), value.variant)
         if type(value) is mir.Discriminant:
             whole = self._read(value.place)
-            return self._discriminant(whole.variant) if type(whole) is _Parts else whole
+            return self._discriminant(whole.variant) if type(whole) is Parts else whole
         if type(value) is mir.OffsetOf:
-            return _ELUSIVE
+            return ELUSIVE
         inputs = [self._operand(operand) for operand in mir.operands(value)]
         if type(value) is mir.Repeat or not inputs or None in inputs:
             return None
-        if ty.kind not in _SCALARS or any(type(each) is not int for each in inputs):
-            return _ELUSIVE
+        kinds = set(map(type, inputs))
+        if ty.kind > terms.FLOAT or not kinds <= {int, float}:
+            return ELUSIVE
+        if ty.kind == terms.FLOAT or float in kinds:
+            return self._folder.with_floats(value, inputs, ty)
         if type(value) is mir.BinaryOp:
-            return int(_OPERATIONS[value.operator](*inputs))
+            return int(OPERATIONS[value.operator](*inputs))
         if type(value) is mir.UnaryOp:
             return 1 - inputs[0] if ty.kind == terms.BOOL else self._wrap(~inputs[0], ty)
         return self._wrap(inputs[0], ty)
@@ -246,7 +254,7 @@ class _Propagation:
         try:
             numbers = self._layouts.discriminants(variant.parent)
         except LayoutError:
-            return _ELUSIVE
+            return ELUSIVE
         return numbers[self._types.variant_index(variant)]
 
     def _wrap(self, number: int, ty: Ty) -> int:
@@ -276,10 +284,10 @@ class _Propagation:
             way = "left" if sign == "<<" else "right"
             return self._overflows(end.span, f"shift {way} by `{shown[1]}`")
         if type(left) is not int or type(right) is not int:
-            return None if left is None or right is None else _ELUSIVE
+            return None if left is None or right is None else ELUSIVE
         if end.right is None:
             return -left if -left in valid else self._overflows(end.span, f"negate `{shown[0]}`")
-        result, text = _OPERATIONS[sign](left, right), f"`{shown[0]} {sign} {shown[1]}`"
+        result, text = OPERATIONS[sign](left, right), f"`{shown[0]} {sign} {shown[1]}`"
         if sign in ("/", "%") and (left, right) == (valid.start, -1):
             return self._panics(end.span, f"attempt to compute {text}, which would overflow")
         if result in valid or sign == "<<":

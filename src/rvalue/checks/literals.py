@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from rvalue.checks.known_panics import integer_range
 from rvalue.mir import body as mir
@@ -48,9 +48,15 @@ def _is_written_here(span: Span) -> bool:
 
 def constant_operands(body: mir.Body) -> Iterator[mir.Operand]:
     """Those of a body and of all the bodies in it."""
-    for inner in body.family():
+    return constants_in(body.family())
+
+
+def constants_in(bodies: Iterable[mir.Body]) -> Iterator[mir.Operand]:
+    for inner in bodies:
         for block in inner.blocks:
-            nodes = [each.value for each in block.statements if type(each) is mir.Assign]
+            nodes: list[mir.Rvalue | mir.Terminator] = [
+                each.value for each in block.statements if type(each) is mir.Assign
+            ]
             for node in (*nodes, block.terminator):
                 for operand in mir.operands(node):
                     if type(operand) is not mir.Copy and type(operand) is not mir.Move:

@@ -6,7 +6,8 @@ from rvalue.infer import typed
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Diagnostic, Findings, Label
-from rvalue.source.spans import Span
+
+_ASSIGNMENTS = (typed.Assign, typed.CompoundAssign)
 
 
 def check_places(mir: Mir, definition: Def) -> Findings:
@@ -19,34 +20,28 @@ def check_places(mir: Mir, definition: Def) -> Findings:
         user = uses.of[value].user
         while isinstance(user, typed.Expr) and typed.is_adjustment(user):
             user = uses.of[user].user
-        if isinstance(user, typed.Assign | typed.CompoundAssign):
-            if typed.unadjusted(user.left) is value:
-                findings.diagnostics.append(_not_assignable(user))
-        elif (borrow := _raw_borrow(uses.of[uses.projected(value)].user)) is not None:
-            message = "cannot take address of a temporary"
-            findings.error("E0745", message, borrow.operand.span, "temporary value")
+        if isinstance(user, _ASSIGNMENTS) and typed.unadjusted(user.left) is value:
+            findings.diagnostics.append(_not_assignable(user))
+    if uses.temporaries:
+        for expr in uses.of:
+            is_raw = type(expr) is typed.Borrow and expr.raw and not expr.implicit
+            if is_raw and _is_in_temporary(operand := typed.operands(expr)[0]):
+                message = "cannot take address of a temporary"
+                findings.error("E0745", message, operand.span, "temporary value")
     return findings
 
 
-def _raw_borrow(user: object) -> typed.Borrow | None:
-    return user if type(user) is typed.Borrow and user.raw and not user.implicit else None
+def _is_in_temporary(expr: typed.Expr) -> bool:
+    """An overloaded index is a part of its base here, though it goes through a pointer."""
+    while isinstance(expr, typed.Field | typed.Index):
+        expr = expr.base
+        if type(expr) is typed.Borrow and expr.implicit:
+            expr = expr.operand
+    return not typed.is_place(expr) and type(expr) is not typed.Unknown
 
 
 def _not_assignable(assignment: typed.Assign | typed.CompoundAssign) -> Diagnostic:
     code = "E0070" if type(assignment) is typed.Assign else "E0067"
     left = Label(assignment.left.span, "cannot assign to this expression")
-    span = _operator_span(assignment.left.span, assignment.right.span) or assignment.span
-    return Diagnostic("error", code, "invalid left-hand side of assignment", span, labels=(left,))
-
-
-def _operator_span(left: Span, right: Span) -> Span | None:
-    if left.context is not right.context:
-        left, right = left.call_site(), right.call_site()
-    if left.file is not right.file:
-        return None
-    text = left.file.text
-    end = text.find("=", left.end, right.start) + 1
-    if not end:
-        return None
-    start = max(left.end, len(text[: end - 1].rstrip("+-*/%^&|<>")))
-    return Span(left.file, start, end, left.context)
+    message = "invalid left-hand side of assignment"
+    return Diagnostic("error", code, message, assignment.operator_span, labels=(left,))

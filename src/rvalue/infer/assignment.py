@@ -23,8 +23,9 @@ def check_assign(cx: Context, node: ast.Assign, expected: Expectation) -> typed.
     make_mutable(cx, left)
     if not typed.is_place(left) and terms.shallow(left.ty).kind == terms.REF:
         # A `*` is missing, which makes one error and not two.
-        return typed.Assign(node.span, terms.unit, left, cx.check(node.right))
-    return typed.Assign(node.span, terms.unit, left, check_as(cx, node.right, left.ty))
+        return typed.Assign(node.span, terms.unit, left, cx.check(node.right), node.operator_span)
+    right = check_as(cx, node.right, left.ty)
+    return typed.Assign(node.span, terms.unit, left, right, node.operator_span)
 
 
 def _constructor(node: ast.Expr) -> ast.Path | None:

@@ -94,10 +94,12 @@ def _operands(
     if cx.may_hold(goal):
         cx.require([goal], node.operator_span)
     else:
-        code = "E0369" if type(node) is ast.Binary else "E0368"
-        message = f"operator `{operator}` cannot be applied to type `{show(ty)}`"
+        is_binary = type(node) is ast.Binary
+        code, span = ("E0369", node.operator_span) if is_binary else ("E0368", node.span)
+        sign = operator if is_binary else f"{operator}="
+        message = f"operator `{sign}` cannot be applied to type `{show(ty)}`"
         is_sure = cx.mistakes.sees_all_impls(resolve(goal))
-        cx.mistakes.report(is_sure, code, message, node.operator_span)
+        cx.mistakes.report(is_sure, code, message, span)
         return right or cx.check(node.right, terms.unknown), (terms.unknown, terms.unknown)
     right = right or cx.check(node.right, wanted)
     return coerce(cx, right, cx.known(wanted)), (ty, wanted)
@@ -154,13 +156,16 @@ def check_compound_assign(cx: Context, node: ast.CompoundAssign, _: Expectation)
     right, args = _operands(cx, node, left, name)
     if args is None:
         make_mutable(cx, left)
-        return typed.CompoundAssign(span, terms.unit, operator, left, right)
+        return typed.CompoundAssign(span, terms.unit, operator, left, right, node.operator_span)
     if args[0] is terms.unknown:
+        # With a reference on the left, a `*` is missing, which makes one error and not two.
+        if not typed.is_place(left) and cx.known(left.ty).kind not in (terms.REF, terms.UNKNOWN):
+            cx.mistakes.error("E0067", "invalid left-hand side of assignment", node.operator_span)
         return cx.give_up(span, [left, right])
     _share_type(cx, operator, args, span)
     method = make(FN_DEF, cx.types.lang(name).members(name)[0], args)
     left = borrow(cx, left, True, "compound assignment", two_phase=True)
-    return typed.CompoundAssign(span, terms.unit, operator, left, right, method)
+    return typed.CompoundAssign(span, terms.unit, operator, left, right, node.operator_span, method)
 
 
 def prefer_built_in(expr: typed.Binary | typed.CompoundAssign) -> None:

@@ -7,7 +7,7 @@ from typing import cast
 from msgspec import Struct
 
 from rvalue.infer import typed
-from rvalue.infer.context import Context, Expectation, written_arguments
+from rvalue.infer.context import Context, Expectation, names_lifetime, written_arguments
 from rvalue.infer.probing import Candidate, Probe, fit
 from rvalue.names.definitions import Def, DefKind, Local, ParamTarget, SelfTarget, Unresolved
 from rvalue.source.spans import Span
@@ -133,7 +133,22 @@ def resolve_value(cx: Context, path: ast.Path) -> Item | None:
     if candidate is None or probe.is_ambiguous:
         report_missing(cx, probe, ty, segments[-1], "function or associated item")
         return None
-    return Item(candidate.item, *confirm_item(cx, candidate, ty, segments[-1], is_receiver=False))
+    item = candidate.item
+    args, lifetimes = confirm_item(cx, candidate, ty, segments[-1], is_receiver=False)
+    if names_lifetime(written):
+        filled = list(lifetimes or args)
+        _fill_from(cx.types.self_type(cast(Def, item.parent)), written, filled)
+        lifetimes = written_arguments(tuple(filled))
+    return Item(item, args, lifetimes)
+
+
+def _fill_from(declared: Ty, written: Ty, args: list[Ty]) -> None:
+    """Gives the parameters in an impl's or a trait's `Self` what was written in their place."""
+    if declared.kind in (terms.PARAM, terms.REGION_PARAM):
+        args[declared.head[0]] = written
+    elif declared.kind == written.kind and declared.kind <= terms.TUPLE:
+        for inner, given in zip(declared.args, written.args, strict=False):
+            _fill_from(inner, given, args)
 
 
 _NOT_VALUES = (DefKind.MODULE, DefKind.ENUM, DefKind.UNION, DefKind.TRAIT, DefKind.TYPE_ALIAS)

@@ -53,6 +53,7 @@ def check_pattern(cx: Context, node: ast.Pattern, ty: Ty, mode: Mode = "") -> ty
             each = [check_pattern(cx, alternative, ty, mode) for alternative in node.alternatives]
             return typed.OrPattern(span, ty, each)
         case ast.RefPattern():
+            _refuse_under_default_mode(cx, "explicitly dereference", span, mode)
             return _reference(cx, node, ty)
         case ast.LiteralPattern():
             hint = Hint(_peeled(cx, ty))
@@ -82,6 +83,8 @@ def check_pattern(cx: Context, node: ast.Pattern, ty: Ty, mode: Mode = "") -> ty
     assert isinstance(node, ast.RangePattern)
     ends = [cx.check(end, ty) if end else None for end in (node.low, node.high)]
     for end in filter(None, ends):
+        if type(end) is typed.Variable:
+            cx.mistakes.error("E0080", "runtime values cannot be referenced in patterns", end.span)
         cx.demand(end.ty, ty, end.span)
     return typed.RangePattern(span, ty, ends[0], ends[1], node.inclusive)
 
@@ -100,6 +103,9 @@ def _binding(cx: Context, node: ast.NamePattern, ty: Ty, mode: Mode) -> typed.Pa
     local: Local | None = node.local
     if local is None:
         return _give_up(cx, node, ty)
+    if node.by_ref or node.mutable:
+        what = "explicitly borrow" if node.by_ref else "mutably bind by value"
+        _refuse_under_default_mode(cx, what, node.span, mode)
     by_ref = node.by_ref or ("" if node.mutable else mode)
     own = terms.ref(ty, by_ref == "ref mut") if by_ref else ty
     if local in cx.locals:
@@ -111,6 +117,11 @@ def _binding(cx: Context, node: ast.NamePattern, ty: Ty, mode: Mode) -> typed.Pa
     if inner is not None and type(inner) is not ast.RestPattern:
         subpattern = check_pattern(cx, inner, ty, mode)
     return typed.BindingPattern(node.span, ty, local, by_ref, subpattern, by_ref != node.by_ref)
+
+
+def _refuse_under_default_mode(cx: Context, what: str, span: Span, mode: Mode) -> None:
+    if mode and span.edition >= 2024:
+        cx.mistakes.error(None, f"cannot {what} within an implicitly-borrowing pattern", span)
 
 
 def _reference(cx: Context, node: ast.RefPattern, ty: Ty) -> typed.Pattern:

@@ -170,12 +170,14 @@ class Logical(Expr):
 class Assign(Expr):
     left: Expr
     right: Expr
+    operator_span: Span
 
 
 class CompoundAssign(Expr):
     operator: str
     left: Expr
     right: Expr
+    operator_span: Span
     method: Ty | None = None
 
 

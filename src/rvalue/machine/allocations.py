@@ -66,6 +66,11 @@ class Allocation:
         self.readable = self.writable = BARRED
         self.is_guarded = self.is_global = True
 
+    def seal(self) -> None:
+        """For a variable to which there will only be shared references."""
+        self.writable = BARRED
+        self.is_frozen = True
+
     def freeze(self) -> None:
         self.writable = BARRED
         self.is_frozen = self.is_global = True

@@ -111,6 +111,17 @@ class View:
         assert self.place is not None
         return self.machine.memory.text(self.place)
 
+    def holds_text(self) -> bool:
+        """Of a constant that can be a pattern, so has neither a union nor a cycle in it."""
+        kind = self.ty.kind
+        if kind == terms.REF:
+            return self.allocation.static is None and self.target().holds_text()
+        if kind in (terms.ARRAY, terms.SLICE):
+            return self.ty.args[0].kind > terms.FLOAT and any(map(View.holds_text, self.elements()))
+        if kind == terms.TUPLE or self._is(DefKind.STRUCT) or self._is(DefKind.ENUM):
+            return any(map(View.holds_text, self.fields()))
+        return kind == terms.STR
+
     def target(self) -> View:
         return View(self.machine, self.ty.pointee, place=self.value)
 

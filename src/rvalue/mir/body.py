@@ -265,7 +265,10 @@ class StorageDead(Statement):
 
 
 # "mention" (`let _ = p`, a scrutinee) needs the place to be live but not initialised.
-FakeReadCause = Literal["let", "match", "guard", "guard binding", "index", "mention"]
+# "range" and "length" are the reads of a pattern whose test shares a `Switch` with others.
+FakeReadCause = Literal[
+    "let", "match", "guard", "guard binding", "index", "mention", "range", "length"
+]
 
 
 class FakeRead(Statement):
@@ -341,6 +344,16 @@ class Call(Terminator):
     target: int | None
     unwind: int | None
     source: CallSource = "function"
+
+    @property
+    def name_span(self) -> Span:
+        """What names the callee: a method's name, the brackets of an index, or else the call."""
+        if self.source == "index":
+            whole, base = self.span, self.arguments[0].span
+            start = whole.file.text.find("[", base.end, whole.end)
+            if base.file is whole.file and start > whole.start:
+                return Span(whole.file, start, whole.end, whole.context)
+        return self.callee.span if self.source == "method" else self.span
 
 
 class Checked(Terminator):

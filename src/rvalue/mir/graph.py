@@ -87,14 +87,18 @@ def _skip_empty_blocks(blocks: list[Block], to_run: bool) -> None:
     forward = list(range(len(blocks)))
     # In postorder a block's successors are settled first, but for the heads of loops.
     order = reverse_postorder(blocks)
+    is_settled = [False] * len(blocks)
     for number in reversed(order):
         block = blocks[number]
         terminator = block.terminator
         retarget(terminator, forward.__getitem__)
         if to_run:
             terminator = block.terminator = _without_idle_edges(terminator, blocks)
-        if type(terminator) is Goto and not block.statements and number:
+        # A jump back stays, as it has the span of its loop.
+        is_forward = type(terminator) is Goto and is_settled[terminator.target]
+        if type(terminator) is Goto and is_forward and not block.statements and number:
             forward[number] = terminator.target
+        is_settled[number] = True
 
 
 def _without_idle_edges(terminator: Terminator, blocks: list[Block]) -> Terminator:

@@ -201,6 +201,11 @@ class Place:
     def _not_in_scope(self, segment: ast.Segment, expected: Expected) -> Unresolved:
         namespace, noun, code = expected
         name = segment.name
+        if namespace == VALUES and _is_variable_around_constant(name, self.owner):
+            is_coded = name != "self" or self.owner.kind is not DefKind.ANON_CONST
+            return Unresolved(
+                "attempt to use a non-constant value in a constant", "E0435" * is_coded
+            )
         if name == "self":
             return Unresolved("expected value, found module `self`", "E0424")
         if name == "super":
@@ -248,3 +253,13 @@ def params_of(definition: Def) -> dict[tuple[str, int], Target]:
 def _declared(definition: Def) -> Sequence[ast.GenericParam]:
     generics: ast.Generics = getattr(definition.written, "generics", ast.NO_GENERICS)
     return generics.params
+
+
+def _is_variable_around_constant(name: str, owner: Def) -> bool:
+    """A length in a signature has the function's parameters around it."""
+    if owner.kind not in (DefKind.CONST, DefKind.STATIC, DefKind.ANON_CONST):
+        return False
+    item = owner.parent.written if owner.parent and owner.kind is DefKind.ANON_CONST else None
+    patterns = [param.pattern for param in item.params] if isinstance(item, ast.Function) else []
+    names = [each.name.word for each in patterns if type(each) is ast.NamePattern]
+    return name in names or name in owner.crate.locals_around.get(owner, ())

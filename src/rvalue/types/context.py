@@ -41,6 +41,9 @@ class Evaluator(Protocol):
     def integer(self, definition: Def, args: Args) -> int | None:
         """The value of an anonymous or named constant; None if it has none."""
 
+    def holds_text(self, definition: Def, args: Args) -> bool:
+        """Whether a named constant has a value, with a `str` somewhere in it."""
+
 
 class BodyOracle(Protocol):
     def hidden_types(self, definition: Def) -> dict[OpaqueDef, Ty] | None:
@@ -55,6 +58,7 @@ class Types:
         self.bodies: BodyOracle | None = None
         self.findings: dict[Def, Findings] = {}  # Faults in the declarations lowered so far.
         self.unknown_reasons: dict[Def, str] = {}  # Why a declaration has an unknown type in it.
+        self.with_failed_constants: set[Def] = set()  # A length or const argument has no value.
         self.lowering_now: set[ast.Node] = set()
         self._generics: dict[Def, Generics] = {}
         self._types: dict[Def, Ty] = {}
@@ -375,6 +379,8 @@ class Types:
             self._constants[definition] = None
             args = tuple([terms.erase(arg) for arg in self.generics(definition).identity])
             self._constants[definition] = self.evaluator.integer(definition, args)
+            if self._constants[definition] is None and (user := generic_parent(definition)):
+                self.with_failed_constants.add(user)
         value = self._constants.get(definition)
         return constant if value is None else terms.const(value)
 

@@ -120,3 +120,22 @@ fn assigned_then_read(mut p: Pair) {
     p.a = String::new(); //~ E0382
     p.a.len();
 }
+enum Three { A(String), B(String), C }
+fn variants_in_turn(e: Three) {
+    if let Three::A(_a) = e {}
+    if let Three::B(_b) = e {}
+    if let Three::A(_a) = e {} //~ E0382
+    if let Three::C = e {} //~ E0382
+    drop(e);
+}
+fn moved_by_the_second_operand<T: std::ops::Add>(a: T) {
+    a + a; //~ E0382
+    drop(a); //~ E0382
+}
+fn mentioned_by_a_closure_with_captures(s: String, n: u8) {
+    drop(s);
+    let _c = || { //~ E0382
+        let _ = s;
+        n + 1
+    };
+}

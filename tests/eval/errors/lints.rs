@@ -51,3 +51,13 @@ fn on_statement() {
     let _ = 1 / 0;
     let _ = 2 / 0; //~ unconditional_panic
 }
+const GAIN: f32 = 1.5;
+const TOP: Level = Level::High;
+const ABSENT: Option<u8> = None;
+fn from_float() -> u8 { (GAIN * 200.0) as u8 + 1 } //~ arithmetic_overflow
+fn float_allows() -> u8 { if GAIN > 1.0 { 255 + 1 } else { 0 } } //~ arithmetic_overflow
+fn float_rules_out() -> u8 { if -GAIN > 1.0 { 255 + 1 } else { 0 } }
+fn from_block() -> u8 { TABLE[const { 1 + 2 }] } //~ unconditional_panic
+fn from_enum_constant() -> u8 { TOP as u8 + 1 } //~ arithmetic_overflow
+fn enum_rules_out() -> u8 { match TOP { Level::Low => 1 / 0, Level::High => 0 } }
+fn pair_is_not_followed() -> u8 { if let Some(_) = ABSENT { 1 / 0 } else { 0 } } //~ unconditional_panic

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 from msgspec.structs import replace
 
+from rvalue.api.eval.folding import MachineFolder
 from rvalue.api.eval.gate import gate_of
 from rvalue.checks.known_panics import integer_range, known_panics
 from rvalue.checks.literals import constant_operands, overflowing_literals
@@ -41,17 +42,27 @@ def evaluation_errors(analysis: Analysis, definition: Def) -> Findings:
     gate_of(analysis).passed.add(definition)
     body = analysis.mir.built(definition)
     findings.diagnostics += overflowing_literals(body, analysis.project.target.pointer_width)
-    known_panics(analysis.types, body, findings)
+    known_panics(analysis.types, MachineFolder(analysis), body, findings)
     # The `N` of `[0; N]` is an anonymous constant too.
     if kind in _ITEMS and mir.ParamConst not in map(type, constant_operands(body)):
         # An array's length can be inside a generic item, but cannot use the parameters.
         args = tuple(map(terms.erase, analysis.types.generics(definition).identity))
         outcome = analysis.machine.constants.outcome(definition, args)
-        if outcome.view is not None or not _is_in_unused_alias(definition):
+        if outcome.unknown is not None and kind is DefKind.ANON_CONST and _uses_parameters(body):
+            findings.error(None, "constant expression depends on a generic parameter", body.span)
+        elif outcome.view is not None or not _is_in_unused_alias(definition):
             record(outcome, findings, definition)
     else:
         _evaluate_mentioned(analysis, body, findings)
     return findings
+
+
+def _uses_parameters(body: mir.Body) -> bool:
+    for operand in constant_operands(body):
+        args = operand.args if type(operand) is mir.NamedConst else (operand.ty,)
+        if any(arg.flags & terms.HAS_PARAM for arg in args):
+            return True
+    return False
 
 
 def _is_in_unused_alias(constant: Def) -> bool:

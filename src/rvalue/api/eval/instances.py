@@ -15,13 +15,14 @@ from msgspec.structs import replace
 
 from rvalue.api.analysis import Analysis
 from rvalue.api.eval.errors import record
-from rvalue.checks.literals import constant_operands
+from rvalue.checks.literals import constant_operands, constants_in
 from rvalue.checks.plain_data import is_plain_data
 from rvalue.mir import body as mir
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Findings, Label, Note
 from rvalue.source.spans import Span
 from rvalue.types import terms
+from rvalue.types.closures import ClosureDef
 from rvalue.types.display import show
 from rvalue.types.terms import Args, Ty
 
@@ -33,6 +34,7 @@ _FUNCTIONS = (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
 # back to a constant that can fail.
 _MAX_FOREIGN_DEPTH = 4
 _NEVER_DROPPING = ("manually_drop", "maybe_uninit", "phantom_data")
+_NEVER_CALLING = ("mem_drop", "mem_forget", "mem_size_of_val")
 _MAX_INSTANCES = 20_000
 
 
@@ -41,6 +43,7 @@ class _Instance(Struct):
     args: Args
     used_at: Span | None = None  # In the crate under analysis.
     foreign_depth: int = 0
+    closure: ClosureDef | None = None  # Where it is one of the definition's closures.
 
 
 def may_fail_in_instances(analysis: Analysis, definition: Def) -> bool:
@@ -112,7 +115,7 @@ class _Walk:
         self.findings = Findings()
         self._analysis, self._machine = analysis, analysis.machine
         self._types = analysis.types
-        self._seen: set[tuple[Def, Args]] = set()
+        self._seen: set[tuple[Def, Args, ClosureDef | None]] = set()
         self._dropped: set[Ty] = set()
         self._failed: set[int] = set()
         self._pending: list[_Instance] = []
@@ -122,14 +125,16 @@ class _Walk:
         self._pending.append(_Instance(root, args))
         while self._pending and len(self._seen) < _MAX_INSTANCES:
             instance = self._pending.pop()
-            if (instance.definition, instance.args) not in self._seen:
-                self._seen.add((instance.definition, instance.args))
+            key = instance.definition, instance.args, instance.closure
+            if key not in self._seen:
+                self._seen.add(key)
                 self._analysis.attempt(partial(self._enter, instance), root)
 
     def _enter(self, instance: _Instance, _root: Def) -> None:
-        body = self._analysis.mir.elaborated(instance.definition)
+        family = self._analysis.mir.elaborated(instance.definition).family()
+        bodies = _without_closures(next(b for b in family[::-1] if b.closure is instance.closure))
         constants = self._machine.constants
-        for operand in constant_operands(body):
+        for operand in constants_in(bodies):
             if type(operand) is mir.NamedConst:
                 args = self._arguments(operand.args, instance)
                 if args:
@@ -141,7 +146,7 @@ class _Walk:
             elif operand.ty.kind == terms.FN_DEF and operand.ty.head.kind in _FUNCTIONS:
                 args = self._arguments(operand.ty.args, instance)
                 self._call(operand.ty.head, args, operand.span, instance)
-        for inner in body.family():
+        for inner in bodies:
             for block in inner.blocks:
                 self._follow_implicit(block, instance)
 
@@ -151,6 +156,8 @@ class _Walk:
             if type(cast) is mir.Cast and cast.kind == "unsize":
                 source, target = self._arguments((cast.operand.ty, cast.ty), user)
                 self._vtable(source, target, statement.span, user)
+            if type(cast) is mir.Cast and cast.kind in ("unsize", "closure to pointer"):
+                self._closures(self._arguments((cast.operand.ty,), user), user)
         if type(end := block.terminator) is mir.Drop:
             self._drop(self._arguments((end.place.ty,), user)[0], end.span, user)
 
@@ -160,8 +167,11 @@ class _Walk:
     def _call(self, function: Def, args: Args, span: Span, user: _Instance) -> None:
         if any(arg.flags & (terms.HAS_UNKNOWN | terms.HAS_ALIAS) for arg in args):
             return
-        if not function.crate.is_local and not any(map(_is_telling, args)):
-            return
+        if not function.crate.is_local:
+            if function.diagnostic_item not in _NEVER_CALLING:
+                self._closures(args, user)
+            if not any(map(_is_telling, args)):
+                return
         resolved = self._types.revealed.resolve(function, args)
         if resolved is None or resolved.kind != "item" or not resolved.definition.has_body:
             return
@@ -169,6 +179,14 @@ class _Walk:
         if depth <= _MAX_FOREIGN_DEPTH:
             used_at = span if user.definition.crate.is_local else user.used_at
             self._pending.append(_Instance(resolved.definition, resolved.args, used_at, depth))
+
+    def _closures(self, types: Args, user: _Instance) -> None:
+        """A closure is built if it is called, and other crates are taken to call what they get."""
+        for part in (part for ty in types for part in terms.parts(ty)):
+            if part.kind in (terms.CLOSURE, terms.COROUTINE):
+                owner = part.head.owner
+                depth = 0 if owner.crate.is_local else user.foreign_depth
+                self._pending.append(_Instance(owner, part.args, user.used_at, depth, part.head))
 
     def _vtable(self, source: Ty, target: Ty, span: Span, user: _Instance) -> None:
         if target.kind != terms.DYN:
@@ -208,6 +226,11 @@ class _Walk:
             message = f"the above error was encountered while instantiating `fn {name}`"
             notes = (Note("note", message, (Label(instance.used_at),)),)
         self.findings.diagnostics += [replace(d, notes=d.notes + notes) for d in found.diagnostics]
+
+
+def _without_closures(body: mir.Body) -> list[mir.Body]:
+    inner = (each for each in body.children if each.closure is None)
+    return [body, *(each for child in inner for each in _without_closures(child))]
 
 
 def _owned_parts(ty: Ty) -> Iterator[Ty]:

@@ -128,6 +128,10 @@ class Accesses:
                 self._access("storage dead", place, statement.span, statement)
         elif type(statement) is mir.StorageLive:
             self.definitions[statement.local].append(self._point)
+        elif type(statement) is mir.FakeRead and statement.cause in ("range", "length"):
+            self._read(
+                "copy" if statement.cause == "range" else "length", statement.place, statement
+            )
         elif type(statement) is mir.FakeRead or type(statement) is mir.Ascribe:
             self._use(statement.place, statement.span, statement)
 

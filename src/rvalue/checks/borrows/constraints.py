@@ -281,7 +281,11 @@ class Constraints:
 
     def _aggregate(self, aggregate: mir.Aggregate, span: Span) -> Value:
         ty, cause = aggregate.ty, Cause("boring", span)
-        if not ty.flags & (terms.HAS_REGION | terms.HAS_CLOSURE | terms.HAS_PARAM):
+        # A struct without parameters may still have a `&'static` field.
+        types = (ty, *(operand.ty for operand in aggregate.operands))
+        if not any(
+            each.flags & (terms.HAS_REGION | terms.HAS_CLOSURE | terms.HAS_PARAM) for each in types
+        ):
             return Value(ty, ())
         operands = list(map(self._operand, aggregate.operands))
         value = self._fresh(ty)
@@ -293,6 +297,12 @@ class Constraints:
                 self.flow(operand, value_of(capture), cause)
             for longer, shorter, why in self._of_closures.get(ty.head, ()):
                 self.add(longer, shorter, why)
+        elif ty.kind == ADT and not value.regions and not ty.flags & terms.HAS_PARAM:
+            # Each field stands alone, so each can be blamed.
+            for index, operand in enumerate(operands):
+                field = (aggregate.variant or ty.head, aggregate.active or index)
+                usage = Cause("usage", aggregate.operands[index].span)
+                self.apply(templates.construct, (operand, value), usage, field)
         elif ty.kind == ADT:
             detail = (aggregate.variant or ty.head, aggregate.active)
             self.apply(templates.construct, (*operands, value), Cause("usage", span), detail)

@@ -3,7 +3,8 @@
 operations   the walk over a body, and the rules for borrows, drops, casts and comparisons
 calls        which calls are const, and stably so
 qualities    whether a local may hold a destructor or interior mutability, by dataflow
-    surroundings the variables and generic parameters that a constant may not name
+statics      the type of a static
+surroundings the variables and generic parameters that a constant may not name
 """
 
 from __future__ import annotations

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rvalue.mir.body import Call
+from msgspec.structs import replace
+
+from rvalue.mir.body import Call, NamedConst
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Diagnostic, Note
 from rvalue.source.spans import Span
@@ -14,7 +16,7 @@ from rvalue.types import bounds
 from rvalue.types.context import Types
 from rvalue.types.display import show
 from rvalue.types.generics import generic_parent, written_generics
-from rvalue.types.terms import CLOSURE, FN_DEF, IMPLEMENTS, REF, STR, Ty, implements
+from rvalue.types.terms import CLOSURE, FN_DEF, IMPLEMENTS, REF, STR, Ty, implements, make, str_
 
 _MAX_NESTED_IMPLS = 16
 # The number of references around the `str` that each takes.
@@ -45,6 +47,13 @@ class CallChecker:
         self._types = types
         self._env = types.env(caller)
 
+    def pattern_errors(self, call: Call, constant: NamedConst) -> Iterator[Diagnostic]:
+        """A constant is matched field by field, which takes a call only where one is a `str`."""
+        evaluator, callee = self._types.evaluator, call.callee
+        if evaluator is not None and evaluator.holds_text(constant.definition, constant.args):
+            of_text = replace(callee, ty=make(FN_DEF, callee.ty.head, (str_, str_)))
+            yield from self.errors(replace(call, callee=of_text))
+
     def errors(self, call: Call) -> Iterator[Diagnostic]:
         callee = call.callee.ty
         if callee.kind != FN_DEF:
@@ -54,7 +63,7 @@ class CallChecker:
             return
         function: Def = callee.head
         if call.source == "pattern" and callee.args[0].kind != STR:
-            return  # It stands for matching the constant field by field.
+            return  # See `pattern_errors`.
         if depth := _PANICS_WITH_TEXT.get(function.lang or ""):
             if not _is_text(call.arguments[0].ty, depth):
                 message = "argument to `panic!()` in a const context must have type `&str`"
@@ -64,7 +73,7 @@ class CallChecker:
         trait = (
             function.parent if function.parent and function.parent.kind is DefKind.TRAIT else None
         )
-        span = call.callee.span if call.source == "method" else call.span
+        span = call.name_span
         has_const_traits = "const_trait_impl" in self._crate.features
         if not is_const_function(function) or (
             trait
@@ -83,7 +92,7 @@ class CallChecker:
         if feature and not self._allows(feature, subject, call.span):
             what = f"`{trait.name}`" if trait else f"`{_name(function)}`"
             message = f"{what} is not yet stable as a const {'trait' if trait else 'fn'}"
-            error = _error(None, message, call.span)
+            error = _error(None, message, span if call.source == "index" else call.span)
             error.notes = (Note("help", f"it needs the nightly feature `{feature}`"),)
             yield error
 

@@ -45,10 +45,19 @@ class ConstChecker:
                 if type(statement) is mir.Assign:
                     self._rvalue(statement.value, statement.span, Site(number, position))
             if type(block.terminator) is mir.Call:
-                self._errors += self._calls.errors(block.terminator)
+                self._call(block.terminator, block)
             elif type(block.terminator) is mir.Drop:
                 self._drop(block.terminator, Site(number, len(block.statements)))
         return self._errors or self._borrow_errors
+
+    def _call(self, call: mir.Call, block: mir.Block) -> None:
+        errors = list(self._calls.errors(call))
+        if call.source == "pattern" and not errors:
+            stored = [each.value for each in block.statements if type(each) is mir.Assign]
+            for value in (*stored, *call.arguments):
+                if type(value) is mir.NamedConst and value.span is call.span:
+                    errors += self._calls.pattern_errors(call, value)
+        self._errors += errors
 
     def _error(self, code: str | None, message: str, span: Span) -> None:
         self._errors.append(Diagnostic("error", code, message, span))

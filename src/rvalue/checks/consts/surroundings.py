@@ -9,11 +9,24 @@ from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def, DefKind, ParamTarget, SelfTarget
 from rvalue.semantics.queries import BodySemantics
 from rvalue.source.diagnostics import Diagnostic, Findings, Label, Note
+from rvalue.source.limits import MAX_NESTING
 from rvalue.syntax import ast
 from rvalue.syntax.walk import descendants
 from rvalue.types.context import Types
+from rvalue.types.environment import Environment
 from rvalue.types.generics import generic_parent
-from rvalue.types.terms import FN_DEF, HAS_PARAM, HAS_REGION_PARAM, PARAM
+from rvalue.types.terms import (
+    ADT,
+    ARRAY,
+    FN_DEF,
+    HAS_PARAM,
+    HAS_REGION_PARAM,
+    PARAM,
+    POINTER,
+    REF,
+    TUPLE,
+    Ty,
+)
 
 _MEASURES = ("mem_size_of", "mem_align_of")
 
@@ -27,7 +40,7 @@ def check_surroundings(mir: Mir, definition: Def) -> Findings:
     )
     if definition.kind is DefKind.ANON_CONST and not is_allowed:
         findings.diagnostics += _generic_parameters(definition, mir.types)
-        if not findings and _needs_a_type(body.typed):
+        if not findings and _needs_a_type(body.typed, mir.types):
             message = "constant expression depends on a generic parameter"
             findings.error(None, message, body.typed.value.span)
     return findings
@@ -42,8 +55,9 @@ def _variables_in_blocks(body: BodySemantics) -> Iterator[Diagnostic]:
                 if home is not None and not root.contains(home):
                     message = "attempt to use a non-constant value in a constant"
                     labels = (Label(expr.local.span, "this would need to be a `const`"),)
+                    code = None if expr.local.name == "self" else "E0435"
                     yield Diagnostic(
-                        "error", "E0435", message, expr.span, "non-constant value", labels
+                        "error", code, message, expr.span, "non-constant value", labels
                     )
 
 
@@ -90,13 +104,9 @@ def _encloses(owner: Def, constant: Def) -> bool:
 
 
 def _is_lone_name(value: ast.Expr) -> bool:
-    while True:
-        if type(value) is ast.Block and not value.statements and value.tail is not None:
-            value = value.tail
-        elif type(value) is ast.Paren:
-            value = value.operand
-        else:
-            break
+    """One pair of braces may be around it, and nothing else."""
+    if type(value) is ast.Block and not value.statements and value.tail is not None:
+        value = value.tail
     if type(value) is not ast.PathExpr or value.path.self_type is not None:
         return False
     return len(value.path.segments) == 1 and type(value.path.target) is ParamTarget
@@ -119,7 +129,7 @@ def _is_repeat_count(constant: Def, parent: Def) -> bool:
     )
 
 
-def _needs_a_type(body: typed.TypedBody) -> bool:
+def _needs_a_type(body: typed.TypedBody, types: Types) -> bool:
     """Whether it plainly takes a type parameter's size, or a constant from one of its traits."""
     for expr in typed.walk(body.value):
         if type(expr) is typed.NamedConstant and expr.args and expr.args[0].kind == PARAM:
@@ -127,6 +137,19 @@ def _needs_a_type(body: typed.TypedBody) -> bool:
                 return True
         elif type(expr) is typed.Call and (callee := expr.callee.ty).kind == FN_DEF:
             is_measure = callee.head.diagnostic_item in _MEASURES
-            if is_measure and callee.args[0].kind == PARAM:
+            if is_measure and _layout_varies(callee.args[0], types.env(body.definition), set()):
                 return True
     return False
+
+
+def _layout_varies(ty: Ty, env: Environment, seen: set[Ty]) -> bool:
+    if not ty.flags & HAS_PARAM or ty in seen or len(seen) > MAX_NESTING:
+        return False
+    seen.add(ty)
+    if ty.kind in (REF, POINTER):
+        return env.struct_tail(ty.pointee).kind == PARAM and not env.is_sized(ty.pointee)
+    parts = ty.args if ty.kind in (TUPLE, ARRAY) else ()
+    if ty.kind == ADT:
+        variants = env.types.variants(ty.head)
+        parts = tuple([field for each in variants for field in env.field_types(ty, each)])
+    return ty.kind == PARAM or any(_layout_varies(part, env, seen) for part in parts)

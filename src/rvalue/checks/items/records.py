@@ -19,6 +19,9 @@ def check_record(types: Types, adt: Def, findings: Findings) -> None:
             if field.name in seen:
                 findings.error("E0124", f"field `{field.name}` is already declared", field.span)
             seen.add(field.name)
+    if adt.kind is DefKind.ENUM and _needs_a_repr(types, adt):
+        message = "an enum with both discriminants and fields needs an integer `#[repr]`"
+        findings.error("E0732", message, adt.span)
     cycle = _types_around(types, adt)
     # rustc reports a cycle once, at its first member.
     if cycle and adt is min(cycle, key=lambda each: each.span.start):
@@ -30,6 +33,13 @@ def check_record(types: Types, adt: Def, findings: Findings) -> None:
             if not ty.flags & terms.HAS_UNKNOWN and env.needs_drop(ty):
                 message = "a union's field must implement `Copy` or be wrapped in `ManuallyDrop`"
                 findings.error("E0740", message, field.span)
+
+
+def _needs_a_repr(types: Types, enum: Def) -> bool:
+    variants = [cast(ast.Variant, variant.node) for variant in types.variants(enum)]
+    has_discriminant = any(each.discriminant is not None for each in variants)
+    has_fields = any(each.shape != "unit" for each in variants)
+    return has_discriminant and has_fields and types.repr(enum).integer is None
 
 
 def _types_around(types: Types, adt: Def) -> set[Def]:

@@ -37,7 +37,7 @@ def report_uses(uses: list[InvalidUse], paths: MovePaths, types: Types) -> list[
             if use.place.local not in never_set:
                 never_set[use.place.local] = _uninitialized(use, paths, types)
             continue
-        key = frozenset((move.site, move.event.path) for move in moves)
+        key = frozenset(id(move.event) for move in moves)
         if key not in moved or not _is_prefix(use.place, moved[key][0]):
             moved[key] = use.place, _moved(use, moves, paths, types)
     return [*never_set.values(), *(error for _, error in moved.values())]

@@ -124,11 +124,33 @@ class _Walk:
             return
         for path in self._parts(place):
             if self.uninit & self.paths.subtree[path]:
-                while not self.uninit >> path & 1:
-                    children = reversed(self.paths.children[path].values())
-                    path = next(each for each in children if self.uninit & self.paths.subtree[each])
-                self._report(span, action, place, path)
+                self._report(span, action, place, self._blamed(path))
                 return
+
+    def _blamed(self, path: int) -> int:
+        """Of several parts that are gone, the one that rustc names.
+
+        That is the field first moved latest or, if only parts of fields are gone, one inside the
+        field first moved earliest. A variant is a level of its own.
+        """
+        paths = self.paths
+        while not self.uninit >> path & 1:
+            children = paths.children[path]
+            touched = [key for key, each in children.items() if self.uninit & paths.subtree[each]]
+            variant = min(touched, key=lambda key: self._age(children[key]))[2]
+            fields = [children[key] for key in touched if key[2] is variant]
+            path = next((each for each in reversed(fields) if self.uninit >> each & 1), fields[0])
+        return path
+
+    def _age(self, path: int) -> tuple[int, int]:
+        """For the order in which variants are first moved from. Arms count from the last."""
+        for block, events in zip(self.body.blocks, self.paths.events, strict=True):
+            for event in events:
+                if event.kind == "moved" and self.paths.subtree[path] >> event.path & 1:
+                    node = block.nodes[event.position]
+                    local = self.body.locals[node.place.local] if type(node) is mir.Assign else None
+                    return ((local and local.matched) or event.span).start, -path
+        return 0, 0
 
     def _parts(self, place: Place) -> Iterator[int]:
         path, exact = self.paths.find(place)

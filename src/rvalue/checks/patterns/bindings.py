@@ -43,7 +43,7 @@ def check_bindings(mir: Mir, definition: Def) -> Findings:
             ]
             if rivals:
                 labels = tuple(Label(each.span, told(each)) for each in rivals)
-                error = Diagnostic("error", None, message, outer.local.span, told(outer), labels)
+                error = Diagnostic("error", None, message, outer.span, told(outer), labels)
                 findings.diagnostics.append(error)
                 break
     return findings

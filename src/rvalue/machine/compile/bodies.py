@@ -47,8 +47,10 @@ class BodyCompiler:
             p.local for each in self.probes.values() for p in each.places if not p.is_indirect
         }
         self.variables = Variables(unit, self.survey, function.args, pinned)
+        is_suspect = self.survey.is_unsafe or body.kind in ("const", "static", "const block")
+        is_wary = self.policy.counts_calls and is_suspect and not self.is_trusted
         self.places = Places(self.variables, not self.is_trusted)
-        self.rvalues = Rvalues(self.places)
+        self.rvalues = Rvalues(self.places, is_wary)
         self.calls = Calls(self)
         self.returns: list[tuple[Node, Code, Ranges]] = []
         self.nodes: dict[int, Node] = {}
@@ -151,12 +153,8 @@ class BodyCompiler:
 
     def _location(self, call: mir.Call) -> Span | None:
         """`track_caller` names a method by its name, and indexing by its brackets."""
-        if call.source == "index" and not self.is_trusted:
-            whole, base = call.span, call.arguments[0].span
-            start = whole.file.text.find("[", base.end, whole.end)
-            if base.file is whole.file and start > whole.start:
-                return Span(whole.file, start, whole.end, whole.context)
-        return call.callee.span if call.source == "method" else None
+        is_named = call.source == "method" or (call.source == "index" and not self.is_trusted)
+        return call.name_span if is_named else None
 
     def _probe(self, node: mir.Statement | mir.Terminator, before: bool) -> None:
         probe = self.probes.get(node) if self.probes else None
@@ -238,13 +236,13 @@ class BodyCompiler:
     def _checked(self, terminator: mir.Checked) -> Code:
         unit, variables = self.unit, self.variables
         integer = variables.machine.integer(variables.type(terminator.left.ty))
-        left = self.rvalues.operand(terminator.left)
+        left = self.rvalues.number(terminator.left)
         if terminator.right is None:
             name, symbol, other, operands = "-", "neg", integer, (number(0), left)
         else:
             name = symbol = terminator.operator
             other = variables.machine.integer(variables.type(terminator.right.ty))
-            operands = (left, self.rvalues.operand(terminator.right))
+            operands = (left, self.rvalues.number(terminator.right))
 
         def fail(is_zero: bool) -> str:
             facts = unit.name((symbol, integer, other, is_zero))

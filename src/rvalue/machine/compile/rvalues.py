@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, cast
 
+from msgspec.structs import replace
+
 from rvalue.machine import floats
 from rvalue.machine.allocations import NOWHERE
 from rvalue.machine.cells import BOOL, BYTE
@@ -25,7 +27,10 @@ _LONG_ARRAY = 1 << 17  # As a list, it would not stay in the processor's cache.
 
 
 class Rvalues:
-    def __init__(self, places: Places) -> None:
+    """With `is_wary`, undefined behaviour is found where it happens, at some cost in speed."""
+
+    def __init__(self, places: Places, is_wary: bool) -> None:
+        self._is_wary = is_wary
         self.places = places
         self.variables = places.variables
         self.unit = places.unit
@@ -53,9 +58,28 @@ class Rvalues:
 
     def operand(self, operand: mir.Operand) -> Code:
         if type(operand) is mir.Copy or type(operand) is mir.Move:
+            if self._is_wary and operand.place.projections:
+                return self._read_at_operand(operand)
             return self.places.read(operand.place)
         shape = self.variables.shape(operand.ty)
         return typed(self.unit, self.unit.constant(self.constant(operand)), shape)
+
+    def _read_at_operand(self, operand: mir.Copy | mir.Move) -> Code:
+        site = self.unit.site
+        self.unit.site = replace(site, span=operand.span)
+        code = self.places.read(operand.place)
+        self.unit.site = site
+        return code
+
+    def number(self, operand: mir.Operand) -> Code:
+        """An operand that is computed with, and not just copied."""
+        return self._inspected(self.operand(operand))
+
+    def _inspected(self, code: Code) -> Code:
+        """Poison fails here, even if the operation is put off or needs no code, as `x & 0`."""
+        if self._is_wary and type(code.value) is not int:
+            self.unit.emit(f"{code.text} == 0", changes_nothing=True)
+        return code
 
     def constant(self, operand: mir.Operand) -> Any:
         constants, variables = self.machine.constants, self.variables
@@ -98,6 +122,8 @@ class Rvalues:
         if isinstance(value, mir.Operand):
             return self.operand(value)
         if type(value) is mir.Ref:
+            if self._is_wary and not value.place.is_indirect:
+                self._seal(value.place.local)
             return self._reference(value.place)
         if type(value) is mir.RawRef:
             return places.borrowed(value.place)
@@ -107,9 +133,10 @@ class Rvalues:
             return self._binary(value)
         if type(value) is mir.Cast:
             source, target = variables.type(value.operand.ty), variables.type(value.ty)
-            return self._cast(value.kind, self.operand(value.operand), source, target)
+            read = self.number if value.kind == "numeric" else self.operand
+            return self._cast(value.kind, read(value.operand), source, target)
         if type(value) is mir.UnaryOp:
-            operand, ty = self.operand(value.operand), variables.type(value.operand.ty)
+            operand, ty = self.number(value.operand), variables.type(value.operand.ty)
             if ty.kind == terms.FLOAT:
                 return derive("(-{})", operand)
             return arithmetic.invert(operand, self.machine.integer(ty))
@@ -117,7 +144,7 @@ class Rvalues:
             return places.length(value.place)
         if type(value) is mir.Discriminant:
             shape = cast(Enum, variables.shape(value.place.ty))
-            return self.discriminant(places.variant(value.place), shape)
+            return self.discriminant(self._inspected(places.variant(value.place)), shape)
         if type(value) is mir.Repeat:
             return self._repeat(value)
         if type(value) is mir.OffsetOf:
@@ -137,6 +164,15 @@ class Rvalues:
         if list(values) == list(range(len(values))):
             return variant
         return derive(self.unit.name(values) + "[{}]", variant, range=(min(values), max(values)))
+
+    def _seal(self, local: int) -> None:
+        """Nothing may be written through a pointer that came from a shared reference."""
+        variables = self.variables
+        usage, declaration = variables.usages[local], variables.body.locals[local]
+        is_settled = usage.writes == 1 and not usage.is_lent_mutably and not declaration.is_forever
+        is_frozen = self.machine.types.revealed.is_freeze(variables.type(declaration.ty))
+        if is_settled and is_frozen and usage.lives and variables.in_memory(local):
+            self.unit.emit(f"{variables.name(local)}.seal()")
 
     def _reference(self, place: mir.Place) -> Code:
         places = self.places
@@ -192,7 +228,7 @@ class Rvalues:
 
     def _binary(self, value: mir.BinaryOp) -> Code:
         ty, name = self.variables.type(value.left.ty), value.operator
-        left, right = self.operand(value.left), self.operand(value.right)
+        left, right = self.number(value.left), self.number(value.right)
         if name in arithmetic.NEGATED:
             if ty.kind in _POINTERS and name not in ("==", "!="):
                 rank = self.machine.dynamic.rank

@@ -33,7 +33,8 @@ from rvalue.mir.body import (
     operands,
     successors,
 )
-from rvalue.types.terms import Ty
+from rvalue.mir.move_paths import is_union
+from rvalue.types.terms import FN_DEF, POINTER, Ty
 
 
 class Usage:
@@ -43,6 +44,7 @@ class Usage:
         "chain",
         "in_memory",
         "is_dereferenced",
+        "is_lent_mutably",
         "is_list",
         "last_use",
         "lives",
@@ -58,6 +60,7 @@ class Usage:
         self.last_use = 0
         self.chain: int | None = None  # The one that holds all its uses; -1 if several do.
         self.in_memory = False
+        self.is_lent_mutably = False  # Or by a raw borrow, through which it may be written too.
         self.is_list = False  # An array whose elements are assigned one by one.
         self.is_dereferenced = False
         self.projected: list[Ty] = []  # The types within it that a field or element is taken of.
@@ -75,6 +78,7 @@ class Survey:
         self.loops: dict[int, set[int]] = {}  # The blocks of each, by header.
         self.size = 0  # Without clean-up.
         self.is_recursive = False
+        self.is_unsafe = False  # It has a raw pointer or a union, or names an unsafe function.
         self._written: list[set[int]] = [set() for _ in body.blocks]
         self._chain = self._block = self._position = 0
         sources = self._find_chains()
@@ -135,7 +139,9 @@ class Survey:
         if isinstance(node, (Ref, RawRef)):
             self._read(node.place)
             if not node.place.is_indirect:
-                self.usages[node.place.local].in_memory = True
+                usage = self.usages[node.place.local]
+                usage.in_memory = True
+                usage.is_lent_mutably |= type(node) is not Ref or node.kind != "shared"
         elif isinstance(node, (Call, Checked)):
             self._write(node.destination)
         elif isinstance(node, (Length, Discriminant, SwitchVariant, Drop)):
@@ -153,6 +159,8 @@ class Survey:
             self.is_recursive = True
         elif type(operand) is NamedConst or type(operand) is InlineConst:
             self.constants.append(operand)
+        elif operand.ty.kind == FN_DEF and getattr(operand.ty.head.written, "is_unsafe", False):
+            self.is_unsafe = True
 
     def _touch(self, local: int) -> Usage:
         usage = self.usages[local]
@@ -169,6 +177,7 @@ class Survey:
         ty, is_direct = self.body.locals[place.local].ty, True
         for step in place.projections:
             is_direct &= step.kind != DEREF
+            self.is_unsafe |= ty.kind == POINTER or is_union(ty)
             if is_direct and ty not in usage.projected:
                 usage.projected.append(ty)
             if step.kind == INDEX:

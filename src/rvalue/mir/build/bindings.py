@@ -8,7 +8,7 @@ from rvalue.infer import typed
 from rvalue.infer.typed import BindingPattern, Pattern
 from rvalue.mir import body as mir
 from rvalue.mir.body import LocalDecl, Place
-from rvalue.mir.build import control, decisions, places
+from rvalue.mir.build import bodies, control, decisions, places
 from rvalue.mir.build.builder import Builder
 from rvalue.mir.build.drops import Route
 from rvalue.mir.build.patterns import Binding
@@ -85,7 +85,8 @@ def match_one(
 ) -> None:
     """Go on with the pattern's variables bound, or else take the route."""
     failure = None if otherwise is None else b.drops.entry(otherwise)
-    bind(b, decisions.decide(b, place, span, [(pattern, False)], failure).leaves[0], span)
+    decision = decisions.decide(b, place, span, [(pattern, False)], failure, pattern.span)
+    bind(b, decision.leaves[0], span)
 
 
 def _declare_all(b: Builder, leaves: list[Leaf]) -> None:
@@ -105,9 +106,22 @@ def _bind(b: Builder, binding: Binding, variable: Place) -> None:
     _begin_storage(b, span, variable)
     if pattern.by_ref:
         kind: mir.BorrowKind = "shared" if pattern.by_ref == "ref" else "mutable"
-        b.assign(span, variable, mir.Ref(kind, b.captured(span, binding.place), "pattern"))
+        place = b.captured(span, binding.place)
+        place = _promoted_part(b, place) if kind == "shared" else place
+        b.assign(span, variable, mir.Ref(kind, place, "pattern"))
     else:
         b.assign(span, variable, b.read(span, binding.place))
+
+
+def _promoted_part(b: Builder, place: Place) -> Place:
+    """rustc promotes each borrow by itself, whatever the other bindings do to the scrutinee."""
+    expr = b.locals[place.local].expression
+    if expr is None or any(step.kind != mir.FIELD for step in place.projections):
+        return place
+    if b.body.kind == "promoted" or not b.family.semantics.promotion.applies_to_part(expr):
+        return place
+    root = bodies.promoted_copy(b, expr)
+    return Place(root.local, place.ty, (*root.projections, *place.projections))
 
 
 def bind(b: Builder, leaves: list[Leaf], matched: Span) -> None:

@@ -124,7 +124,7 @@ def _scrutinee(b: Builder, expr: Expr) -> Place:
     place = places.scrutinee(b, expr)
     if place.local < 0:
         b.uncaptured.append((expr.span, place))
-    elif typed.is_place(expr):
+    elif typed.is_place(expr) or place.ty.flags & HAS_REGION:
         b.emit(mir.FakeRead(expr.span, "mention", place))
     return place
 
@@ -196,7 +196,7 @@ def _match(b: Builder, expr: typed.Match, destination: Place | None) -> None:
     span = expr.scrutinee.span
     place = _scrutinee(b, expr.scrutinee)
     arms = [(arm.pattern, arm.guard is not None) for arm in expr.arms]
-    decision = decisions.decide(b, place, span, arms, None)
+    decision = decisions.decide(b, place, span, arms, None, expr.span)
     after = b.new_block()
     for arm, leaves in zip(expr.arms, decision.leaves, strict=True):
         depth = len(b.drops.frames)

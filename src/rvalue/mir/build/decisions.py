@@ -22,7 +22,7 @@ from rvalue.mir.build import calls, values
 from rvalue.mir.build.builder import SCALARS, Builder
 from rvalue.mir.build.patterns import Binding, Check, Flat, flatten
 from rvalue.source.spans import Span
-from rvalue.types.terms import BOOL, FN_DEF, REF, bool_, make, ref, usize
+from rvalue.types.terms import BOOL, FLOAT, FN_DEF, REF, bool_, make, ref, usize
 
 
 class Leaf(Struct):
@@ -53,11 +53,15 @@ def decide(
     span: Span,
     arms: Sequence[tuple[Pattern, bool]],
     otherwise: int | None,
+    head: Span,
 ) -> Decision:
-    """`arms` has each pattern, and whether it has a guard. Without `otherwise`, one must match."""
+    """`arms` has each pattern, and whether it has a guard. Without `otherwise`, one must match.
+
+    `span` is the scrutinee's, and `head` is that of `match x`, or of a lone pattern.
+    """
     flats = [flatten(b, pattern, place) for pattern, _ in arms]
     guarded = [has_guard for _, has_guard in arms]
-    decider = _Decider(b, span, flats, guarded)
+    decider = _Decider(b, span, head, flats, guarded)
     end = b.new_block() if otherwise is None else otherwise
     first = b.current
     decider.reached.add(first)
@@ -114,9 +118,12 @@ def _tested(b: Builder, flat: Flat) -> Iterator[Place]:
 
 
 class _Decider:
-    def __init__(self, b: Builder, span: Span, flats: list[Flat], guarded: list[bool]) -> None:
+    def __init__(
+        self, b: Builder, span: Span, head: Span, flats: list[Flat], guarded: list[bool]
+    ) -> None:
         self.b = b
         self.span = span
+        self.head = head
         self.flats = flats
         self.guarded = guarded
         self.matched: list[tuple[_Row, Leaf]] = []
@@ -203,6 +210,7 @@ class _Decider:
         leader = rows[first].checks[0]
         cases: dict[Any, list[_Row]] = {}
         ranges: list[tuple[int, int]] = []
+        spans: list[Span] = []
         for position in range(first, len(rows)):
             row = rows[position]
             same = (c for c in row.checks if c.kind == leader.kind and c.place == leader.place)
@@ -213,11 +221,15 @@ class _Decider:
                 if check.kind != "variant" and not _insert_if_disjoint(ranges, check.key):
                     break
                 cases[check.key] = []
+                spans.append(check.span or self.head)
             row.checks = _or_last([each for each in row.checks if each is not check] + check.inner)
             cases[check.key].append(row)
         targets = {key: self._reached_block() for key in cases}
         self.b.enter(start)
         terminator = self._terminator(leader, targets, ranges, rest)
+        for span in dict.fromkeys(each for each in spans if each is not spans[0]):
+            cause: mir.FakeReadCause = "length" if leader.kind == "length" else "range"
+            self.b.emit(mir.FakeRead(span, cause, self.b.captured(self.span, leader.place)))
         self.b.blocks[start].terminator = terminator
         self.reached.update(mir.successors(terminator))
         for key, chosen in cases.items():
@@ -235,8 +247,9 @@ class _Decider:
                 self.ruled_out.add(rest)
             return mir.SwitchVariant(span, place, list(targets), list(targets.values()), otherwise)
         if check.kind == "length":
-            value = b.stored(span, usize, mir.Length(place))
+            value = b.stored(check.span or span, usize, mir.Length(place))
         else:
+            span = check.span or self.head
             value = mir.Copy(span, place.ty, place)
         if value.ty.kind == BOOL:
             return mir.If(span, value, targets.get((1, 1), rest), targets.get((0, 0), rest))
@@ -253,12 +266,13 @@ class _Decider:
             limits = ((">=", pattern.low), ("<=" if pattern.inclusive else "<", pattern.high))
             for operator, limit in limits:
                 if limit is not None:
-                    self._require(self._relation(operator, place, limit), rest)
+                    self._require(self._relation(operator, place, limit, pattern.span), rest)
         elif type(pattern) is not typed.ConstantPattern:
             unknown = mir.Opaque("a pattern that is not known")
             self._require(b.stored(pattern.span, bool_, unknown), rest)
         elif place.ty.kind in SCALARS:
-            self._require(self._relation("==", place, pattern.value), rest)
+            span = pattern.span if place.ty.kind == FLOAT else self.head
+            self._require(self._relation("==", place, pattern.value, span), rest)
         else:
             self._require(self._equality(place, pattern.value), rest)
         self.rows([row], b.current, rest)
@@ -268,8 +282,8 @@ class _Decider:
         self.reached.add(rest)
         self.b.end(mir.If(self.span, condition, passed, rest), passed)
 
-    def _relation(self, operator: str, place: Place, constant: Expr) -> Operand:
-        left, right = mir.Copy(self.span, place.ty, place), values.operand(self.b, constant)
+    def _relation(self, operator: str, place: Place, constant: Expr, span: Span) -> Operand:
+        left, right = mir.Copy(span, place.ty, place), values.operand(self.b, constant)
         return self.b.stored(constant.span, bool_, mir.BinaryOp(operator, left, right))
 
     def _equality(self, place: Place, constant: Expr) -> Operand:
@@ -281,7 +295,7 @@ class _Decider:
             expected = b.stored(span, ref(held.ty), mir.Ref("shared", held, "pattern"))
         elif place.ty.kind == REF:
             place = place.deref(place.ty.pointee)
-        actual = b.stored(self.span, ref(place.ty), mir.Ref("shared", place, "pattern"))
+        actual = b.stored(span, ref(place.ty), mir.Ref("shared", place, "pattern"))
         method = make(FN_DEF, b.types.lang("eq").members("eq")[0], (place.ty, expected.ty.pointee))
         result = b.scratch(bool_, span)
         calls.call_method(b, span, method, [actual, expected], result, "pattern")

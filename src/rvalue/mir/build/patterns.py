@@ -12,6 +12,7 @@ from rvalue.infer.typed import Expr, Pattern
 from rvalue.mir.body import DEREF, ELEMENT, FIELD, SUBSLICE, Opaque, Place, Projection
 from rvalue.mir.build.builder import Builder
 from rvalue.names.definitions import Def, DefKind
+from rvalue.source.spans import Span
 from rvalue.types.pattern_types import integer_limits
 from rvalue.types.terms import ARRAY, BOOL, CHAR, CONST, INT, REF, Ty, u8, usize
 
@@ -25,12 +26,16 @@ CheckKind = Literal["variant", "range", "length", "compare", "or"]
 
 
 class Check(Struct, eq=False):
-    """The `inner` checks make sense only once this one has passed."""
+    """The `inner` checks make sense only once this one has passed.
+
+    An error about a range or a length is at its own `span`, and any other at the `match`.
+    """
 
     kind: CheckKind
     place: Place
     key: Any
     inner: list[Check] = []
+    span: Span | None = None
 
 
 class Binding(NamedTuple):
@@ -118,7 +123,7 @@ def _add_constant(b: Builder, pattern: typed.ConstantPattern, place: Place, flat
             place = b.project(place, Projection(DEREF, place.ty.pointee))
         checks = flat.checks
         if place.ty.kind != ARRAY:
-            checks.append(Check("length", place, (len(value.value), len(value.value))))
+            checks.append(Check("length", place, (len(value.value),) * 2, span=pattern.span))
             checks = checks[-1].inner
         for index, byte in enumerate(value.value):
             checks.append(
@@ -136,7 +141,7 @@ def _add_range(b: Builder, pattern: typed.RangePattern, place: Place, flat: Flat
         if low is not None and high is not None:
             if pattern.high is not None and not pattern.inclusive:
                 high -= 1
-            flat.checks.append(Check("range", place, (low, high)))
+            flat.checks.append(Check("range", place, (low, high), span=pattern.span))
             return
     flat.checks.append(Check("compare", place, pattern))
 
@@ -145,7 +150,7 @@ def _add_slice(b: Builder, pattern: typed.SlicePattern, place: Place, flat: Flat
     before, after, ty = len(pattern.prefix), len(pattern.suffix), place.ty
     if ty.kind != ARRAY and (before or after or pattern.rest is None):
         greatest = before + after if pattern.rest is None else _limits(b, usize)[1]
-        flat.checks.append(Check("length", place, (before + after, greatest)))
+        flat.checks.append(Check("length", place, (before + after, greatest), span=pattern.span))
         flat = Flat(flat.checks[-1].inner, flat.bindings)
     end = ty.args[1].head if ty.kind == ARRAY and ty.args[1].kind == CONST else 0
     for index, inner in enumerate(pattern.prefix):

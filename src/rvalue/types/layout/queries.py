@@ -103,7 +103,9 @@ class Layouts:
     def metadata(self, pointee: Ty) -> Metadata:
         """What a pointer to it holds besides the address."""
         tail = self.tail(pointee)
-        if tail.kind in (terms.UNKNOWN, terms.PARAM, terms.PROJECTION):
+        if tail.kind == terms.PARAM:
+            return None  # As in `[0; size_of::<&T>()]`, which the checks refuse if `T: ?Sized`.
+        if tail.kind in (terms.UNKNOWN, terms.PROJECTION):
             if pointee.kind == terms.ADT and not self._may_be_unsized(pointee.head):
                 return None
             raise LayoutError(f"it is not known whether `{show(pointee)}` is sized")
@@ -154,7 +156,7 @@ class Layouts:
         return Niche(0, size, (low or 0) & mask, mask if high is None else high & mask)
 
     def _written_discriminant(self, variant: Def) -> int | None:
-        written = cast(ast.StructItem, variant.node).discriminant
+        written = cast(ast.Variant, variant.node).discriminant
         if written is None:
             return None
         evaluator = self.types.evaluator
@@ -239,7 +241,9 @@ class Layouts:
             fixed = DirectTag(self.integer_size(name), name[0] == "i") if name else None
             variants = [self._fields(ty, variant) for variant in self.types.variants(adt)]
             tags = TagRules(written.is_c, fixed)
-            return enum(variants, self.discriminants(adt), rules, tags, self.target)
+            # Without a tag, the one discriminant may itself ask for the layout.
+            values = self.discriminants(adt) if keeps_order or len(variants) > 1 else [0]
+            return enum(variants, values, rules, tags, self.target)
         fields = self._fields(ty)
         if adt.kind is DefKind.UNION:
             return union(fields, rules)
