@@ -102,7 +102,10 @@ def ask_rvalue(batch, edition):
     """
     analysis = Analysis(discover_text(batch.source, options=Options(edition=edition)))
     errors = batch.by_program(
-        (message.code or message.message, message.location.call_site.line_start)
+        (
+            message.message if message.is_unknown else message.code,
+            message.location.call_site.line_start,
+        )
         for messages in check_first(analysis)
         for message in messages
     )

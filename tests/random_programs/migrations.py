@@ -1,6 +1,7 @@
 """`diff` and `fix` on random programs, with rustc as the judge."""
 
 import bisect
+import re
 from collections import Counter
 
 import rvalue
@@ -39,10 +40,14 @@ def _outputs(batch, source, edition):
     return rustc_output(source, edition)
 
 
+def _plays(line):
+    """Each up to the first destructor that panics, after which rustc may even leak values."""
+    return [re.sub(r"( -1\d{3})\b.*", r"\1", play) for play in (line or "").split(";")]
+
+
 def _apart_from_unwinding(line):
     """An order of drops that only a panic shows is not compared between editions."""
-    plays = line.split(";") if line else ()
-    return [sorted(play.split()) if play.endswith("panic") else play for play in plays]
+    return [sorted(play.split()) if play.endswith("panic") else play for play in _plays(line)]
 
 
 def compare_migration(seeds):
@@ -64,7 +69,7 @@ def compare_migration(seeds):
         counts["reported by diff"] += seed in reported
         if is_changed and seed not in reported:
             faults[seed] = "its output changes, but diff is silent"
-        elif kept.get(seed) != line:
+        elif _plays(kept.get(seed)) != _plays(line):
             faults[seed] = f"fixed, under 2021\n  wanted: {line}\n  got:    {kept.get(seed)}"
         elif _apart_from_unwinding(moved.get(seed)) != expected and seed not in left:
             faults[seed] = f"fixed, under 2024\n  wanted: {line}\n  got:    {moved.get(seed)}"
@@ -87,5 +92,5 @@ def compare_rfc66(seeds):
     return counts, {
         seed: f"fixed\n  wanted: {wanted.get(seed)}\n  got:    {got.get(seed)}"
         for seed in batch.functions
-        if seed not in left and wanted.get(seed, "") != got.get(seed)
+        if seed not in left and (seed not in got or _plays(wanted.get(seed)) != _plays(got[seed]))
     }

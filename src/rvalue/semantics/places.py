@@ -32,6 +32,7 @@ LEAVES: Final = frozenset({typed.Constant, typed.Variable, typed.Function, typed
 
 # A pattern does several things to its scrutinee; the first of these that it does names them all.
 _STRONGEST_FIRST: Final[Sequence[Action]] = ("move", "borrow_mut", "borrow", "copy")
+_WITH_PATTERN: Final = (typed.Arm, typed.Let, typed.LetStatement)
 
 
 class Use(Struct):
@@ -172,6 +173,13 @@ class Uses:
                 self.temporaries.append(let.initializer)
         if let.otherwise is not None:
             self._value(let.otherwise, let)
+
+    def is_matched_mutably(self, scrutinee: Expr) -> bool:
+        """Whether any binding borrows it mutably, which a move would hide in its `use`."""
+        user = self.of[scrutinee].user
+        holders = user.arms if type(user) is typed.Match else [user]
+        patterns = [each.pattern for each in holders if isinstance(each, _WITH_PATTERN)]
+        return any("borrow_mut" in self._actions(pattern) for pattern in patterns)
 
     def _matching(self, patterns: list[Pattern]) -> Action | None:
         actions = {action for pattern in patterns for action in self._actions(pattern)}

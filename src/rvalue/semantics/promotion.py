@@ -52,6 +52,13 @@ class Promotion:
         is_mutable = self._uses.of[place].use == "borrow_mut"
         return self._value(temporary) or self._reference(temporary, place.ty, is_mutable)
 
+    def applies_to_part(self, temporary: Expr) -> bool:
+        """Whether a `ref` binding gets a promoted copy of a scrutinee that is also moved from."""
+        uses = self._uses
+        if temporary not in uses.of or uses.is_matched_mutably(uses.projected(temporary)):
+            return False
+        return not (self._value(temporary) or self._reference(temporary, temporary.ty, False))
+
     def _is_borrowed(self, temporary: Expr) -> bool:
         if temporary not in self._uses.of or typed.is_place(temporary):
             return False

@@ -259,3 +259,14 @@ fn const_block() -> &'static i32 {
 fn local_in_a_const_block() -> &'static i32 {
     const { let x = 1; &x } //~ E0597
 }
+
+struct Unique;
+
+fn promoted_beside_a_move() -> &'static i32 {
+    match (Unique, 2) { (_moved, ref part) => part }
+}
+
+fn not_promoted_beside_a_mutable_borrow() {
+    let part = match (Unique, 2, 3) { (_moved, ref part, ref mut _other) => part }; //~ E0716
+    drop(part);
+}

@@ -65,7 +65,9 @@ class Tracer:
     ) -> Iterator[tuple[Step, Watcher]]:
         # An operand that is dropped in the normal course of things was made only to be dropped.
         discarded = {
-            step.place.local for step in steps if step.kind == "drop" and not step.is_cleanup
+            step.place.local
+            for step in steps
+            if step.kind == "drop" and not (step.is_cleanup or step.place.is_indirect)
         }
         for step in steps:
             watched = self._watched(function, body, step, step.place.local in discarded)

@@ -99,6 +99,8 @@ def closure(b: Builder, expr: typed.Closure) -> mir.Rvalue:
         b.body.children.append(inner.body)
     # What a closure matches on has to be whole when it is made, even if it captures none of that.
     for span, scrutinee in inner.uncaptured:
+        if expr.definition.captures and not _is_closure_head(b, span):
+            span = expr.definition.span  # rustc then blames the closure.
         place = places.variable(b, *inner.outside[~scrutinee.local])
         for step in scrutinee.projections:
             place = b.project(place, step)
@@ -107,6 +109,10 @@ def closure(b: Builder, expr: typed.Closure) -> mir.Rvalue:
         else:
             b.emit(mir.FakeRead(span, "match", place))
     return mir.Aggregate(expr.ty, [_capture(b, each) for each in expr.definition.captures or ()])
+
+
+def _is_closure_head(b: Builder, span: Span) -> bool:
+    return any(each.definition.span is span for each in b.family.closures)
 
 
 def _capture(b: Builder, capture: closures.Capture) -> Operand:
@@ -160,12 +166,16 @@ def promoted(b: Builder, expr: Expr) -> Place:
     """The place of a promoted temporary."""
     if _has_effects(expr):
         values.in_scratch(b, expr)
+    return promoted_copy(b, expr, _is_lent_mutably(b, expr))
+
+
+def promoted_copy(b: Builder, expr: Expr, is_mutable: bool = False) -> Place:
     body = b.family.promoted_bodies.get(expr)
     if body is None:
         inner = Builder(b.family, "promoted", expr.span, expr.ty)
         body = b.family.promoted_bodies[expr] = _constant(inner, expr)
         b.body.children.append(body)
-    ty = ref(expr.ty, _is_lent_mutably(b, expr))
+    ty = ref(expr.ty, is_mutable)
     return b.store(expr.span, ty, mir.Promoted(expr.span, ty, body)).deref(expr.ty)
 
 
