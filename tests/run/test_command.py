@@ -99,6 +99,13 @@ def test_panic_message():
     assert outcome == (101, "", "\nthread 'main' panicked at <stdin>:2:5:\n2 left\n")
 
 
+def test_depth_limit():
+    outcome = run("fn main() { main() }", "--max-depth", "500")
+    assert outcome.status == 2
+    assert "more than 500 deep" in outcome.stderr
+    assert "called from `main`, 500 times over" in outcome.stderr
+
+
 def test_exit_drops_nothing():
     assert run(TRACED.replace("eat(pair.0)", "std::process::exit(265)")) == (
         9,

@@ -87,7 +87,6 @@ fn threads() { std::thread::spawn(|| ()); }
 fn foreign() { unsafe extern "C" { safe fn getpid() -> i32; } getpid(); }
 fn unwinds() { extern "C" fn inner() { panic!() } inner() }
 fn steps() { loop {} }
-fn depth() { depth() }
 fn memory() { std::hint::black_box(vec![0u8; 2 << 20]); }
 fn panics_twice() {
     struct Bomb;
@@ -143,7 +142,6 @@ def test_a_deadlock_names_the_rule_and_the_caller():
         ("threads", 3, "cannot start threads"),
         ("foreign", 3, "`getpid` is not supported"),
         ("steps", 2, "50,000 steps"),
-        ("depth", 2, "100,000 deep"),
         ("memory", 2, "--max-memory"),
         ("unwinds", 134, "cannot unwind"),
         ("panics_twice", 134, "panic in a destructor during cleanup"),

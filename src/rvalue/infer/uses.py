@@ -88,7 +88,10 @@ class UseCollector:
                 if expr.tail is not None:
                     self.value(expr.tail)
             case typed.Let():
-                self._pattern(expr.pattern, self._place(expr.scrutinee), expr.scrutinee.span)
+                path = self._place(expr.scrutinee)
+                # Unlike a `match`, it borrows the whole scrutinee, whatever the pattern needs.
+                self._use(path, "shared", expr.scrutinee.span)
+                self._pattern(expr.pattern, path, expr.scrutinee.span)
             case typed.Match():
                 path = self._place(expr.scrutinee)
                 if not expr.arms:

@@ -47,6 +47,9 @@ fn main() {
         leave(way);
         println!();
     }
+    let (matched, tested) = ((N(1), N(2)), (N(3), N(4)));
+    (|| match matched { (_first, _) => {} })();
+    (|| if let (_first, _) = tested {})();
     let [_, _, _third, _, _] = [N(1), N(2), N(3), N(4), N(5)];
     let _tail = {
         let _local = N(6);
