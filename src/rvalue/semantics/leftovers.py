@@ -31,7 +31,8 @@ def is_emptied(temporary: Expr, use: Use, types: Types, environment: Environment
     leftovers = _Leftovers(types, environment)
     ty = temporary.ty
     if ty.kind != terms.ADT or ty.head.kind is not DefKind.ENUM:
-        return all(leftovers.none_in(pattern) for pattern, _ in patterns)
+        always_matches = type(user) is typed.Match or _is_irrefutable(patterns[0][0])
+        return always_matches and all(leftovers.none_in(pattern) for pattern, _ in patterns)
     if types.destructor(ty.head) is not None:
         return False
 

@@ -159,6 +159,14 @@ fn the_scrutinee_is_left_over(flag: bool) {
     }
 }
 
+fn a_tuple_that_does_not_match(flag: bool) {
+    if let (true, value) = (flag, make("value")) { //~ temporary
+        value.len();
+    } else {
+        step("else");
+    }
+}
+
 fn the_scrutinee_is_emptied(flag: bool) {
     if let Some(value) = flag.then(|| make("value")) {
         value.len();
@@ -239,6 +247,7 @@ fn main() {
         in_a_loop(a);
         a_block_in_the_scrutinee(a);
         the_scrutinee_is_left_over(a);
+        a_tuple_that_does_not_match(a);
         the_scrutinee_is_emptied(a);
         the_else_has_nothing_left(a);
         the_else_does_nothing(a);

@@ -81,9 +81,7 @@ class Comparison:
     def witnesses(self) -> dict[Rescoped, tuple[Event, bool]]:
         """For each drop that visibly moves: what it passes, and whether it now comes before."""
         suspects = [
-            each
-            for each in self.rescoped
-            if each.has_destructor and each.passes_code and self.weight(each.temporary)
+            each for each in self.rescoped if each.passes_code and self.weight(each.temporary)
         ]
         if not suspects:
             return {}
@@ -114,7 +112,7 @@ class Comparison:
 
     def changes(self) -> list[Change]:
         found = [
-            *(self._temporary(each) for each in self.rescoped if _counts(each)),
+            *(self._temporary(each) for each in self.rescoped if self._counts(each)),
             *(self._capture(each) for each in self.recaptured if each.left_behind is not None),
             *self._faults(),
         ]
@@ -123,6 +121,10 @@ class Comparison:
     @property
     def _function(self) -> str:
         return f"crate::{self.definition.path}"
+
+    def _counts(self, moved: Rescoped) -> bool:
+        is_unseen = moved.has_destructor and moved.passes_code
+        return is_unseen or moved.may_dangle or moved in self.witnesses
 
     def _end_of(self, scope: Scope | None) -> Span | None:
         return None if scope is None else self._shown(scope.span).last_character()
@@ -190,7 +192,3 @@ class Comparison:
                     None if verb == "goes" else fault,
                     f"{what} {verb}: {each.message}",
                 )
-
-
-def _counts(moved: Rescoped) -> bool:
-    return moved.may_dangle or (moved.has_destructor and moved.passes_code)

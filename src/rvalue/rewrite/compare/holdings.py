@@ -92,7 +92,8 @@ def _drops(block: mir.Block, body: mir.Body) -> dict[Node, list[Dropped]]:
     if type(last) is mir.Assign and [last.place] == moved_places(end):
         source = last if last.place.ty.kind == terms.TUPLE else end
     moves = _moves(source)
-    if not moves or any(body.locals[each.place.local].variable is None for each in moves):
+    places = [each.place for each in moves]
+    if not places or any(n.projections or not body.locals[n.local].variable for n in places):
         return {}
     return {end: [], source: [Dropped(each.place, each.span) for each in moves]}
 

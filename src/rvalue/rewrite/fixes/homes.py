@@ -161,7 +161,8 @@ def safely_placed(code: Code, expr: Expr, block: Rewrite) -> Rewrite:
     )
     # Prefix operators do not count: rustc also ends `&{ a }[0]` at the brace.
     is_first = any(re.fullmatch(_PREFIXES, layout.text[at : block.start]) for at in starts)
-    if word == "else" or (is_first and word not in ("", ".", "?", ",", ";")):
+    ends_initializer = word == "else" and type(code.parent.get(expr)) is not typed.If
+    if ends_initializer or (is_first and word not in ("", ".", "?", ",", ";", "else")):
         block.parts = ["(", *block.parts, ")"]
     return block
 

@@ -140,7 +140,9 @@ class _ScopeSpot:
             in_argument = homes_in_argument(code, scope, self._needed[0])
             for home in (*homes_of(code, scope, needed), *in_argument):
                 yield Candidate(f"keep the {types} in a variable", partial(self._bind, home, exact))
-        yield refusal("its scope is written by a macro, or in a guard")
+        if scope.kind == "guard":
+            yield refusal("no block can enclose both an `if let` guard and its arm")
+        yield refusal("a macro writes its scope")
 
     def _as_matches(self) -> list[Rewrite]:
         branches = dict.fromkeys(each.after.node for each in self._moved if each.after)
