@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from rvalue.names.definitions import Def
 
 _MANIFEST_TABLE = "`[package.metadata.rvalue]`"
+_LATE_LINTS = ("overflowing_literals", "static_mut_refs")
 _SETTINGS = ("allow", "warn", "deny", "locks", "nested-reads")
 
 
@@ -125,10 +126,10 @@ def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
 
 
 def _without_late_lints(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
-    """rustc looks at literals only in a crate that has no errors but those of lints."""
+    """rustc runs these only on a crate that has no errors but those of lints."""
     if all(each.level != "error" or each.code in DEFAULTS for each in diagnostics):
         return diagnostics
-    return [each for each in diagnostics if each.code != "overflowing_literals"]
+    return [each for each in diagnostics if each.code not in _LATE_LINTS]
 
 
 def _suggest_fixes(analysis: Analysis, found: dict[Def, list[Diagnostic]]) -> None:

@@ -56,6 +56,7 @@ class Parts(Struct):
 
     fields: tuple[Any, ...]
     variant: Def | None = None
+    is_scalar: bool = False  # Only then is it followed through a copy.
 
 
 class Folder(Protocol):
@@ -208,7 +209,8 @@ class _Propagation:
     def _operand(self, operand: mir.Operand) -> Any:
         ty = operand.ty
         if type(operand) is mir.Copy or type(operand) is mir.Move:
-            return self._read(operand.place)
+            value = self._read(operand.place)
+            return None if type(value) is Parts and not value.is_scalar else value
         if type(operand) is mir.Const:
             if isinstance(operand.value, int):
                 return self._wrap(operand.value, ty)
@@ -223,6 +225,8 @@ class _Propagation:
         return None
 
     def _rvalue(self, value: mir.Rvalue, ty: Ty) -> Any:
+        if type(value) is mir.Move and self._body.locals[value.place.local].kind == "operand":
+            return self._read(value.place)  # rustc builds the value where it goes.
         if isinstance(value, mir.Operand):
             return self._operand(value)
         if type(value) is mir.Aggregate:

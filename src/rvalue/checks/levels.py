@@ -28,6 +28,7 @@ DEFAULTS: Final[Mapping[str, LintLevel]] = {
     "arithmetic_overflow": "deny",
     "unconditional_panic": "deny",
     "overflowing_literals": "deny",
+    "static_mut_refs": "deny",
 }
 EVERY_WARNING: Final = "warnings"
 

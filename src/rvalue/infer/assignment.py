@@ -21,11 +21,18 @@ def check_assign(cx: Context, node: ast.Assign, expected: Expectation) -> typed.
         return cx.check(ast.Block(span, statements, None))
     left = cx.check(node.left)
     make_mutable(cx, left)
-    if not typed.is_place(left) and terms.shallow(left.ty).kind == terms.REF:
-        # A `*` is missing, which makes one error and not two.
+    if not typed.is_place(left) and lacks_a_star(cx, left):
         return typed.Assign(node.span, terms.unit, left, cx.check(node.right), node.operator_span)
     right = check_as(cx, node.right, left.ty)
     return typed.Assign(node.span, terms.unit, left, right, node.operator_span)
+
+
+def lacks_a_star(cx: Context, left: typed.Expr) -> bool:
+    """Whether an assignee is a reference or a guard. That makes one error and not two."""
+    ty = cx.known(left.ty)
+    if ty.kind == terms.ADT:
+        return cx.may_hold(terms.implements(cx.types.lang("deref_mut"), ty))
+    return ty.kind == terms.REF
 
 
 def _constructor(node: ast.Expr) -> ast.Path | None:

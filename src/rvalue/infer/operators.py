@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from rvalue.infer import typed
+from rvalue.infer.assignment import lacks_a_star
 from rvalue.infer.autoderef import borrow, make_mutable
 from rvalue.infer.coercion import check_as, coerce
 from rvalue.infer.context import Context, Expectation, Hint
@@ -158,8 +159,7 @@ def check_compound_assign(cx: Context, node: ast.CompoundAssign, _: Expectation)
         make_mutable(cx, left)
         return typed.CompoundAssign(span, terms.unit, operator, left, right, node.operator_span)
     if args[0] is terms.unknown:
-        # With a reference on the left, a `*` is missing, which makes one error and not two.
-        if not typed.is_place(left) and cx.known(left.ty).kind not in (terms.REF, terms.UNKNOWN):
+        if not (typed.is_place(left) or left.ty is terms.unknown or lacks_a_star(cx, left)):
             cx.mistakes.error("E0067", "invalid left-hand side of assignment", node.operator_span)
         return cx.give_up(span, [left, right])
     _share_type(cx, operator, args, span)

@@ -10,3 +10,5 @@ fn explicit_ref(pair: &(u8,)) { let (ref _a,) = pair; } //~ error@2024
 fn explicit_mut(pair: &(u8,)) { let (mut _a,) = pair; } //~ error@2024
 fn explicit_deref(pair: &(&u8,)) { let (&_a,) = pair; } //~ error@2024
 fn all_explicit(pair: &(u8,)) { let &(ref _a,) = pair; }
+fn guard_assigned(cell: &std::cell::RefCell<u8>) { cell.borrow_mut() = 1; } //~ E0070
+fn guard_added_to(cell: &std::cell::RefCell<u8>) { cell.borrow_mut() += 1; } //~ E0368

@@ -61,3 +61,5 @@ fn from_block() -> u8 { TABLE[const { 1 + 2 }] } //~ unconditional_panic
 fn from_enum_constant() -> u8 { TOP as u8 + 1 } //~ arithmetic_overflow
 fn enum_rules_out() -> u8 { match TOP { Level::Low => 1 / 0, Level::High => 0 } }
 fn pair_is_not_followed() -> u8 { if let Some(_) = ABSENT { 1 / 0 } else { 0 } } //~ unconditional_panic
+fn copy_is_not_followed() -> u8 { let pair = (0, 1); let copy = pair; 1 / copy.0 }
+fn nesting_is_not_followed() -> u8 { let rows = [[0]]; 1 / rows[0][0] }

@@ -11,6 +11,7 @@ from rvalue.api.eval.folding import MachineFolder
 from rvalue.api.eval.gate import gate_of
 from rvalue.checks.known_panics import integer_range, known_panics
 from rvalue.checks.literals import constant_operands, overflowing_literals
+from rvalue.checks.static_references import static_mut_refs
 from rvalue.mir import body as mir
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Diagnostic, Findings, Label, Note, Unknown
@@ -42,6 +43,7 @@ def evaluation_errors(analysis: Analysis, definition: Def) -> Findings:
     gate_of(analysis).passed.add(definition)
     body = analysis.mir.built(definition)
     findings.diagnostics += overflowing_literals(body, analysis.project.target.pointer_width)
+    findings.diagnostics += static_mut_refs(analysis.mir, definition)
     known_panics(analysis.types, MachineFolder(analysis), body, findings)
     # The `N` of `[0; N]` is an anonymous constant too.
     if kind in _ITEMS and mir.ParamConst not in map(type, constant_operands(body)):

@@ -36,7 +36,7 @@ class MachineFolder:
             return view.scalar
         shape = view.machine.shape(view.ty)
         if shape.layout.tag is None or getattr(shape, "tag", shape).size == shape.size:
-            return Parts((), view.variant)
+            return Parts((), view.variant, is_scalar=True)
         return None
 
     def _view(self, operand: mir.NamedConst | mir.InlineConst) -> View | None:

@@ -15,7 +15,7 @@ from rvalue.mir import body as mir
 from rvalue.mir.body import DEREF, FIELD, RESULT, Body, Operand, Place, Projection
 from rvalue.mir.describe import captured
 from rvalue.source.spans import Span
-from rvalue.types import terms
+from rvalue.types import closures, terms
 from rvalue.types.closures import ClosureDef
 from rvalue.types.terms import ADT, CLOSURE, COROUTINE, DYN, POINTER, REF, TUPLE, Ty, erase
 
@@ -328,3 +328,26 @@ class Constraints:
         writing = self._cause_of_writing(call.destination, call.span)
         for_result = None if writing.category == "boring" else writing
         self.apply(templates.call, values, cause, None, for_result)
+        if call.source == "overloaded" and call.destination.ty.kind == COROUTINE:
+            self._lend_to_future(values[1], call.destination.ty.head, cause)
+
+    def _lend_to_future(self, callee: Value, block: ClosureDef, cause: Cause) -> None:
+        """The future of an async closure keeps alive the borrows that the closure holds.
+
+        It borrows the closure too, if it uses what that owns or mutates.
+        """
+        closure = callee.ty.pointee if callee.ty.kind == REF else None
+        if closure is None or closure.kind != CLOSURE or not closure.head.is_async:
+            return
+        held = list(
+            zip(closure.head.captures, self.item.closure(closure.head).captures, strict=True)
+        )
+        for lent, ty in zip(block.captures or (), self.item.closure(block).captures, strict=True):
+            is_direct = all(step.index != closures.DEREF for step in lent.steps)
+            for capture, source in held:
+                if capture.local is lent.local and lent.mode != "value":
+                    lenders = value_of(source).regions[:1]
+                    if lent.mode != "shared" or (capture.mode == "value" and is_direct):
+                        lenders += callee.regions[:1]
+                    for region in lenders:
+                        self.add(region, value_of(ty).regions[0], cause)

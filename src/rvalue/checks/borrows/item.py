@@ -161,7 +161,9 @@ class Item:
                 if part.kind in (CLOSURE, COROUTINE) and part.head not in seen:
                     seen.add(part.head)
                     signature, captures = self.closure(part.head)
-                    for term in (signature, *captures):
+                    # An async closure does not hold what the future of a call borrows from it.
+                    held = signature.inputs if part.head.is_async else (signature,)
+                    for term in (*held, *captures):
                         regions += [lifetime.head for lifetime in lifetimes_in(term)]
                         pending.append(term)
         return regions
