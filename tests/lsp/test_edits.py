@@ -1,9 +1,15 @@
 """After any edit the answers are those of a fresh start, and most edits keep the crate loaded."""
 
+import itertools
+import sys
+
 import pytest
 
 from editing import Desk
 from rvalue.infer.bodies import Inference
+from rvalue.lsp import worker
+from rvalue.lsp.diagnostics import diagnose
+from rvalue.lsp.settings import Editor
 from support import write_files
 
 SOURCE = """
@@ -103,6 +109,18 @@ def test_only_the_edited_body_is_inferred_again(tmp_path, monkeypatch):
     desk.edit("let _unused = job;", "\nJOBS.lock().unwrap().push(job);")
     assert desk.codes() == [("relock", 27)]
     assert [each.name for each in inferred if each.crate.is_local] == ["add"]
+
+
+def test_a_process_that_holds_too_much_garbage_asks_to_be_replaced(tmp_path, monkeypatch):
+    monkeypatch.setattr(worker, "_MAX_GROWTH", 1000)
+    monkeypatch.setattr(sys, "getallocatedblocks", itertools.count(5000, 600).__next__)
+    desk, process, spent = Desk(tmp_path).open("fn f() {}"), worker._Worker(), []
+    for old, new in [("{}", "{ }"), ("fn f", "fn g"), ("{ }", "{}"), ("fn g", "fn h")]:
+        [uri] = desk.edit(old, new).documents
+        spent.append(
+            process.answer(Editor(desk.settings, desk.documents, 0), uri, diagnose).is_spent
+        )
+    assert spent == [False, False, False, True]
 
 
 PACKAGE = {

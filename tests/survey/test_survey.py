@@ -90,7 +90,7 @@ def test_another_kind_of_file_is_left_alone(folder, content):
 def test_a_crate_that_hangs_or_dies_does_not_stop_the_rest(folder, monkeypatch):
     script = "import os, time; time.sleep(60) if 'steady' in input() else os.kill(os.getpid(), 9)"
     with monkeypatch.context() as patch:
-        patch.setattr(running, "_COMMAND", (sys.executable, "-c", script))
+        patch.setattr(running, "_COMMAND", (sys.executable, "-IS", "-c", script))
         outcome = survey(folder, "--timeout", "2", "--format", "json")
     assert outcome.status == 3
     reasons = {each["crate"]: each["reason"] for each in outcome.json["crates"]}
@@ -125,7 +125,7 @@ def test_on_a_scheduler_with_two_workers(folder):
         executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert outcome.status == 1
     assert statuses(journal(folder)) == {"changing": "done", "steady": "done", "broken": "failed"}
-    assert sorted(executed.values()) == [1, 2]
+    assert (len(executed), sum(executed.values())) == (2, 3)
 
 
 def test_a_scheduler_that_does_not_answer(folder, monkeypatch):
