@@ -144,6 +144,11 @@ def test_line_endings_marks_modes_and_links_survive(tmp_path):
     assert sorted(os.listdir(tmp_path)) == ["link.rs", "real.rs"]
 
 
+def test_standard_input_keeps_its_line_endings():
+    outcome = cli("fix", "-", stdin=BROKEN.replace("\n", "\r\n"))
+    assert outcome.stdout == MENDED.replace("\n", "\r\n")
+
+
 @pytest.mark.skipif(shutil.which("git") is None, reason="needs git")
 def test_uncommitted_work_is_protected_and_the_patch_applies(tmp_path):
     def git(*words, **options):

@@ -59,4 +59,5 @@ def read_standard_input() -> str:
         raise InputError(f"cannot read standard input: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
         raise LimitError(f"standard input is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-    return decode_source(data, "standard input")
+    decode_source(data, "standard input")  # It says what is wrong with another encoding.
+    return data.decode()  # With its own line endings, which `fix` keeps.
