@@ -152,7 +152,10 @@ class _Writer:
 
     def function(self):
         first, second = self.pattern(N), self.pattern(TUPLE)
-        body = self.block(OPTION, 4, self.random.randint(2, 4))
+        type_ = self.pick(NESTED, CHOICE, PAIR, TUPLE, ARRAY)
+        value = self.expression(type_, 1)
+        body = f"{{\nlet mut {self.declare(type_)} = {value};"
+        body += self.block(OPTION, 4, self.random.randint(2, 4)).removeprefix("{")
         text = f"fn p{self.seed}({first}: N, {second}: (N, N)) -> Option<N> {body}"
         lines, depth = [], 0
         for line in text.split("\n"):
@@ -260,6 +263,13 @@ class _Writer:
                 return f"(|| {self.block(type_, depth)})()"
         return self.block(type_, depth)
 
+    def scrutinee(self, types, depth):
+        """Often a variable, so that patterns move parts of it, and closures capture them."""
+        if self.chance(0.6) and (found := self.variable(types, moves=True)):
+            return found.type, found.name
+        type_ = self.pick(*types)
+        return type_, self.expression(type_, depth)
+
     def condition(self, depth):
         links = []
         for _ in range(2 if self.let_chains and self.chance(0.3) else 1):
@@ -269,14 +279,13 @@ class _Writer:
                 subject = self.fill("<@>.find()", depth)
                 links.append(f"let Some({self.declare(REF)}) = {subject}")
             else:
-                type_ = self.pick(*REFUTABLE)
-                subject = self.expression(type_, depth - 1)
+                type_, subject = self.scrutinee(REFUTABLE, depth - 1)
                 links.append(f"let {self.pattern(type_)} = {subject}")
         return " && ".join(links)
 
     def match(self, type_, depth):
-        matched = self.pick(OPTION, CHOICE, NESTED, TUPLE, PAIR)
-        text = f"match {self.expression(matched, depth - 1)} {{\n"
+        matched, subject = self.scrutinee([OPTION, CHOICE, NESTED, TUPLE, PAIR], depth - 1)
+        text = f"match {subject} {{\n"
         for is_last in (*[False] * self.random.randint(1, 2), True):
             with self.scope():
                 pattern = self.pattern(matched) if matched in PATTERNS or not is_last else "_"
@@ -327,7 +336,7 @@ class _Writer:
     def statement(self, depth):
         kinds = [self.let] * 5 + [self.discard] * 2 + [self.assign] * 2 + [self.leave]
         if depth > 0 and self.fuel > 0:
-            kinds += [self.branch] * 2 + [self.loop, self.closure]
+            kinds += [self.branch] * 2 + [self.loop] + [self.closure] * 2
         if self.can_await and self.chance(0.5):
             return self.fill(self.pick("pause().await;", "(<N>, pause().await, <&N>);"), depth)
         return self.pick(*kinds)(depth)
@@ -339,12 +348,11 @@ class _Writer:
             value = self.fill(form, depth)
             return f"let {pattern.replace('$', self.declare(type_))} = {value};"
         if roll < 0.45:
-            type_ = self.pick(*PATTERNS)
-            value = self.expression(type_, depth)
+            type_, value = self.scrutinee(PATTERNS, depth)
             return f"let {self.pattern(type_)} = {value};"
         if roll < 0.55:
-            type_ = self.pick(*REFUTABLE)
-            value, otherwise = self.expression(type_, depth), self.fill(self.pick(*self.exits), 1)
+            type_, value = self.scrutinee(REFUTABLE, depth)
+            otherwise = self.fill(self.pick(*self.exits), 1)
             return f"let {self.pattern(type_)} = {value} else {{ {otherwise} }};"
         if roll < 0.62:
             value, name = self.expression(N, depth), self.declare(N)
