@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from rvalue.infer import typed
 from rvalue.infer.context import Context
@@ -21,6 +22,7 @@ class Path(Struct, frozen=True):
     is_cut: bool = False
     is_behind_pointer: bool = False  # A raw one, so that it is only read.
     is_behind_mut: bool = False  # One of the steps left out goes through a `&mut`.
+    is_indexed: bool = False  # As with `Index`, the array is only ever borrowed.
 
 
 class Use(Struct):
@@ -46,7 +48,7 @@ class UseCollector:
 
     def _use(self, path: Path | None, mode: CaptureMode, span: Span) -> None:
         if path is not None:
-            if path.is_behind_pointer:
+            if path.is_behind_pointer or (path.is_indexed and mode == "value"):
                 mode = "shared"
             elif mode == "mutable" and path.is_behind_mut:
                 mode = "unique"
@@ -67,7 +69,8 @@ class UseCollector:
         if type(expr) is typed.Index and expr.method is None:
             base = self._place(expr.base)
             self.value(expr.index)
-            return _cut(base)
+            self._use(base, "shared", expr.base.span)
+            return base and replace(base, is_cut=True, is_indexed=True)
         self._evaluate(expr)
         return None
 
@@ -169,7 +172,7 @@ class UseCollector:
 
 
 def _cut(path: Path | None) -> Path | None:
-    return path and Path(path.local, path.steps, True, path.is_behind_pointer, path.is_behind_mut)
+    return path and replace(path, is_cut=True)
 
 
 def _field(path: Path | None, base: Ty, index: int, ty: Ty) -> Path | None:
@@ -188,5 +191,6 @@ def _deref(path: Path | None, pointer: Ty, ty: Ty) -> Path | None:
     is_raw = pointer.kind == terms.POINTER
     if path.is_cut or is_raw:
         is_mut = path.is_behind_mut or (pointer.kind == terms.REF and pointer.head)
-        return Path(path.local, path.steps, True, path.is_behind_pointer or is_raw, is_mut)
+        is_raw = is_raw or path.is_behind_pointer
+        return replace(path, is_cut=True, is_behind_pointer=is_raw, is_behind_mut=is_mut)
     return Path(path.local, (*path.steps, Step(DEREF, ty)))

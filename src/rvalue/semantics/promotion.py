@@ -274,13 +274,20 @@ class Promotion:
         def runs_straight(expr: Expr) -> bool:
             if type(expr) is typed.Closure or type(expr) is typed.ConstBlock:
                 return True
-            if type(expr) in _BRANCHES:
+            is_one_arm = type(expr) is typed.Match and len(expr.arms) == 1
+            if type(expr) in _BRANCHES and not is_one_arm:
                 if type(expr) is not typed.Loop and (
                     first := next(iter(typed.operands(expr)), None)
                 ):
                     runs_straight(first)
                 return False
-            if not all(map(runs_straight, typed.operands(expr))):
+            for part in expr.statements if type(expr) is typed.Block else ():
+                if not all(map(runs_straight, typed.operands(part)[:1])):
+                    return False
+                if type(part) is typed.LetStatement and part.otherwise is not None:
+                    return False
+            rest = [expr.tail] if type(expr) is typed.Block else typed.operands(expr)
+            if not all(map(runs_straight, filter(None, rest))):
                 return False
             calls.add(expr)
             return True

@@ -287,3 +287,12 @@ fn reference_may_change_after_a_reborrow<'a>(mut text: &'a str) {
     text = "";
     length();
 }
+fn receiver_is_reborrowed<'a>(s: &'a str) -> impl Fn() -> usize + 'a { || s.len() }
+fn operand_is_not<'a>(n: &'a u8) -> impl Fn() -> u8 + 'a { || n + 1 } //~ E0373
+fn promoted_closure() { let kept = (|s| s)(&String::new()); drop(kept); } //~ E0716
+fn element_is_only_borrowed(a: [String; 2]) { let _take = || a[0]; } //~ E0507
+fn indexing_captures(mut a: [u8; 2]) {
+    let look = || { let _ = a[0]; };
+    a = [0; 2]; //~ E0506
+    look();
+}

@@ -26,3 +26,6 @@ fn written_for_impl(n: u8) { Held::<'static>::keep(&n) } //~ E0597
 fn elided_for_impl(n: u8) { Held::<'_>::keep(&n) }
 fn written_for_trait(n: u8) { <Option<&'static u8>>::from(&n); } //~ E0597
 fn elided_for_trait(n: u8) { <Option<&u8>>::from(&n); }
+const fn same(n: &u8) -> &u8 { n }
+const IN_ONLY_ARM: &u8 = match (1, 2) { (_, _) => same(&one()) };
+const AFTER_LET_ELSE: &u8 = { let Some(_) = Some(1) else { panic!() }; same(&one()) }; //~ E0716

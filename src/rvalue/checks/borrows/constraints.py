@@ -190,6 +190,10 @@ class Constraints:
             if operand.written is not None:
                 cause = Cause("generic argument", operand.span)
                 self.apply(templates.written_arguments, [value], cause, operand.written)
+        elif type(operand) is mir.Promoted:
+            for part in terms.parts(operand.ty, terms.HAS_CLOSURE):
+                if part.kind == CLOSURE:
+                    self._meet_requirements(part.head)
         elif value.regions:
             cause = Cause("boring", operand.span)
             if type(operand) is mir.NamedConst:
@@ -295,8 +299,7 @@ class Constraints:
                 cause = Cause("return", self.returning_span)
             for operand, capture in zip(operands, self.item.closure(ty.head).captures, strict=True):
                 self.flow(operand, value_of(capture), cause)
-            for longer, shorter, why in self._of_closures.get(ty.head, ()):
-                self.add(longer, shorter, why)
+            self._meet_requirements(ty.head)
         elif ty.kind == ADT and not value.regions and not ty.flags & terms.HAS_PARAM:
             # Each field stands alone, so each can be blamed.
             for index, operand in enumerate(operands):
@@ -319,6 +322,10 @@ class Constraints:
             for operand in operands:
                 self.flow(operand, Value(ty.args[0], value.regions), cause)
         return value
+
+    def _meet_requirements(self, closure: ClosureDef) -> None:
+        for longer, shorter, why in self._of_closures.get(closure, ()):
+            self.add(longer, shorter, why)
 
     def _call(self, call: mir.Call) -> None:
         values = [self._operand(operand) for operand in (call.callee, *call.arguments)]
