@@ -56,7 +56,7 @@ def _adjust(cx: Context, receiver: typed.Expr, pick: Pick) -> typed.Expr:
             wide = terms.ref(terms.slice_of(ty.args[0]), mutable)
             return typed.Coerce(span, wide, "unsize", borrowed)
         return borrowed
-    # To reborrow a shared reference matters only in a closure, which then captures `*r` and not `r`.
+    # A shared reborrow matters only in a closure, which then captures `*r` and not `r`.
     if ty.kind == terms.REF and (ty.head or (cx.depth and typed.is_place(receiver))):
         place = typed.Deref(span, ty.pointee, receiver, None, "reborrow")
         return borrow(cx, place, ty.head, "reborrow", two_phase=True)
