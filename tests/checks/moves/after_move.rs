@@ -139,3 +139,9 @@ fn mentioned_by_a_closure_with_captures(s: String, n: u8) {
         n + 1
     };
 }
+fn bound_by_an_inner_closure(s: String) {
+    drop(s);
+    let _c = || {
+        let _d = || { let _t = s; }; //~ E0382
+    };
+}

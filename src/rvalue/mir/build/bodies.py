@@ -108,6 +108,12 @@ def closure(b: Builder, expr: typed.Closure) -> mir.Rvalue:
             b.uncaptured.append((span, place))
         else:
             b.emit(mir.FakeRead(span, "match", place))
+    for head, local, ty in inner.matched:
+        if places.is_captured(b, local):
+            b.matched.append((head, local, ty))
+        place = places.variable(b, local, ty)
+        if head is not expr.definition.span and place.local >= 0:
+            b.emit(mir.FakeRead(head, "match", place))  # rustc blames the inner closure.
     return mir.Aggregate(expr.ty, [_capture(b, each) for each in expr.definition.captures or ()])
 
 

@@ -99,6 +99,8 @@ class Builder:
         self.captures: dict[tuple[int, tuple[int, ...]], Place] = {}
         self.outside: list[tuple[Local, Ty]] = []  # The variable that is local `~n` comes nth.
         self.uncaptured: list[tuple[Span, Place]] = []  # Scrutinees not captured as a whole.
+        # Captured variables that it, or a closure in it, binds or matches: with that one's head.
+        self.matched: list[tuple[Span, Local, Ty]] = []
         self.temporaries: dict[typed.Expr, Place] = {}
         self.breakables: dict[typed.Target | None, Breakable] = {}
         self.abandon: Route | None = None  # Where a coroutine goes if it is dropped.

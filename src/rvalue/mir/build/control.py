@@ -96,6 +96,7 @@ def _let(b: Builder, let: typed.LetStatement) -> None:
     if scope is not None:
         b.open(scope)
     if bindings.is_name(pattern) and otherwise is None:
+        _note_capture(b, initializer)
         variable = bindings.begin_variable(b, pattern, let.written)
         values.into(b, initializer, variable)
         if variable.ty.flags & (HAS_REGION | HAS_CLOSURE):
@@ -125,8 +126,15 @@ def _scrutinee(b: Builder, expr: Expr) -> Place:
     if place.local < 0:
         b.uncaptured.append((expr.span, place))
     elif typed.is_place(expr) or place.ty.flags & HAS_REGION:
+        _note_capture(b, expr)
         b.emit(mir.FakeRead(expr.span, "mention", place))
     return place
+
+
+def _note_capture(b: Builder, expr: Expr) -> None:
+    closure = b.body.closure
+    if closure is not None and type(expr) is typed.Variable and places.is_captured(b, expr.local):
+        b.matched.append((closure.span, expr.local, expr.ty))
 
 
 # Conditions

@@ -63,6 +63,12 @@ def variable(b: Builder, local: Local, ty: Ty) -> Place:
     return found
 
 
+def is_captured(b: Builder, local: Local) -> bool:
+    """Whether the body is a closure's, and holds all of this variable."""
+    captures = b.body.closure.captures if b.body.closure else None
+    return any(each.local is local and not each.steps for each in captures or ())
+
+
 def is_plain(expr: Expr) -> bool:
     """Whether it is a place that takes no code to find."""
     while True:
