@@ -296,3 +296,6 @@ fn indexing_captures(mut a: [u8; 2]) {
     a = [0; 2]; //~ E0506
     look();
 }
+fn leaves_its_block() { let get = { let n = 1; || n }; get(); } //~ E0373
+fn leaves_it_in_a_box() { let get = { let n = 1; Box::new(|| n) }; get(); } //~ E0597
+fn returns_an_adapter() { let _f = |s: String| s.split(' ').map(|word| word.len()); } //~ E0515

@@ -12,7 +12,7 @@ from rvalue.checks.borrows.constraints import Category, Cause
 from rvalue.checks.borrows.liveness import end_of_run
 from rvalue.checks.borrows.regions import Path, RegionValues, reachable
 from rvalue.checks.borrows.slots import STATIC_REGION
-from rvalue.mir.body import successors
+from rvalue.mir.body import RESULT, successors
 
 # The lower, the more a reader learns from it. Any other category is 2.
 _DULLNESS: Final[dict[Category, int]] = {
@@ -81,7 +81,12 @@ class Blame:
             if region in self._universal
         }
         region = min(found, key=lambda each: (each != STATIC_REGION, each == self._body_region))
-        return MustOutlive(region, best_cause(found[region](), region == STATIC_REGION))
+        constraints, cause = self._constraints, best_cause(found[region](), region == STATIC_REGION)
+        # A returned closure has one set of regions, so the path ends before it gets to the result.
+        returned = constraints.item.closure_regions(constraints.body.locals[RESULT].ty)
+        if region in returned and cause.category != "return":
+            cause = Cause("return", constraints.returning_span)
+        return MustOutlive(region, cause)
 
     def _next_use(self, region: int, point: int, loan: Loan) -> UsedLater | None:
         liveness = self._liveness

@@ -14,7 +14,7 @@ from rvalue.mir import body as mir
 from rvalue.source.diagnostics import Diagnostic, Edit, Label, Note
 from rvalue.source.spans import Span
 from rvalue.types.display import show
-from rvalue.types.terms import ADT
+from rvalue.types.terms import ADT, CLOSURE
 
 if TYPE_CHECKING:
     from rvalue.semantics.queries import BodySemantics
@@ -76,9 +76,13 @@ class ScopeErrors:
                 return None
         elif reason is not None and not reason.use.is_drop:
             span, verb = self._wording.later_use(reason)
-            if verb != "captured here by closure":
+            if verb == "captured here by closure":
+                why = "another closure captures it here, after the block has ended"
+            elif verb == "stored here" and self._body.locals[reason.local].ty.kind == CLOSURE:
+                why = "the closure is stored here, after the block has ended"
+            else:
                 return None
-            owner, why = "block", "another closure captures it here, after the block has ended"
+            owner = "block"
         else:
             return None
         message = (
