@@ -12,7 +12,7 @@ import pytest
 
 from rvalue.types.closures import DEREF
 from rvalue.types.display import show
-from support import analyse, definition, rustc
+from support import analyse, cli, definition, rustc, write_files
 
 PROGRAMS = sorted((Path(__file__).parent / "programs").glob("*.rs"))
 
@@ -100,3 +100,29 @@ def test_a_bound_that_grows_for_ever_is_an_unknown():
         fn f() { need(Vec::new()); }
     """)
     assert analysis.inference.typed_body(definition(analysis, "f")).findings.unknowns
+
+
+def test_what_an_attribute_macro_may_have_changed_causes_no_error():
+    analysis = analyse("""
+        #[bindings] unsafe extern "C" { type Handle; }
+        #[add_fields] struct Options { verbose: bool }
+        fn foreign(handle: Handle) { handle.close(); }
+        fn literal() { Options { verbose: true, added: 1 }; }
+    """)
+    for name in ("foreign", "literal"):
+        findings = analysis.inference.typed_body(definition(analysis, name)).findings
+        assert not findings.diagnostics
+        assert "attribute macro" in findings.unknowns[0].reason
+
+
+def test_what_a_build_script_may_have_changed_causes_no_error(tmp_path):
+    files = {
+        "Cargo.toml": '[package]\nname = "user"\n[dependencies]\nsys = { path = "sys" }',
+        "src/lib.rs": "extern crate sys; fn f() { sys::Address { bytes: 0 }; }",
+        "sys/Cargo.toml": '[package]\nname = "sys"',
+        "sys/build.rs": 'fn main() { println!("cargo:rustc-cfg=aligned"); }',
+        "sys/src/lib.rs": "pub struct Address { pub bytes: u8, #[cfg(not(aligned))] pub pad: u8 }",
+    }
+    outcome = cli("check", write_files(tmp_path, files))
+    assert outcome.status == 3
+    assert "the build script of `sys` was not run" in outcome.stdout

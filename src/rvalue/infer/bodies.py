@@ -99,7 +99,7 @@ class Inference:
             body.value = check_as(cx, written.value, body.output)
         _apply_defaults(cx)
         self._finish(cx, body)
-        body.findings = cx.mistakes.conclude(written.findings)
+        body.findings = cx.mistakes.conclude(written, body.value)
         return body
 
     def _finish(self, cx: Context, body: typed.TypedBody) -> None:

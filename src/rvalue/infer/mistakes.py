@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from rvalue.names.definitions import Def
+from rvalue.infer import typed
+from rvalue.names.definitions import Body, Def
 from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Span
+from rvalue.syntax import ast
+from rvalue.syntax.walk import children
 from rvalue.types import terms
 from rvalue.types.builtin import FN_TRAITS
 from rvalue.types.display import show
@@ -12,6 +15,7 @@ from rvalue.types.solver import Solver
 from rvalue.types.terms import Ty, resolve
 
 _DOUBTFUL = terms.HAS_UNKNOWN | terms.HAS_ALIAS
+_CALLABLE = (terms.CLOSURE, terms.FN_DEF, terms.FN_PTR)
 
 
 class Mistakes:
@@ -97,11 +101,11 @@ class Mistakes:
             return " (a procedural macro or a build script may supply it; see --build-scripts)"
         return " (a procedural macro may supply it)" if len(crates) > 1 else ""
 
-    def conclude(self, earlier: Findings) -> Findings:
+    def conclude(self, written: Body, value: typed.Expr) -> Findings:
         """All of the body's findings. Beside an unknown, a type error may be its consequence."""
-        own = self.findings
+        own, earlier = self.findings, written.findings
         doubted = earlier.unknowns or own.unknowns or self._owner.is_under_attribute_macro
-        excuse = self._excuse()
+        excuse = (self._excuse() or _doubt_of_uses(written, value)) if own.diagnostics else ""
         if doubted or excuse or self._cause or self._solver.env.is_partial:
             for each in own.diagnostics:
                 reason = f"{each.message}: {each.label}".removesuffix(": ")
@@ -119,4 +123,19 @@ class Mistakes:
         return result
 
 
-_CALLABLE = (terms.CLOSURE, terms.FN_DEF, terms.FN_PTR)
+def _doubt_of_uses(written: Body, value: typed.Expr) -> str:
+    """Why something that the body names, or has a value of, may not be as it is written."""
+    used = [part.head for expr in typed.walk(value) for part in terms.parts(expr.ty)]
+    nodes: list[ast.Node] = [*written.params, written.value]
+    for node in nodes:
+        nodes += children(node)
+        if type(node) is ast.Path:
+            used.append(node.target)
+    for each in used:
+        if type(each) is Def and each.crate.spec.build_script_skipped:
+            return (
+                f" (the build script of `{each.crate.name}` was not run; --build-scripts runs it)"
+            )
+        if type(each) is Def and each.is_under_attribute_macro:
+            return f" (an attribute macro may have changed `{each.name}`)"
+    return ""

@@ -203,6 +203,9 @@ class Types:
         if kind is DefKind.VARIANT:
             return self.type_of(cast(Def, definition.parent))
         if kind is DefKind.FOREIGN_TYPE:
+            if definition.is_under_attribute_macro:  # On stable Rust, the macro has to replace it.
+                self.unknown_reasons[definition] = f"an attribute macro defines `{definition.name}`"
+                return unknown
             return make(terms.FOREIGN, definition)
         if kind is DefKind.ANON_CONST:
             return self._type_of_anonymous(definition)
