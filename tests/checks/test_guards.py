@@ -191,3 +191,10 @@ def test_nested_reads_are_reported_on_request(setting, count, tmp_path):
     write_files(tmp_path, {"Cargo.toml": manifest, "src/lib.rs": source})
     text = cli("check", cwd=tmp_path).stdout
     assert text.count("warning: ") == text.count("if a writer starts to wait") == count
+
+
+def test_the_guard_of_a_for_loop_ends_at_its_last_brace():
+    source = "fn f(m: &std::sync::Mutex<[u8]>) { for _ in m.lock().unwrap().iter() { m.lock(); } }"
+    (finding,) = cli("check", "-", "--format", "json", stdin=source).json_lines
+    (end,) = [each for each in finding["spans"] if each["label"] == "the guard is dropped here"]
+    assert (end["column_start"], end["column_end"]) == (len(source) - 2, len(source) - 1)

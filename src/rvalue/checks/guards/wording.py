@@ -161,8 +161,9 @@ def _end(life: Life, subject: str = "the guard") -> list[Label]:
 
 def _written(span: Span) -> Span:
     """The end of a scope that a macro wrote is shown at the end of its call."""
-    is_expanded = any(each.kind != "desugaring" for each in span.expansions())
-    return span.call_site().last_character() if is_expanded else span
+    if any(each.kind != "desugaring" for each in span.expansions()):
+        return span.call_site().last_character()
+    return Span(span.file, span.start, span.end, None)  # Not all of a desugared `for`.
 
 
 def _rule(semantics: Semantics, life: Life) -> Iterator[Note]:
