@@ -12,6 +12,7 @@ from rvalue.mir.body import DEREF, FIELD, RESULT, Body, LocalDecl, Operand, Plac
 from rvalue.mir.build import bindings, places, values
 from rvalue.mir.build.builder import Breakable, Builder, Family
 from rvalue.names.definitions import Def, DefKind
+from rvalue.source.spans import Span
 from rvalue.types import closures
 from rvalue.types.terms import ARRAY, COROUTINE, INT, ref, unit
 
@@ -118,7 +119,8 @@ def closure(b: Builder, expr: typed.Closure) -> mir.Rvalue:
 
 
 def _is_closure_head(b: Builder, span: Span) -> bool:
-    return any(each.definition.span is span for each in b.family.closures)
+    known = (inner.body.closure for inner in b.family.closures.values())
+    return any(each is not None and each.span is span for each in known)
 
 
 def _capture(b: Builder, capture: closures.Capture) -> Operand:
