@@ -1,7 +1,10 @@
 import json
 import os
+import signal
 import socket
+import subprocess
 import sys
+import time
 
 import pytest
 from distributed import LocalCluster
@@ -97,6 +100,21 @@ def test_a_crate_that_hangs_or_dies_does_not_stop_the_rest(folder, monkeypatch):
     assert (reasons["steady"], reasons["changing"]) == ("not done after 2 s", "killed by signal 9")
     assert survey(folder, of="registry/steady").status == 3
     assert survey(folder, "--retry", of="registry/steady").status == 0
+
+
+@pytest.mark.library
+def test_an_interrupt_is_not_recorded_as_a_failure(folder):
+    endless = "pub fn f() -> [u8; { let mut i = 0u64; loop { i += 1 } }] { [] }"
+    write_files(folder, package("endless", endless))
+    os.remove(folder / "msgspec.py")
+    crates = ("registry/steady", "registry/endless")
+    command = [sys.executable, "-m", "rvalue", "survey", *crates, *EDITIONS, "-j1", "-oout.jsonl"]
+    with subprocess.Popen(command, cwd=folder, start_new_session=True) as process:
+        written = folder / "out.jsonl"
+        while process.poll() is None and not (written.exists() and written.stat().st_size):
+            time.sleep(0.01)
+        os.killpg(process.pid, signal.SIGINT)
+    assert (process.returncode, statuses(journal(folder))) == (130, {"steady": "done"})
 
 
 @pytest.mark.parametrize(

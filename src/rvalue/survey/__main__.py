@@ -6,6 +6,7 @@ import gc
 import json
 import os
 import sys
+import threading
 
 import msgspec
 
@@ -33,9 +34,16 @@ def survey_crate(task: Task) -> Record:
     return msgspec.convert(found | about, Record)
 
 
+def _end_with_input() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
 if __name__ == "__main__":
     gc.set_threshold(1_000_000, 50, 100)
-    record = survey_crate(msgspec.convert(json.loads(sys.stdin.buffer.readline()), Task))
+    asked = msgspec.convert(json.loads(sys.stdin.buffer.readline()), Task)
+    threading.Thread(target=_end_with_input, daemon=True).start()
+    record = survey_crate(asked)
     sys.stdout.buffer.write(to_json(record).encode())
     sys.stdout.flush()
     os._exit(0)  # The system frees an analysis far sooner than Python does.

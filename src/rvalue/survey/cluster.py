@@ -9,7 +9,7 @@ from typing import Any
 
 from rvalue.source.errors import InputError
 from rvalue.survey.records import Record
-from rvalue.survey.running import run_task
+from rvalue.survey.running import as_they_finish, run_task
 from rvalue.survey.tasks import Task
 
 _CONNECT_SECONDS = 10
@@ -28,7 +28,7 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         futures = {client.submit(run_task, task, pure=False): task for task in tasks}
-        for future in distributed.as_completed(futures, loop=client.loop):
+        for future in as_they_finish(futures):
             if future.status == "cancelled":
                 raise InputError(f"the scheduler at {address} went away, or cancelled the survey")
             try:

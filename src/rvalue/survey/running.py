@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
+import os
+import queue
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import msgspec
 from msgspec.structs import replace
@@ -18,6 +22,7 @@ from rvalue.survey.tasks import Task
 
 # Without -P, a Python file in the working directory could stand in for a module.
 _COMMAND = (sys.executable, "-P", "-m", "rvalue.survey")
+_POLL_SECONDS = 0.1
 
 
 def run_task(task: Task) -> Record:
@@ -27,9 +32,7 @@ def run_task(task: Task) -> Record:
 
 def _outcome(task: Task) -> Record:
     try:
-        done = subprocess.run(
-            _COMMAND, input=to_json(task).encode(), capture_output=True, timeout=task.timeout
-        )
+        done = _run_process(task)
     except subprocess.TimeoutExpired:
         return task.unfinished("timeout", f"not done after {task.timeout:g} s")
     except OSError as error:
@@ -42,11 +45,40 @@ def _outcome(task: Task) -> Record:
     return task.unfinished("failed", f"ended with status {done.returncode}: {last_words}")
 
 
+def _run_process(task: Task) -> subprocess.CompletedProcess[bytes]:
+    """Ctrl-C must not pass for a crate's failure, so the process is in a session of its own.
+
+    It ends when its input does, which is when this process ends, however that comes about.
+    """
+    theirs, ours = os.pipe()
+    with open(theirs, "rb") as source, open(ours, "wb", buffering=0) as line:
+        line.write(f"{to_json(task)}\n".encode())
+        return subprocess.run(
+            _COMMAND,
+            stdin=source,
+            capture_output=True,
+            timeout=task.timeout,
+            start_new_session=True,
+        )
+
+
+def as_they_finish(futures: Collection[Any]) -> Iterator[Any]:
+    """For local futures and Dask's. It polls, since an interrupt cannot end a long wait here."""
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    for future in futures:
+        future.add_done_callback(finished.put)
+    left = len(futures)
+    while left:
+        with contextlib.suppress(queue.Empty):
+            yield finished.get(timeout=_POLL_SECONDS)
+            left -= 1
+
+
 def run_locally(tasks: Sequence[Task], jobs: int) -> Iterator[Record]:
     """Each record as soon as it is there."""
     pool = ThreadPoolExecutor(jobs)
     try:
-        for future in as_completed([pool.submit(run_task, task) for task in tasks]):
+        for future in as_they_finish([pool.submit(run_task, task) for task in tasks]):
             yield future.result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
