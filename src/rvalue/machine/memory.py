@@ -135,7 +135,8 @@ class Memory:
     def check_alignment(self, allocation: Allocation, offset: int, align: int) -> None:
         if allocation.base is not None and not self.is_const:
             # A program that has seen the address may have aligned a pointer by it.
-            allocation, offset = NOWHERE, allocation.base + offset
+            offset += allocation.base
+            allocation = NOWHERE
         if offset % align or allocation.align < align:
             found = min(allocation.align, offset & -offset or allocation.align)
             raise UndefinedBehavior(

@@ -248,7 +248,7 @@ def prove_auto(solver: Solver, goal: Ty, out: list[Ty]) -> bool | None:
         if parts is None:
             return None
     elif ty.kind == COROUTINE:
-        return goal.head.lang != "unpin"  # What it holds across an `await` is not checked.
+        return bool(goal.head.lang != "unpin")  # What it holds across an `await` is not checked.
     elif ty.kind == terms.OPAQUE:
         hidden = env.hidden(ty) if goal.head.lang else None  # `Send` and `Sync` are not checked.
         parts = [hidden] if hidden else []

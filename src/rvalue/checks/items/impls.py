@@ -74,7 +74,7 @@ def _check_members(types: Types, impl: Def, reference: Ty, findings: Findings) -
 
 
 def _is_required(types: Types, impl: Def, member: Def, reference: Ty) -> bool:
-    if member.has_body or (member.kind is DefKind.ASSOC_TYPE and getattr(member.node, "type", 0)):
+    if member.has_body or (isinstance(member.node, ast.TypeAlias) and member.node.type):
         return False
     # An impl for an unsized type may leave out what needs `Self: Sized`.
     this = types.self_type(reference.head)

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.limits import MAX_NESTING
 from rvalue.syntax import ast
+from rvalue.syntax.tokens import Group
 from rvalue.types import terms
 from rvalue.types.display import show
 from rvalue.types.layout.data import (
@@ -265,4 +266,6 @@ class Layouts:
 
 def _attribute_number(adt: Def, name: str) -> int | None:
     attribute = adt.attribute(name)
-    return None if attribute is None else int(attribute.trees[0].trees[0].text.replace("_", ""), 0)
+    if attribute is None:
+        return None
+    return int(cast(Group, attribute.trees[0]).trees[0].text.replace("_", ""), 0)
