@@ -32,7 +32,7 @@ _WRAPPERS = "(@,) [@] [@;2] {@} const{@} async{@} Box<@> Some(@) <@>::X fn(@) (@
 _STRANGERS = [*"\"'\\#$\0\x1b€(){}[]<>,;", "r#", "/*", "///", "0x", "1e"]
 
 
-def damaged(seed, samples=SAMPLES):
+def damaged(seed, samples):
     rng = random.Random(seed)
     pieces = _PIECE.findall(rng.choice(samples).read_text(encoding="utf-8"))
     names = [i for i, each in enumerate(pieces) if each.isidentifier()]
@@ -82,14 +82,16 @@ def _search(first, last, *paths):
     seen = set()
     for seed in range(int(first), int(last)):
         start = time.process_time()
-        found = outcomes(damaged(seed, [Path(path) for path in paths] or SAMPLES))
+        source = damaged(seed, [Path(path) for path in paths] or SAMPLES)
+        found = outcomes(source)
         if (seconds := time.process_time() - start) > 5:
             print(f"seed {seed}: {seconds:.0f} s", flush=True)
         for outcome in found:
             for bug, place in re.findall(r"(a bug in rvalue: .*(\(\S+:\d+\)))", outcome.stderr):
                 if place not in seen:
                     seen.add(place)
-                    print(f"seed {seed}: {bug}", flush=True)
+                    Path(f"damaged-{seed}.rs").write_text(source, encoding="utf-8")
+                    print(f"damaged-{seed}.rs: {bug}", flush=True)
     return 1 if seen else 0
 
 

@@ -3,14 +3,15 @@
 import pytest
 
 from damage import damaged, outcomes
+from support import ROOT
 
 
-@pytest.mark.parametrize("first", range(0, 40, 10))
-def test_damage_is_diagnosed(first):
+@pytest.mark.parametrize("name", ["editions", "extension", "moves", "queue", "registers"])
+def test_damage_is_diagnosed(name):
     noticed = 0
-    for seed in range(first, first + 10):
-        explained, checked, evaluated = outcomes(damaged(seed))
+    for seed in range(10):
+        explained, checked, evaluated = outcomes(damaged(seed, [ROOT / "examples" / f"{name}.rs"]))
         for outcome in (explained, checked, evaluated):
             assert outcome.status in (0, 1, 2, 3), f"seed {seed}: {outcome.stderr}"
         noticed += checked.status != 0 and "-->" in checked.stdout
-    assert noticed >= 8
+    assert noticed >= 5

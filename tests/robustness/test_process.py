@@ -151,3 +151,23 @@ def test_a_damaged_cache_changes_no_answer(tmp_path):
         data = entry.read_bytes()
         entry.write_bytes(data[: len(data) // 2].ljust(len(data), b"\0"))
     assert answer() == first
+
+
+@pytest.mark.parametrize(("argument", "codes"), [("u8", []), ("()", ["E0080"])])
+def test_any_number_of_cores_finds_a_failing_instance(monkeypatch, argument, codes):
+    monkeypatch.setattr("rvalue.api.parallel.Pace.WORTHWHILE_SECONDS", 0)
+    source = "".join(f"fn idle{n}() {{}}" for n in range(20))
+    source += f"""
+        struct S<T>(T);
+        impl<T> S<T> {{ const FITS: usize = 8 / size_of::<T>(); }}
+        fn generic<T>() -> usize {{ S::<T>::FITS }}
+        fn unused() {{ generic::<[u8; 0]>(); }}
+        fn middle() {{ (|| generic::<{argument}>())(); }}
+        fn main() {{ middle() }}
+    """
+    for given in (source, source.replace("[u8; 0]", "u16")):
+        alone, together = (
+            cli("check", "-", "--format=json", f"-j{n}", stdin=given) for n in (1, 2)
+        )
+        assert [each["code"]["code"] for each in alone.json_lines] == codes
+        assert together == alone

@@ -80,7 +80,7 @@ def lint_levels(
 
 
 def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
-    from rvalue.api.eval.instances import instance_errors, may_fail_in_instances
+    from rvalue.api.eval.instances import Scout, instance_errors, may_fail_in_instances
     from rvalue.checks.cycles import with_cycles
     from rvalue.checks.guards import one_for_each_guard
     from rvalue.checks.guards.catalog import catalog_of
@@ -99,20 +99,26 @@ def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
     definitions = [each for each in analysis.definitions(enter) if each.kind is not DefKind.MODULE]
     findings = Findings()
     by_body: dict[Def, list[Diagnostic]] = {}
-    needs_instances = False
+    is_whole = analysis.project.file in (None, analysis.spec.root)
+    scout = Scout(analysis) if is_whole and Scout.is_worthwhile(analysis, definitions) else None
+    needs_instances, are_instances_cleared = False, True
 
-    def check(definition: Def) -> tuple[Findings, bool]:
+    def check(definition: Def) -> tuple[Findings, bool, bool]:
         found = check_definition(analysis, definition, levels)
-        return found, _is_sound(found) and may_fail_in_instances(analysis, definition)
+        is_risky = _is_sound(found) and may_fail_in_instances(analysis, definition)
+        return found, is_risky, scout is not None and scout.clears(definition)
 
     for definition, result in analysis.map_bodies(check, definitions):
         if isinstance(result, Failure):
             findings.unknowns.append(result.as_unknown(definition.span))
+            are_instances_cleared = False
         else:
             findings.extend(result[0])
             if result[0].diagnostics:
                 by_body[definition] = result[0].diagnostics
             needs_instances |= result[1]
+            are_instances_cleared &= result[2]
+    needs_instances &= not are_instances_cleared
     _suggest_fixes(analysis, by_body)
     findings = with_cycles(findings, definitions)
     if needs_instances and not any(each.level == "error" for each in findings.diagnostics):

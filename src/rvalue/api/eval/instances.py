@@ -6,6 +6,7 @@ exports, can reach. This follows the same edges: calls, function pointers, vtabl
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
@@ -15,6 +16,7 @@ from msgspec.structs import replace
 
 from rvalue.api.analysis import Analysis
 from rvalue.api.eval.errors import record
+from rvalue.api.eval.gate import gate_of
 from rvalue.checks.literals import constant_operands, constants_in
 from rvalue.checks.plain_data import is_plain_data
 from rvalue.mir import body as mir
@@ -128,11 +130,19 @@ class _Walk:
             key = instance.definition, instance.args, instance.closure
             if key not in self._seen:
                 self._seen.add(key)
-                self._analysis.attempt(partial(self._enter, instance), root)
+                self._reach(instance, root)
+
+    def _reach(self, instance: _Instance, root: Def) -> None:
+        self._analysis.attempt(partial(self._enter, instance), root)
 
     def _enter(self, instance: _Instance, _root: Def) -> None:
-        family = self._analysis.mir.elaborated(instance.definition).family()
-        bodies = _without_closures(next(b for b in family[::-1] if b.closure is instance.closure))
+        body = self._analysis.mir.elaborated(instance.definition)
+        if (closure := instance.closure) is not None:
+            found = [b for b in body.family() if b.closure and b.closure.number == closure.number]
+            if not found:  # It stands in code that is never reached.
+                return
+            body = found[0]
+        bodies = _without_closures(body)
         constants = self._machine.constants
         for operand in constants_in(bodies):
             if type(operand) is mir.NamedConst:
@@ -226,6 +236,48 @@ class _Walk:
             message = f"the above error was encountered while instantiating `fn {name}`"
             notes = (Note("note", message, (Label(instance.used_at),)),)
         self.findings.diagnostics += [replace(d, notes=d.notes + notes) for d in found.diagnostics]
+
+
+class Scout(_Walk):
+    """Shows, one body at a time and so on any core, that `instance_errors` would find nothing.
+
+    Each body that is not generic answers for the instances that it leads to.
+    """
+
+    def __init__(self, analysis: Analysis) -> None:
+        gate_of(analysis)  # It runs ahead of the checks.
+        super().__init__(analysis)
+        self._has_doubts = False
+
+    @staticmethod
+    def is_worthwhile(analysis: Analysis, definitions: Sequence[Def]) -> bool:
+        """The walk comes last, and would type and build again all that the workers have."""
+        constants = (each for each in definitions if each.kind is DefKind.ASSOC_CONST)
+        suspects = (each for each in constants if each.has_body and _is_generic(analysis, each))
+        with contextlib.suppress(Exception):  # The constant's own check will report it.
+            return analysis.jobs > 1 and any(_is_suspect(analysis, each) for each in suspects)
+        return False
+
+    def clears(self, definition: Def) -> bool:
+        if definition.has_body and not _is_generic(self._analysis, definition):
+            self.visit(definition)
+        return not (self._has_doubts or self.findings.diagnostics or self._pending)
+
+    def _reach(self, instance: _Instance, root: Def) -> None:
+        reached = instance.definition
+        is_other = reached is not root and reached.crate.is_local and instance.closure is None
+        if is_other and not _is_generic(self._analysis, reached):
+            self._seen.remove((reached, instance.args, None))
+            return
+        try:
+            self._enter(instance, root)
+        except Exception:  # The code may have errors. If not, the walk proper reports this.
+            self._has_doubts = True
+
+
+def _is_suspect(analysis: Analysis, constant: Def) -> bool:
+    is_typed = not analysis.inference.typed_body(constant).findings
+    return is_typed and may_fail_in_instances(analysis, constant)
 
 
 def _without_closures(body: mir.Body) -> list[mir.Body]:
