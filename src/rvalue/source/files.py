@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import stat
+from array import array
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 from rvalue.source.errors import InputError, LimitError
@@ -29,7 +30,7 @@ class SourceFile:
         self.edition = edition
         self._text = text if isinstance(text, str) else None
         self._load = text if callable(text) else None
-        self._line_starts: list[int] | None = None
+        self._line_starts: Sequence[int] | None = None
 
     @property
     def text(self) -> str:
@@ -38,10 +39,12 @@ class SourceFile:
         return self._text
 
     @property
-    def line_starts(self) -> list[int]:
+    def line_starts(self) -> Sequence[int]:
         if self._line_starts is None:
-            lengths = (len(line) + 1 for line in self.text.split("\n")[:-1])
-            self._line_starts = list(accumulate(lengths, initial=0))
+            lengths = (len(line) + 1 for line in self.text.split("\n"))
+            starts = array("I", accumulate(lengths, initial=0))  # A list takes ten times the room.
+            starts.pop()
+            self._line_starts = starts
         return self._line_starts
 
     def position(self, offset: int) -> tuple[int, int]:
