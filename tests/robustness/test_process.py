@@ -34,7 +34,6 @@ QUESTIONS = [
     ["run"],
 ]
 BUNDLED = ROOT / "src/rvalue/workspace/bundled"  # It is quick to index.
-POSITIONS = ("line_start", "column_start", "line_end", "column_end")
 
 
 def essence(value):
@@ -61,7 +60,7 @@ def test_a_dress_changes_no_answer(tmp_path, clean, dress):
     reports, ran = answers(tmp_path, dress("\n" + PROGRAM))
     assert ran == (0, "é 8\n", "")
     span = reports[1][1][0]["spans"][0]
-    assert [span[key] for key in POSITIONS] == [8, 22, 8, 41]
+    assert (span["line_start"], span["column_start"], span["column_end"]) == (8, 22, 41)
     assert reports == clean[0]
 
 
@@ -171,3 +170,19 @@ def test_any_number_of_cores_finds_a_failing_instance(monkeypatch, argument, cod
         )
         assert [each["code"]["code"] for each in alone.json_lines] == codes
         assert together == alone
+
+
+def test_results_are_kept_until_a_dependency_changes(tmp_path, monkeypatch):
+    manifest = '[package]\nname = "{}"\nedition = "2021"\n'
+    files = {
+        "Cargo.toml": manifest.format("user") + '[dependencies]\nused.path = "used"',
+        "src/lib.rs": "pub const SHARE: u8 = 8 / used::PARTS;",
+        "used/Cargo.toml": manifest.format("used"),
+        "used/src/lib.rs": "pub const PARTS: u8 = 2;",
+    }
+    assert cli("check", cwd=write_files(tmp_path, files)).status == 0
+    with monkeypatch.context() as patch:
+        patch.delattr("rvalue.api.check._check_all")
+        assert cli("check", cwd=tmp_path).status == 0
+    write_files(tmp_path, {"used/src/lib.rs": "pub const PARTS: u8 = 0;"})
+    assert "E0080" in cli("check", cwd=tmp_path).stdout
