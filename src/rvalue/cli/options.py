@@ -19,7 +19,8 @@ RULES = click.Choice([*EDITION.choices, "rfc66", "2014", "2014-draft", "2014-ref
 pass_request = click.make_pass_decorator(Request, ensure=True)
 
 
-class _Quantity(click.ParamType):
+# Only the later releases of click make `ParamType` generic.
+class _Quantity(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     """A positive number, perhaps with a suffix that multiplies it by a power of `base`."""
 
     name = "quantity"
