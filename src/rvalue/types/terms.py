@@ -134,7 +134,7 @@ FLOATING: Final = 2
 class Var(Ty):
     """An inference variable, whose `head` is GENERAL, INTEGER or FLOATING."""
 
-    __slots__ = ("value", "waiters")
+    __slots__ = ("rank", "value", "waiters")
 
     def __init__(self, sort: int = GENERAL) -> None:
         self.kind = VAR
@@ -142,6 +142,7 @@ class Var(Ty):
         self.args = ()
         self.flags = HAS_VAR
         self.size = 1
+        self.rank = 0  # The longest chain of number variables that has led to this one.
         self.value: Ty | None = None
         self.waiters: list[Any] | None = None
 

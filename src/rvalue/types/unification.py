@@ -103,6 +103,10 @@ class Unifier:
                 if value.head != GENERAL:
                     return False
                 variable, value = value, variable
+            elif sort != GENERAL:  # Short chains, or `1 + 2 + ...` would take quadratic time.
+                if variable.rank > value.rank:
+                    variable, value = value, variable
+                value.rank = max(value.rank, variable.rank + 1)
         elif sort != GENERAL:
             if value.kind == UNKNOWN:
                 self.taint(variable)
