@@ -48,10 +48,12 @@ SHAPES: dict[str, Callable[[int], str]] = {
 COMMANDS = ("explain", "check")
 
 
-def cost(command: str, source: str, folder: str) -> Cost:
+def cost(command: str, source: str, folder: str, runs: int = 1) -> Cost:
+    """The best of some runs: a short one is easily disturbed."""
     path = Path(folder, "shape.rs")
     path.write_text(source, encoding="utf-8")
-    return measure([*RVALUE, command, str(path), "--fresh", "-j1"])
+    words = [*RVALUE, command, str(path), "--fresh", "-j1"]
+    return min((measure(words) for _ in range(runs)), key=lambda each: each.cpu)
 
 
 def main() -> None:
@@ -69,7 +71,8 @@ def main() -> None:
         cost("check", function("None"), folder)  # The library is indexed before the clock starts.
         for name in options.shapes or SHAPES:
             for command in [options.command] if options.command else COMMANDS:
-                empty, small, large = (cost(command, SHAPES[name](n), folder) for n in sizes)
+                empty, small = (cost(command, SHAPES[name](n), folder, runs=3) for n in sizes[:2])
+                large = cost(command, SHAPES[name](sizes[2]), folder)
                 time = (large.cpu - empty.cpu) / max(small.cpu - empty.cpu, 0.01)
                 memory = (large.memory - empty.memory) / max(small.memory - empty.memory, 1)
                 row = f"{large.cpu:.1f} s | {time:.0f} | {large.memory:.0f} MB | {memory:.0f}"
