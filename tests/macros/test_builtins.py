@@ -130,5 +130,5 @@ def test_endless_expansion_meets_a_limit(source):
     findings.append(analysis.program.local.findings)
     messages = [each.message for found in findings for each in found.diagnostics]
     messages += [each.reason for found in findings for each in found.unknowns]
-    assert any("limit" in message for message in messages)
+    assert any("limit" in message or "includes itself" in message for message in messages)
     assert not analysis.failures

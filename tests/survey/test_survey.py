@@ -105,11 +105,16 @@ def test_a_crate_that_hangs_or_dies_does_not_stop_the_rest(folder, monkeypatch):
 @pytest.mark.library
 def test_an_interrupt_is_not_recorded_as_a_failure(folder):
     endless = "pub fn f() -> [u8; { let mut i = 0u64; loop { i += 1 } }] { [] }"
-    write_files(folder, package("endless", endless))
+    write_files(folder, package("endless", f"#![allow(long_running_const_eval)] {endless}"))
     os.remove(folder / "msgspec.py")
     crates = ("registry/steady", "registry/endless")
     command = [sys.executable, "-m", "rvalue", "survey", *crates, *EDITIONS, "-j1", "-oout.jsonl"]
-    with subprocess.Popen(command, cwd=folder, start_new_session=True) as process:
+
+    def heed_interrupts():  # A test run in the background inherits an ignored SIGINT.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    options = {"cwd": folder, "start_new_session": True, "preexec_fn": heed_interrupts}
+    with subprocess.Popen(command, **options) as process:
         written = folder / "out.jsonl"
         while process.poll() is None and not (written.exists() and written.stat().st_size):
             time.sleep(0.01)
