@@ -112,7 +112,7 @@ def workspace(folder):
         """,
         "dep/Cargo.toml": package("dep"),
         "dep/src/lib.rs": """
-            #[path = "../../shared.rs"] pub mod shared;
+            #[path = "../../common.rs"] pub mod shared;
             #[macro_export(local_inner_macros)]
             macro_rules! outer { ($n:ident) => { inner!($n); } }
             #[macro_export]
@@ -120,7 +120,7 @@ def workspace(folder):
             pub struct D;
             const _: () = { impl Clone for D { fn clone(&self) -> D { D } } };
         """,
-        "shared.rs": "pub const VALUE: u8 = 1;",
+        "common.rs": "pub const VALUE: u8 = 1;",
         "derives/Cargo.toml": package("derives", extra="[lib]\nproc-macro = true"),
         "derives/src/lib.rs": "#[proc_macro_derive(Show, attributes(show))] pub fn show() {}",
     }
@@ -147,7 +147,7 @@ def test_dependencies_are_indexed_once_and_again_when_they_change(tmp_path):
     assert impl.children[0].kind is DefKind.ASSOC_FUNCTION
     assert impl.children[0].body().value.tail.path.target is foreign
 
-    (tmp_path / "shared.rs").write_text("pub const RENAMED: u8 = 1;")
+    (tmp_path / "common.rs").write_text("pub const RENAMED: u8 = 1;")
     _, findings, indexed = load(tmp_path)
     assert indexed == {"dep"}
     assert [each.code for each in findings.diagnostics] == ["E0425", "E0425"]

@@ -60,3 +60,8 @@ def test_huge_file_is_refused_unread(tmp_path):
         file.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(LimitError, match="64 MiB"):
         read_source(str(tmp_path / "huge.rs"))
+
+
+def test_bare_carriage_returns_do_not_turn_a_file_into_one_comment():
+    with pytest.raises(InputError, match="bare CR"):
+        decode_source(b"// Limits\rconst A: u8 = 1;\r", "a.rs")

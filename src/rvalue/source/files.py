@@ -92,6 +92,11 @@ def decode_source(data: bytes, path: str) -> str:
             f"{path} is encoded as {encoding}, but Rust source must be UTF-8; "
             f"save it as UTF-8, or convert it with `iconv -f {encoding} -t UTF-8`"
         )
+    if b"\n" not in data and -1 < data.find(b"//") < data.rfind(b"\r"):
+        raise InputError(
+            f"{path} ends its lines with a bare CR, so to Rust its first comment never ends; "
+            "save it with LF or CRLF line ends"
+        )
     try:
         return normalize(data.decode("utf-8"))
     except UnicodeDecodeError as error:
