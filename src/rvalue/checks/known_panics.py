@@ -21,6 +21,7 @@ from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.context import Types
+from rvalue.types.integers import integer_range
 from rvalue.types.layout.data import LayoutError
 from rvalue.types.terms import Ty
 
@@ -79,11 +80,6 @@ def known_panics(types: Types, folder: Folder, body: mir.Body, findings: Finding
     for child in body.children:
         if child.kind != "promoted" or is_linted:
             known_panics(types, folder, child, findings)
-
-
-def integer_range(ty: Ty, pointer_width: int) -> range:
-    bits = pointer_width if ty.head.endswith("size") else int(ty.head[1:])
-    return range(-(1 << bits - 1), 1 << bits - 1) if ty.head[0] == "i" else range(1 << bits)
 
 
 class _Propagation:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from rvalue.checks.known_panics import integer_range
 from rvalue.mir import body as mir
 from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Diagnostic
 from rvalue.source.spans import Span
 from rvalue.types import terms
+from rvalue.types.integers import integer_range
 
 # The least numbers that round to infinity.
 _TOO_LARGE = {"f32": 2.0**128 - 2.0**103, "f64": float("inf")}

@@ -5,11 +5,11 @@ Tables and bindings are mostly such constants, and their types alone show them t
 
 from __future__ import annotations
 
-from rvalue.checks.known_panics import integer_range
 from rvalue.infer import typed
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def, DefKind
 from rvalue.types import terms
+from rvalue.types.integers import integer_range
 
 _ITEMS = (DefKind.CONST, DefKind.STATIC)
 _CONSTRUCTIBLE = (DefKind.STRUCT, DefKind.VARIANT)

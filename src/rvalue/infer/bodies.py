@@ -58,12 +58,6 @@ class Inference:
             self._bodies[definition] = body
         return body
 
-    def forget(self, definition: Def) -> None:
-        """Frees a body that is no longer needed. Types may still refer to one with closures."""
-        body = self._bodies.get(definition)
-        if body is not None and not body.closures and not body.hidden_types:
-            del self._bodies[definition]
-
     def hidden_types(self, definition: Def) -> dict[OpaqueDef, Ty] | None:
         if definition in self._under_way or not definition.has_body:
             return None

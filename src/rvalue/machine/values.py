@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Final, cast
 
 from rvalue.machine.allocations import NOWHERE, Allocation, Pointer
 from rvalue.machine.cells import UNINITIALIZED, Poison, is_blank
-from rvalue.machine.faults import Fault, UndefinedBehavior
+from rvalue.machine.faults import UndefinedBehavior
 from rvalue.machine.functions import Function
 from rvalue.machine.runs import Run
 from rvalue.machine.shapes import Array, Bytes, Record, load_elements
@@ -144,17 +144,6 @@ class View:
         if function is None or self.offset:
             raise UndefinedBehavior("the pointer does not point to a function")
         return function
-
-    @property
-    def is_initialized(self) -> bool:
-        """Whether its bytes are a valid value of its type."""
-        from rvalue.machine.validity import validate
-
-        try:
-            validate(self, is_final=False)
-        except Fault:
-            return False
-        return True
 
     def _is(self, kind: DefKind) -> bool:
         return self.ty.kind == terms.ADT and self.ty.head.kind is kind

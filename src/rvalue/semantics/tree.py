@@ -100,11 +100,6 @@ class ScopeTree:
         scope = self.of.get(node)
         return scope if scope is not None and scope.node is node else None
 
-    def temporary_scope(self, expr: Expr) -> Scope | None:
-        """The scope that drops a temporary holding `expr`; None if nothing ever does."""
-        extension = self.extensions.get(expr)
-        return extension.scope if extension else self.of[expr].destruction
-
     def closures_around(self, scope: Scope) -> Iterator[Closure]:
         """Innermost first."""
         while (closure := self.closures.get(scope.root)) is not None:

@@ -7,14 +7,8 @@ from collections.abc import Callable
 from rvalue.names.definitions import Def, DefKind, Primitive
 from rvalue.syntax import ast
 from rvalue.types import terms
+from rvalue.types.integers import integer_limits
 from rvalue.types.terms import Ty
-
-
-def integer_limits(ty: Ty, pointer_width: int) -> tuple[int, int]:
-    if ty.kind != terms.INT:
-        return 0, 0x10FFFF
-    bits = pointer_width if ty.head[1:] == "size" else int(ty.head[1:])
-    return (0, (1 << bits) - 1) if ty.head[0] == "u" else (-(1 << bits - 1), (1 << bits - 1) - 1)
 
 
 def range_limits(

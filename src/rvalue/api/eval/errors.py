@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from rvalue.api.eval.folding import MachineFolder
 from rvalue.api.eval.gate import gate_of
-from rvalue.checks.known_panics import integer_range, known_panics
+from rvalue.checks.known_panics import known_panics
 from rvalue.checks.literals import constant_operands, overflowing_literals
 from rvalue.checks.static_references import static_mut_refs
 from rvalue.mir import body as mir
@@ -18,6 +18,7 @@ from rvalue.source.diagnostics import Diagnostic, Findings, Label, Note, Unknown
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.types import terms
+from rvalue.types.integers import integer_range
 
 if TYPE_CHECKING:
     from rvalue.api.analysis import Analysis

@@ -19,7 +19,7 @@ from rvalue.infer.typed import Expr, Pattern
 from rvalue.names.definitions import Def, DefKind
 from rvalue.types import terms
 from rvalue.types.context import Types
-from rvalue.types.pattern_types import integer_limits
+from rvalue.types.integers import integer_limits
 from rvalue.types.terms import Ty
 
 Row = Sequence[Pattern | None]  # None matches anything.

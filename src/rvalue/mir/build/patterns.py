@@ -13,7 +13,7 @@ from rvalue.mir.body import DEREF, ELEMENT, FIELD, SUBSLICE, Opaque, Place, Proj
 from rvalue.mir.build.builder import Builder
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.spans import Span
-from rvalue.types.pattern_types import integer_limits
+from rvalue.types.integers import integer_limits
 from rvalue.types.terms import ARRAY, BOOL, CHAR, CONST, INT, REF, Ty, u8, usize
 
 # Kind         key
