@@ -1,0 +1,14 @@
+"""A program written against the last release keeps working."""
+
+from pathlib import Path
+
+import pytest
+
+from compatibility.surface import surface
+
+
+@pytest.mark.toolchain
+@pytest.mark.library
+def test_nothing_that_was_released_is_gone():
+    released = set(Path(__file__).with_name("released.txt").read_text().splitlines())
+    assert sorted(released - surface()) == []
