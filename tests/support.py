@@ -17,10 +17,10 @@ from unittest import mock
 
 import pytest
 
-from rvalue.api.analysis import Analysis
 from rvalue.cli.app import run
+from rvalue.driver.analysis import Analysis
+from rvalue.query.cache import Cache
 from rvalue.source.errors import InputError
-from rvalue.workspace.cache import Cache
 from rvalue.workspace.library import find_library
 from rvalue.workspace.project import Options, discover_text
 from rvalue.workspace.toolchain import find_toolchain

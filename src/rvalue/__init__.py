@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from rvalue.api.constants import CompileError, EvaluationError, UnknownValue
     from rvalue.api.crate import Crate, evaluate, load, load_text
-    from rvalue.api.eval.mapping import CompileError, EvaluationError, UnknownValue
-    from rvalue.api.eval.native import Fields, Opaque, Variant
-    from rvalue.api.messages import Location, Message
-    from rvalue.api.run import Run
+    from rvalue.api.values import Fields, Opaque, Variant
+    from rvalue.driver.messages import Location, Message
+    from rvalue.driver.run import Run
     from rvalue.source.errors import InputError, LimitError, RvalueError
 
 __all__ = [
@@ -36,11 +36,11 @@ _HOMES = {
     "evaluate": "rvalue.api.crate",
     "load": "rvalue.api.crate",
     "load_text": "rvalue.api.crate",
-    **dict.fromkeys(("CompileError", "EvaluationError", "UnknownValue"), "rvalue.api.eval.mapping"),
-    **dict.fromkeys(("Fields", "Opaque", "Variant"), "rvalue.api.eval.native"),
-    "Location": "rvalue.api.messages",
-    "Message": "rvalue.api.messages",
-    "Run": "rvalue.api.run",
+    **dict.fromkeys(("CompileError", "EvaluationError", "UnknownValue"), "rvalue.api.constants"),
+    **dict.fromkeys(("Fields", "Opaque", "Variant"), "rvalue.api.values"),
+    "Location": "rvalue.driver.messages",
+    "Message": "rvalue.driver.messages",
+    "Run": "rvalue.driver.run",
     "InputError": "rvalue.source.errors",
     "LimitError": "rvalue.source.errors",
     "RvalueError": "rvalue.source.errors",

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from rvalue.api.check import check_crate
+from rvalue.driver.check import check_crate
 from support import analyse, rustc
 
 CASES = [

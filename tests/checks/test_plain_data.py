@@ -2,8 +2,8 @@
 
 import pytest
 
-from rvalue.api.check import check_crate
 from rvalue.checks.plain_data import is_plain_data
+from rvalue.driver.check import check_crate
 from support import analyse, definition
 
 AROUND = "struct P(u8, Option<&'static str>); const ONE: u8 = 1; const LEAST: i8 = -128;"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rvalue.api.check import check_crate
+from rvalue.driver.check import check_crate
 from support import analyse
 
 CASES = {

@@ -2,8 +2,8 @@
 
 import pytest
 
-from editing import Desk
 from incremental.edits import Package
+from lsp.editing import Desk
 from support import cli
 
 pytestmark = [pytest.mark.toolchain, pytest.mark.library]

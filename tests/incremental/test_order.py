@@ -5,7 +5,8 @@ import random
 import pytest
 
 import rvalue
-from rvalue.api.check import check_definition, lint_levels, messages_of
+from rvalue.driver.check import check_definition, messages_of
+from rvalue.driver.levels import lint_levels
 from support import write_files
 
 ROOT = """\

@@ -1,7 +1,7 @@
 import gc
 import weakref
 
-from rvalue.api.check import check_crate
+from rvalue.driver.check import check_crate
 from support import analyse
 
 SOURCE = """

@@ -1,6 +1,6 @@
 from lsprotocol import types
 
-from editing import EVERYTHING, Desk, edited
+from lsp.editing import EVERYTHING, Desk, edited
 from rvalue.workspace.options import Options
 
 DRAIN = """

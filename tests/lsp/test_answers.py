@@ -1,7 +1,7 @@
 import pytest
 from lsprotocol import types
 
-from editing import Desk
+from lsp.editing import Desk
 from rvalue.lsp.positions import Lines
 from rvalue.workspace.options import Options
 

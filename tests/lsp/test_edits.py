@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from editing import Desk
+from lsp.editing import Desk
 from rvalue.infer.bodies import Inference
 from rvalue.lsp import worker
 from rvalue.lsp.diagnostics import diagnose

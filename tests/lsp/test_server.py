@@ -9,7 +9,7 @@ import pytest
 import pytest_lsp
 from lsprotocol import types
 
-from editing import EVERYTHING, edited, label_of, position_of
+from lsp.editing import EVERYTHING, edited, label_of, position_of
 from rvalue.lsp.backend import Backend
 from rvalue.lsp.diagnostics import diagnose
 from rvalue.lsp.settings import Document, Editor, Settings

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rvalue.api.analysis import Analysis
+from rvalue.driver.analysis import Analysis
 from rvalue.syntax import ast
 from rvalue.workspace.project import Options, discover
 from support import definition, need_library, rustc

@@ -4,10 +4,10 @@ import functools
 
 import pytest
 
+from mir.well_formed import faults
 from rvalue.mir import body as mir
 from rvalue.mir.describe import describe_place
 from support import analyse, definition
-from well_formed import faults
 
 PRELUDE = """
 struct T;

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from mir.well_formed import faults
 from rvalue.mir import body as mir
 from rvalue.mir.printing import show_body
 from support import analyse, definition
-from well_formed import faults
 
 PROGRAMS = sorted((Path(__file__).parent.parent / "checks").glob("moves/*.rs"))
 

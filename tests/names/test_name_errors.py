@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from name_cases import findings_of
+from names.resolving import findings_of
 from support import analyse, rustc
 
 CASES = [

@@ -1,4 +1,4 @@
-from name_cases import check
+from names.resolving import check
 
 
 def test_imports_globs_and_shadowing():

@@ -1,6 +1,6 @@
 """Impls, traits in scope and lang items, in the crate under analysis and from indexes."""
 
-from name_cases import check, findings_of, line_of
+from names.resolving import check, findings_of, line_of
 from rvalue.names import load_program
 from rvalue.names.definitions import DefKind
 from rvalue.workspace.project import discover

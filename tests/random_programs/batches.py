@@ -7,8 +7,8 @@ import tempfile
 from pathlib import Path
 
 from random_programs.generator import generate
-from rvalue.api.analysis import Analysis
-from rvalue.api.run import check_first, run_program
+from rvalue.driver.analysis import Analysis
+from rvalue.driver.run import check_first, run_program
 from rvalue.source.stack import with_deep_stack
 from rvalue.workspace.project import Options, discover_text
 

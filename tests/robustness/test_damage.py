@@ -2,7 +2,7 @@
 
 import pytest
 
-from damage import damaged, outcomes
+from robustness.damage import damaged, outcomes
 from support import ROOT
 
 

@@ -90,7 +90,7 @@ def test_control_characters_reach_no_report(tmp_path, question):
 
 @pytest.mark.parametrize("command", ["explain", "check"])
 def test_any_number_of_cores_gives_the_same_output(monkeypatch, command):
-    monkeypatch.setattr("rvalue.api.parallel.Pace.WORTHWHILE_SECONDS", 0)
+    monkeypatch.setattr("rvalue.driver.parallel.Pace.WORTHWHILE_SECONDS", 0)
     source = "".join(
         f"fn f{n}(s: String) {{ let r = s.clone().as_str(); drop(s); {'s' if n % 3 else 'r'}; }}\n"
         for n in range(40)
@@ -154,7 +154,7 @@ def test_a_damaged_cache_changes_no_answer(tmp_path):
 
 @pytest.mark.parametrize(("argument", "codes"), [("u8", []), ("()", ["E0080"])])
 def test_any_number_of_cores_finds_a_failing_instance(monkeypatch, argument, codes):
-    monkeypatch.setattr("rvalue.api.parallel.Pace.WORTHWHILE_SECONDS", 0)
+    monkeypatch.setattr("rvalue.driver.parallel.Pace.WORTHWHILE_SECONDS", 0)
     source = "".join(f"fn idle{n}() {{}}" for n in range(20))
     source += f"""
         struct S<T>(T);
@@ -182,7 +182,7 @@ def test_results_are_kept_until_a_dependency_changes(tmp_path, monkeypatch):
     }
     assert cli("check", cwd=write_files(tmp_path, files)).status == 0
     with monkeypatch.context() as patch:
-        patch.delattr("rvalue.api.check._check_all")
+        patch.delattr("rvalue.driver.check._check_all")
         assert cli("check", cwd=tmp_path).status == 0
     write_files(tmp_path, {"used/src/lib.rs": "pub const PARTS: u8 = 0;"})
     assert "E0080" in cli("check", cwd=tmp_path).stdout

@@ -2,7 +2,7 @@
 
 import pytest
 
-import marked
+from semantics import marked
 
 USES = {
     "let a = t(); id(«a»);": ("place", "value", "move"),

@@ -2,8 +2,8 @@
 
 import pytest
 
-import marked
 import support
+from semantics import marked
 
 PROMOTED = [
     "&«1»",

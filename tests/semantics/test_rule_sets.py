@@ -2,9 +2,9 @@
 
 import pytest
 
-import marked
 import rvalue
 import support
+from semantics import marked
 
 GRAMMARS = ("2021", "2014", "2014-draft", "2014-ref-only")
 EXTENDED_UNDER = {

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-import marked
 import support
+from semantics import marked
 
 EVERY_EDITION = {
     "let n = «t()».len();†": "statement",

@@ -6,7 +6,7 @@ import pytest
 
 import support
 from rvalue.syntax import ast
-from syntax_support import parse_fully
+from syntax.parsing import parse_fully
 
 BODIES = [
     ("let a = 1¦\nlet b = 2;", None),

@@ -15,7 +15,7 @@ from rvalue.syntax.parser import (
 )
 from rvalue.syntax.printer import print_tokens
 from rvalue.syntax.tokens import FRAGMENT, Group
-from syntax_support import parse, shape, tokens
+from syntax.parsing import parse, shape, tokens
 
 
 def parser_for(trees):

@@ -3,7 +3,7 @@
 import pytest
 
 from rvalue.syntax import parser
-from syntax_support import parse, shape
+from syntax.parsing import parse, shape
 
 EXPRESSIONS = {
     "a + b * c - d": "Binary(- Binary(+ a Binary(* b c)) d)",

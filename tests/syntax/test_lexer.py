@@ -8,7 +8,7 @@ from rvalue.syntax.lexer import lex, lex_range
 from rvalue.syntax.literals import parse_literal, quote
 from rvalue.syntax.printer import print_tokens
 from rvalue.syntax.tokens import IDENT, LIFETIME, LITERAL, PUNCT, RAW_IDENT
-from syntax_support import tokens
+from syntax.parsing import tokens
 
 
 def words(source, edition=2024):

@@ -5,10 +5,10 @@ import os
 import pytest
 
 import support
-from rvalue.workspace.cache import Cache
+from rvalue.query.cache import Cache
 from rvalue.workspace.files import Files
 from rvalue.workspace.pages import PageFiles
-from syntax_support import parse_fully
+from syntax.parsing import parse_fully
 
 
 @pytest.mark.library

@@ -9,7 +9,7 @@ from rvalue.source.limits import MAX_NESTING
 from rvalue.syntax import ast
 from rvalue.syntax.parser import parse_expression
 from rvalue.syntax.walk import descendants
-from syntax_support import parse, parse_fully
+from syntax.parsing import parse, parse_fully
 
 SAMPLE = Path(__file__).with_name("everything.rs").read_text(encoding="utf-8")
 PIECES = re.findall(r"\w+|\s+|.", SAMPLE)

@@ -4,7 +4,7 @@ from rvalue.source.spans import Context, Expansion
 from rvalue.syntax import ast
 from rvalue.syntax.parser import parse_expression, parse_items, parse_statements, parse_type
 from rvalue.syntax.walk import children, descendants
-from syntax_support import parse, parse_fully, shape, tokens
+from syntax.parsing import parse, parse_fully, shape, tokens
 
 
 def test_a_statement_includes_its_semicolon_and_not_its_attributes():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from rvalue.workspace.cache import Cache, default_directory
+from rvalue.query.cache import Cache, default_directory
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 import pytest
 
+from rvalue.query.cache import Cache
 from rvalue.source.errors import InputError
 from rvalue.workspace import library
-from rvalue.workspace.cache import Cache
 from rvalue.workspace.library import find_library
 from rvalue.workspace.targets import find_target
 from rvalue.workspace.toolchain import Toolchain, find_toolchain

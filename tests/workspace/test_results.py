@@ -5,10 +5,10 @@ import os
 import pytest
 
 import rvalue
-from rvalue.api.analysis import Analysis
-from rvalue.api.parallel import run_forked
+from rvalue.driver.analysis import Analysis
+from rvalue.driver.parallel import run_forked
+from rvalue.query.cache import Cache
 from rvalue.source.spans import Span
-from rvalue.workspace.cache import Cache
 from rvalue.workspace.project import Options, discover
 from support import write_files
 

@@ -1,1 +1,1 @@
-"""The public Python API, and the wiring of the layers below. Returns data and prints nothing."""
+"""The public Python API, and nothing else. It asks `driver`, returns data and prints nothing."""

@@ -7,18 +7,18 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from rvalue.api.analysis import Analysis
+from rvalue.driver.analysis import Analysis
 from rvalue.source.errors import InputError
 from rvalue.source.stack import with_deep_stack
 from rvalue.workspace.crates import CrateSpec
 from rvalue.workspace.project import Options, Project, discover, discover_text
 
 if TYPE_CHECKING:
-    from rvalue.api.eval.constants import Evaluator
-    from rvalue.api.explain.results import Explanation
-    from rvalue.api.fix import Fixes
-    from rvalue.api.messages import Message
-    from rvalue.api.run import Run
+    from rvalue.driver.eval.constants import Evaluator
+    from rvalue.driver.explain.results import Explanation
+    from rvalue.driver.fix import Fixes
+    from rvalue.driver.messages import Message
+    from rvalue.driver.run import Run
     from rvalue.rewrite.changes import Diff
 
 StrPath = str | os.PathLike[str]
@@ -59,7 +59,7 @@ class Crate:
         self, *, allow: Iterable[str] = (), warn: Iterable[str] = (), deny: Iterable[str] = ()
     ) -> list[Message]:
         """What `rvalue check` reports, in the order of the source. The arguments name lints."""
-        from rvalue.api.check import check_crate
+        from rvalue.driver.check import check_crate
 
         return check_crate(self._analysis, _words(allow), _words(warn), _words(deny))
 
@@ -70,7 +70,7 @@ class Crate:
         `item` selects by path, as in `"queue::drain"`, and `line` by a line of the loaded file.
         Raises `InputError` if they select nothing.
         """
-        from rvalue.api.explain.bodies import Question, explain
+        from rvalue.driver.explain.bodies import Question, explain
 
         return explain([self._analysis], Question(item, line)).explanations
 
@@ -80,14 +80,14 @@ class Crate:
 
         Changes that nothing can observe are counted, and listed only with `everything`.
         """
-        from rvalue.api.diff import diff_crates
+        from rvalue.driver.diff import diff_crates
 
         return diff_crates([self._analysis], str(before), str(after), everything)
 
     @with_deep_stack
     def fix(self, before: str | int | None = None, after: str | int | None = None) -> Fixes:
         """What `rvalue fix` would change. Nothing is written until the result's `save`."""
-        from rvalue.api.fix import fix_crates
+        from rvalue.driver.fix import fix_crates
 
         first, second = (None if name is None else str(name) for name in (before, after))
         return fix_crates([self._analysis], first, second)
@@ -98,14 +98,14 @@ class Crate:
 
         Each is evaluated when it is read, which may raise `EvaluationError`.
         """
-        from rvalue.api.eval.mapping import Constants
+        from rvalue.api.constants import Constants
 
         return Constants(self._evaluator)
 
     @with_deep_stack
     def evaluate(self, expression: str) -> Any:
         """The value of a constant expression in the crate's scope. Raises `EvaluationError`."""
-        from rvalue.api.eval.mapping import value_of
+        from rvalue.api.constants import value_of
 
         return value_of(self._evaluator.expression(expression))
 
@@ -115,7 +115,7 @@ class Crate:
 
         Raises `InputError` if there is no such function; any other outcome is in the result.
         """
-        from rvalue.api.run import limits_of, record_run
+        from rvalue.driver.run import limits_of, record_run
 
         data = stdin.encode() if isinstance(stdin, str) else stdin
         limits = limits_of(*self._limits)
@@ -123,7 +123,7 @@ class Crate:
 
     @cached_property
     def _evaluator(self) -> Evaluator:
-        from rvalue.api.eval.constants import Evaluator
+        from rvalue.driver.eval.constants import Evaluator
 
         return Evaluator(self._analysis, *self._limits)
 

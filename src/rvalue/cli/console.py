@@ -7,7 +7,7 @@ import io
 import sys
 from typing import TYPE_CHECKING, cast
 
-from rvalue.api.messages import Message, message_of
+from rvalue.driver.messages import Message, message_of
 from rvalue.report.styles import Styles
 from rvalue.report.trace import TraceText, event_json, output_json
 

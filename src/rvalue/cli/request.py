@@ -16,7 +16,7 @@ from rvalue.report.styles import Styles
 from rvalue.workspace.options import Options
 
 if TYPE_CHECKING:
-    from rvalue.api.analysis import Analysis
+    from rvalue.driver.analysis import Analysis
     from rvalue.source.failures import Failure
     from rvalue.workspace.crates import CrateSpec
     from rvalue.workspace.project import Project
@@ -78,8 +78,8 @@ class Request:
 
     def open(self, project: Project, spec: CrateSpec) -> Analysis:
         """Its failures are reported, and set the exit status, when the command ends."""
-        from rvalue.api.analysis import Analysis
-        from rvalue.api.parallel import default_jobs
+        from rvalue.driver.analysis import Analysis
+        from rvalue.driver.parallel import default_jobs
 
         jobs = self.jobs or default_jobs()
         analysis = Analysis(project, spec, rules=self.rules, jobs=jobs, progress=self.progress)

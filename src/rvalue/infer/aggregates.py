@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from rvalue.infer import typed
 from rvalue.infer.calls import check_argument, expected_inputs
+from rvalue.infer.coerce_many import CoerceMany, at
 from rvalue.infer.coercion import check_as, coerce
 from rvalue.infer.context import Context, Expectation, Hint
-from rvalue.infer.joining import Join, at
 from rvalue.infer.paths import Item, adt_of, resolve_record
 from rvalue.names.definitions import DefKind
 from rvalue.source.spans import Span
@@ -42,7 +42,7 @@ def check_literal(cx: Context, node: ast.LiteralExpr, expected: Expectation) -> 
 
 
 def _number_type(cx: Context, is_integer: bool, expected: Expectation) -> Ty:
-    wanted = cx.suggested(expected)
+    wanted = cx.to_option(expected)
     if wanted is not None:
         if wanted.kind == (terms.INT if is_integer else terms.FLOAT):
             return wanted
@@ -55,7 +55,7 @@ def _number_type(cx: Context, is_integer: bool, expected: Expectation) -> Ty:
 
 
 def check_tuple(cx: Context, node: ast.Tuple, expected: Expectation) -> typed.Expr:
-    wanted = cx.firm(expected) if node.elements else None
+    wanted = cx.only_has_type(expected) if node.elements else None
     if wanted is not None and wanted.kind == terms.TUPLE and len(wanted.args) == len(node.elements):
         pairs = zip(node.elements, wanted.args, strict=True)
         elements = [check_as(cx, element, ty) for element, ty in pairs]
@@ -66,7 +66,7 @@ def check_tuple(cx: Context, node: ast.Tuple, expected: Expectation) -> typed.Ex
 
 
 def _expected_element(cx: Context, expected: Expectation) -> Ty | None:
-    wanted = cx.suggested(expected)
+    wanted = cx.to_option(expected)
     if wanted is not None and wanted.kind in (terms.ARRAY, terms.SLICE):
         return shallow(wanted.args[0])
     return None
@@ -74,7 +74,7 @@ def _expected_element(cx: Context, expected: Expectation) -> Ty | None:
 
 def check_array(cx: Context, node: ast.Array, expected: Expectation) -> typed.Expr:
     wanted = _expected_element(cx, expected)
-    join = Join(cx, Var() if wanted is None or is_open(wanted) else wanted)
+    join = CoerceMany(cx, Var() if wanted is None or is_open(wanted) else wanted)
     elements: list[typed.Expr] = []
     for index, written in enumerate(node.elements):
         elements.append(cx.check(written, join.expected))
@@ -118,32 +118,32 @@ def _field_indices(cx: Context, node: ast.StructExpr, item: Item) -> list[int] |
         index = cx.types.field_index(variant, field.name)
         if index is None:
             code = "E0559" if variant.kind is DefKind.VARIANT else "E0560"
-            cx.mistakes.error(
+            cx.diagnostics.error(
                 code, f"`{variant.name}` has no field named `{field.name}`", field.span
             )
             return None
         if not variant.field_is_visible_from(index, cx.module) and field.span.context is None:
-            cx.mistakes.error(
+            cx.diagnostics.error(
                 "E0451", f"field `{field.name}` of `{variant.name}` is private", field.span
             )
         indices.append(index)
     given = set(indices)
     if len(given) < len(indices):
-        cx.mistakes.error("E0062", "a field is specified more than once", node.span)
+        cx.diagnostics.error("E0062", "a field is specified more than once", node.span)
         return None
     names = cx.types.field_names(variant)
     if variant.kind is DefKind.UNION:
         if len(indices) != 1:
-            cx.mistakes.error("E0784", "a union literal has exactly one field", node.path.span)
+            cx.diagnostics.error("E0784", "a union literal has exactly one field", node.path.span)
             return None
     elif node.base is not None and variant.kind is DefKind.VARIANT:
-        cx.mistakes.error(
+        cx.diagnostics.error(
             "E0436", "functional record update syntax requires a struct", node.base.span
         )
         return None
     elif node.base is None and len(given) < len(names):
         missing = ", ".join(f"`{name}`" for i, name in enumerate(names) if i not in given)
-        cx.mistakes.error("E0063", f"missing {missing} in `{variant.name}`", node.path.span)
+        cx.diagnostics.error("E0063", f"missing {missing} in `{variant.name}`", node.path.span)
         return None
     return indices
 
@@ -159,7 +159,7 @@ def _construct(
     variant, ty = item.definition, adt_of(item)
     cx.require_predicates(variant, item.args, span)
     declared = cx.types.fields(variant)
-    cx.mistakes.note_use(variant, terms.tuple_of(declared))
+    cx.diagnostics.note_use(variant, terms.tuple_of(declared))
     formals = [cx.instantiate(declared[index], item.args, span) for index in indices]
     guesses = expected_inputs(cx, formals, ty, expected)
     values = [

@@ -29,7 +29,7 @@ def check_assign(cx: Context, node: ast.Assign, expected: Expectation) -> typed.
 
 def lacks_a_star(cx: Context, left: typed.Expr) -> bool:
     """Whether an assignee is a reference or a guard. That makes one error and not two."""
-    ty = cx.known(left.ty)
+    ty = cx.resolve(left.ty)
     if ty.kind == terms.ADT:
         return cx.may_hold(terms.implements(cx.types.lang("deref_mut"), ty))
     return ty.kind == terms.REF

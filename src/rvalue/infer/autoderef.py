@@ -14,7 +14,7 @@ _MAY_OVERLOAD = frozenset((ADT, terms.PARAM, terms.PROJECTION, terms.OPAQUE, ter
 
 def autoderef(cx: Context, ty: Ty) -> Iterator[Ty]:
     """The type, then the target of each dereference but that of a raw pointer."""
-    current: Ty | None = cx.known(ty)
+    current: Ty | None = cx.resolve(ty)
     for _ in range(cx.env.recursion_limit):
         if current is None:
             return

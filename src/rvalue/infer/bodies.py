@@ -10,10 +10,10 @@ from rvalue.infer.calls import finish_closure_calls
 from rvalue.infer.captures import analyse_captures
 from rvalue.infer.casts import settle_casts
 from rvalue.infer.closures import async_body, awaited_type
+from rvalue.infer.coerce_many import CoerceMany, into
 from rvalue.infer.coercion import check_as
-from rvalue.infer.context import Context, Frame
+from rvalue.infer.context import Context, ReturnScope
 from rvalue.infer.expressions import RULES
-from rvalue.infer.joining import Join, into
 from rvalue.infer.patterns import check_pattern
 from rvalue.infer.writeback import Writeback
 from rvalue.names.definitions import Body, Def, DefKind
@@ -74,7 +74,7 @@ class Inference:
     def _infer(self, definition: Def) -> typed.TypedBody:
         written = definition.body()
         cx = Context(self.types, definition, RULES)
-        cx.mistakes.is_excused = bool(written.findings)
+        cx.diagnostics.is_excused = bool(written.findings)
         body = typed.TypedBody(
             definition,
             [],
@@ -93,7 +93,7 @@ class Inference:
             body.value = check_as(cx, written.value, body.output)
         _apply_defaults(cx)
         self._finish(cx, body)
-        body.findings = cx.mistakes.conclude(written, body.value)
+        body.findings = cx.diagnostics.conclude(written, body.value)
         return body
 
     def _finish(self, cx: Context, body: typed.TypedBody) -> None:
@@ -106,7 +106,7 @@ class Inference:
         for opaque, ty in cx.hidden.items():
             cx.hidden[opaque] = writeback.type(ty, span)
         if writeback.first_unknown is not None:
-            cx.mistakes.cannot_infer(writeback.first_unknown)
+            cx.diagnostics.cannot_infer(writeback.first_unknown)
         for closure in cx.closures:
             is_local = cx.owner.crate.is_local
             edition = self._edition_at(closure.span) if is_local else closure.span.edition
@@ -120,7 +120,7 @@ def _check_function(cx: Context, written: Body, body: typed.TypedBody) -> None:
     node, span = cx.owner.node, written.value.span
     assert isinstance(node, ast.Function)
     signature = cx.types.signature(cx.owner)
-    cx.mistakes.note_use(cx.owner, signature)
+    cx.diagnostics.note_use(cx.owner, signature)
     inputs = [cx.accept(each, span) for each in signature.inputs]
     body.output = output = cx.accept(_open_opaque_types(cx, signature.output, span), span)
     if node.is_async:
@@ -131,8 +131,8 @@ def _check_function(cx: Context, written: Body, body: typed.TypedBody) -> None:
     inputs += [unknown] * (len(written.params) - len(inputs))  # The `...` of a C function.
     for pattern, ty in zip(written.params, inputs, strict=False):
         body.params.append(typed.Param(check_pattern(cx, pattern, ty)))
-    returns = Join(cx, output)
-    cx.frame = Frame(returns)
+    returns = CoerceMany(cx, output)
+    cx.frame = ReturnScope(returns)
     body.value = cx.check(written.value, output)
     returns.add(body.value, into(body, "value"))
     actual = returns.finish()

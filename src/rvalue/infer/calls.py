@@ -31,7 +31,7 @@ _CALL_METHODS = dict(
 def instantiate_function(cx: Context, function: Def, args: Args, span: Span) -> Ty:
     """Its signature at one call."""
     declared = cx.types.called_signature(function)
-    cx.mistakes.note_use(function, declared)
+    cx.diagnostics.note_use(function, declared)
     signature = terms.substitute(declared, args)
     if declared.flags & terms.HAS_ALIAS:
         signature = cx.normalize(signature, span)
@@ -47,7 +47,7 @@ def instantiate_function(cx: Context, function: Def, args: Args, span: Span) -> 
 
 def check_call(cx: Context, node: ast.Call, expected: Expectation) -> typed.Expr:
     callee = cx.check(node.callee)
-    ty = cx.needed(callee.ty, callee.span)
+    ty = cx.structurally_resolve(callee.ty, callee.span)
     targets: list[Ty] = []
     for index, step in enumerate(autoderef(cx, ty)):
         if index:
@@ -55,7 +55,7 @@ def check_call(cx: Context, node: ast.Call, expected: Expectation) -> typed.Expr
         if step.kind == FN_DEF or step.kind == terms.FN_PTR:
             return _call_function(cx, node, apply_derefs(cx, callee, targets, "call"), expected)
         if step is terms.unknown or is_open(step):
-            cx.mistakes.cannot_infer(callee.span)
+            cx.diagnostics.cannot_infer(callee.span)
             break
         # Calling through `&mut F` borrows `F`, so the reference itself need not be mutable.
         if (step.kind != terms.REF or index) and (found := _call_trait(cx, step, node)):
@@ -64,7 +64,9 @@ def check_call(cx: Context, node: ast.Call, expected: Expectation) -> typed.Expr
             )
     else:
         message = f"expected function, found `{show(ty)}`"
-        cx.mistakes.report(cx.mistakes.sees_all_impls(resolve(ty)), "E0618", message, callee.span)
+        cx.diagnostics.report(
+            cx.diagnostics.sees_all_impls(resolve(ty)), "E0618", message, callee.span
+        )
     return cx.give_up(node.span, [callee, *cx.check_blindly(node.arguments)])
 
 
@@ -196,7 +198,7 @@ def check_argument(
         if coerced is not None:
             cx.demand(guess, formal, node.span)
             return coerced
-    return coerce(cx, argument, cx.known(formal), two_phase)
+    return coerce(cx, argument, cx.resolve(formal), two_phase)
 
 
 def check_arguments(
@@ -210,7 +212,7 @@ def check_arguments(
     """None, with none of them inferred, if their number is wrong."""
     if len(nodes) != len(inputs):
         message = f"this takes {len(inputs)} arguments but {len(nodes)} were supplied"
-        cx.mistakes.error("E0061", message, span)
+        cx.diagnostics.error("E0061", message, span)
         return None
     if not nodes:
         return []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rvalue.infer import typed
 from rvalue.infer.context import Context
-from rvalue.infer.uses import Path, Use, UseCollector
+from rvalue.infer.uses import CapturedUse, Path, UseCollector
 from rvalue.names.definitions import Local
 from rvalue.types import terms
 from rvalue.types.closures import DEREF, Capture, CaptureMode, ClosureKind
@@ -20,8 +20,10 @@ def analyse_captures(cx: Context, closure: typed.Closure, is_precise: bool) -> N
     definition = closure.definition
     if definition.kind is None and closure.ty.kind == terms.CLOSURE:
         definition.kind = _kind(collector.uses)
-    whole = [Use(Path(local), "shared", span) for local, span in collector.mentioned.items()]
-    by_local: dict[Local, list[Use]] = {}
+    whole = [
+        CapturedUse(Path(local), "shared", span) for local, span in collector.mentioned.items()
+    ]
+    by_local: dict[Local, list[CapturedUse]] = {}
     for use in collector.uses if is_precise else whole + collector.uses:
         # The parameters of an async closure move into its block, even those that are `Copy`.
         is_moved = closure.is_move or (
@@ -45,7 +47,7 @@ def _hand_over(captures: list[Capture], block: typed.Expr) -> None:
         block.definition.captures = [*own, *captures]
 
 
-def _kind(uses: list[Use]) -> ClosureKind:
+def _kind(uses: list[CapturedUse]) -> ClosureKind:
     modes = {use.mode for use in uses}
     return "FnOnce" if "value" in modes else "FnMut" if modes - {"shared"} else "Fn"
 
@@ -55,7 +57,7 @@ def _types_along(cx: Context, path: Path) -> list[Ty]:
     return [cx.locals[path.local], *[step.ty for step in path.steps]]
 
 
-def _truncate(cx: Context, use: Use, length: int) -> Use:
+def _truncate(cx: Context, use: CapturedUse, length: int) -> CapturedUse:
     """Writing through a `&mut` that is cut off needs the reference uniquely, but not mutably."""
     path, mode = use.path, use.mode
     if length >= len(path.steps):
@@ -63,10 +65,10 @@ def _truncate(cx: Context, use: Use, length: int) -> Use:
     dropped = _types_along(cx, path)[length:-1]
     if mode == "mutable" and any(ty.kind == terms.REF and ty.head for ty in dropped):
         mode = "unique"
-    return Use(Path(path.local, path.steps[:length]), mode, use.span)
+    return CapturedUse(Path(path.local, path.steps[:length]), mode, use.span)
 
 
-def _narrow(cx: Context, use: Use, is_moved: bool) -> Use:
+def _narrow(cx: Context, use: CapturedUse, is_moved: bool) -> CapturedUse:
     steps, types = use.path.steps, _types_along(cx, use.path)
     derefs = [index for index, step in enumerate(steps) if step.index == DEREF]
     if is_moved or use.mode == "value":
@@ -77,7 +79,7 @@ def _narrow(cx: Context, use: Use, is_moved: bool) -> Use:
             length = min([length, *owners])
         if use.mode != "value":
             length = min([length, *_packed(cx, types[:length])])
-        return Use(Path(use.path.local, steps[:length]), "value", use.span)
+        return CapturedUse(Path(use.path.local, steps[:length]), "value", use.span)
     length = min([len(steps), *_packed(cx, types[:-1])])  # A packed field cannot be borrowed.
     if derefs and types[derefs[-1]].kind == terms.REF and not types[derefs[-1]].head:
         length = min(length, derefs[-1] + 1)  # Nothing is gained by looking past a `&`.
@@ -94,7 +96,7 @@ def _packed(cx: Context, types: list[Ty]) -> list[int]:
     ]
 
 
-def _merge(cx: Context, kept: list[Use], use: Use) -> None:
+def _merge(cx: Context, kept: list[CapturedUse], use: CapturedUse) -> None:
     """Of a place and a part of it only the place is captured, in the stronger of their modes."""
     for other in list(kept):
         shared = min(len(use.path.steps), len(other.path.steps))
@@ -106,7 +108,7 @@ def _merge(cx: Context, kept: list[Use], use: Use) -> None:
     kept.append(use)
 
 
-def _capture(cx: Context, use: Use) -> Capture:
+def _capture(cx: Context, use: CapturedUse) -> Capture:
     types, mode = _types_along(cx, use.path), use.mode
     ty = types[-1] if mode == "value" else terms.ref(types[-1], mode != "shared")
     return Capture(use.path.local, use.path.steps, mode, types[-1], ty, use.span, types[0])

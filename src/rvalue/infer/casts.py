@@ -16,7 +16,7 @@ from rvalue.types.unification import is_floating, is_integral, is_open
 def check_cast(cx: Context, node: ast.Cast, expected: Expectation) -> typed.Expr:
     ty, written = cx.lower(node.type)
     cast = typed.Cast(node.span, ty, cx.check(node.operand, Hint(ty)), written)
-    source = cx.known(cast.operand.ty)
+    source = cx.resolve(cast.operand.ty)
     # Coercing at once tells inference more; but `p as *mut _` may yet be asked for another type.
     is_vague = is_open(source) or (source.kind == POINTER and resolve(source).flags & terms.HAS_VAR)
     is_settled = not is_vague and not resolve(ty).flags & terms.HAS_VAR
@@ -46,7 +46,7 @@ def settle_casts(cx: Context, numbers_are_known: bool) -> None:
     """A number takes its default type rather than that of its cast, so those casts wait."""
     waiting, cx.casts = cx.casts, []
     for cast in waiting:
-        source = cx.known(cast.operand.ty)
+        source = cx.resolve(cast.operand.ty)
         if not numbers_are_known and source.kind == terms.VAR:
             cx.casts.append(cast)
         elif not _coerces(cx, cast):
@@ -74,7 +74,7 @@ def _convert(cx: Context, cast: typed.Cast, source: Ty, target: Ty) -> None:
         if _is_number(source) and target.kind in (terms.BOOL, terms.CHAR):
             code = "E0054" if target.kind == terms.BOOL else "E0604"
         is_sure = not (resolve(source).flags | resolve(target).flags) & terms.HAS_UNKNOWN
-        cx.mistakes.report(is_sure, code, message, cast.span)
+        cx.diagnostics.report(is_sure, code, message, cast.span)
 
 
 _POINTERS = (REF, POINTER, FN_PTR)

@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from msgspec import Struct
 
 from rvalue.infer import typed
+from rvalue.infer.coerce_many import CoerceMany, into
 from rvalue.infer.coercion import check_as
-from rvalue.infer.context import Context, Expectation, Frame, names_lifetime
+from rvalue.infer.context import Context, Expectation, ReturnScope, names_lifetime
 from rvalue.infer.desugaring import bind_hidden
-from rvalue.infer.joining import Join, into
 from rvalue.infer.patterns import check_pattern
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
@@ -44,7 +44,7 @@ def _bounds_on(cx: Context, ty: Ty | None) -> list[Ty]:
 
 
 def _wanted(cx: Context, expected: Expectation, span: Span) -> _Wanted:
-    ty = cx.suggested(expected)
+    ty = cx.to_option(expected)
     if ty is not None and ty.kind == terms.FN_PTR:
         return _Wanted(ty.inputs, ty.output, 0)
     wanted = _Wanted()
@@ -139,9 +139,9 @@ def _enter(
 ) -> typed.Closure:
     definition: ClosureDef = ty.head
     output = erase_unbound(definition.signature.output)
-    returns = Join(cx, output)
+    returns = CoerceMany(cx, output)
     outer = cx.frame, cx.diverges
-    cx.frame, cx.diverges = Frame(returns, ty.kind == terms.COROUTINE), False
+    cx.frame, cx.diverges = ReturnScope(returns, ty.kind == terms.COROUTINE), False
     cx.depth += 1
     closure = typed.Closure(span, ty, definition, [], body(output), is_move)
     returns.add(closure.body, into(closure, "body"))
@@ -158,7 +158,7 @@ def _enter(
 
 def awaited_type(cx: Context, expected: Expectation, span: Span) -> Ty:
     """What a future that meets the expectation has to give."""
-    for bound in _bounds_on(cx, cx.suggested(expected)):
+    for bound in _bounds_on(cx, cx.to_option(expected)):
         if bound.kind == terms.EQUALS and bound.args[0].head.parent.lang == "future_trait":
             return erase_unbound(cx.normalize(bound.args[1], span))
     return Var()

@@ -21,7 +21,7 @@ def check_as(cx: Context, node: ast.Expr, ty: Ty) -> typed.Expr:
 def coerce(cx: Context, expr: typed.Expr, target: Ty, two_phase: bool = False) -> typed.Expr:
     coerced = try_coerce(cx, expr, target, two_phase)
     if coerced is None:
-        cx.mistakes.mismatch(target, expr.ty, expr.span)
+        cx.diagnostics.mismatch(target, expr.ty, expr.span)
         return cx.give_up(expr.span, [expr])
     return coerced
 
@@ -41,7 +41,7 @@ def try_coerce(
     source = expr.ty
     if source is target and source.kind != REF and source.kind != ADT:
         return expr
-    source = cx.known(source)
+    source = cx.resolve(source)
     target = shallow(target)
     kind = source.kind
     if kind == terms.NEVER:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from msgspec import Struct
 
 from rvalue.infer import typed
-from rvalue.infer.mistakes import Mistakes
+from rvalue.infer.diagnostics import Diagnostics
 from rvalue.infer.obligations import Obligations
 from rvalue.names.definitions import Def, Local
 from rvalue.source.spans import Span
@@ -20,7 +20,7 @@ from rvalue.types.solver import Solver
 from rvalue.types.terms import HAS_VAR, Args, OpaqueDef, Ty, Var, erase_unbound, make, shallow
 
 if TYPE_CHECKING:
-    from rvalue.infer.joining import Join
+    from rvalue.infer.coerce_many import CoerceMany
 
 
 class Hint(Struct):
@@ -38,16 +38,16 @@ class Breakable(Struct):
 
     target: typed.Target
     label: ast.Label | None
-    join: Join | None
+    join: CoerceMany | None
     is_loop: bool = True
     is_try: bool = False
     is_left: bool = False
 
 
-class Frame(Struct):
+class ReturnScope(Struct):
     """What `return` and `break` refer to: a function, a closure, an async block or a constant."""
 
-    returns: Join | None
+    returns: CoerceMany | None
     is_async: bool = False
     breakables: list[Breakable] = []
 
@@ -60,12 +60,12 @@ class Context:
         self.module = owner.module
         self.env = types.env(owner)
         self.solver = Solver(self.env, inferring=True)
-        self.mistakes = Mistakes(self.solver, owner)
-        self.obligations = Obligations(self.solver, self.mistakes.unproved)
-        self.lowering = Lowering(types, owner, self.mistakes.findings, Var)
+        self.diagnostics = Diagnostics(self.solver, owner)
+        self.obligations = Obligations(self.solver, self.diagnostics.unproved)
+        self.lowering = Lowering(types, owner, self.diagnostics.findings, Var)
         self.identity: Args = tuple(map(terms.erase, self.lowering.generics.identity))
         self._rules = rules
-        self.frame = Frame(None)
+        self.frame = ReturnScope(None)
         self.diverges = False  # Whether control cannot reach this point.
         self.locals: dict[Local, Ty] = {}
         self.depth = 0  # How many closures are around this point.
@@ -90,32 +90,32 @@ class Context:
 
     # Types
 
-    def known(self, ty: Ty) -> Ty:
+    def resolve(self, ty: Ty) -> Ty:
         """The type with its head as well known as the goals so far allow."""
         if ty.flags & HAS_VAR:
             self.obligations.settle()
             return shallow(ty)
         return ty
 
-    def needed(self, ty: Ty, span: Span) -> Ty:
-        """As `known`, where inference cannot go on without the head."""
-        ty = self.known(ty)
+    def structurally_resolve(self, ty: Ty, span: Span) -> Ty:
+        """As `resolve`, where inference cannot go on without the head."""
+        ty = self.resolve(ty)
         if ty.kind == terms.VAR and ty.head == terms.GENERAL:
             self.obligations.retry_all()
             ty = shallow(ty)
             if ty.kind == terms.VAR and ty.head == terms.GENERAL:
-                self.mistakes.cannot_infer(span)
+                self.diagnostics.cannot_infer(span)
                 self.solver.unify(ty, terms.unknown)
                 return terms.unknown
         return ty
 
-    def firm(self, expected: Expectation) -> Ty | None:
-        return self.known(expected) if isinstance(expected, Ty) else None
+    def only_has_type(self, expected: Expectation) -> Ty | None:
+        return self.resolve(expected) if isinstance(expected, Ty) else None
 
-    def suggested(self, expected: Expectation) -> Ty | None:
+    def to_option(self, expected: Expectation) -> Ty | None:
         if expected is None:
             return None
-        return self.known(expected.ty if isinstance(expected, Hint) else expected)
+        return self.resolve(expected.ty if isinstance(expected, Hint) else expected)
 
     def number(self, sort: int) -> Ty:
         variable = Var(sort)
@@ -124,7 +124,7 @@ class Context:
 
     def demand(self, actual: Ty, expected: Ty, span: Span) -> None:
         if actual is not expected and not self.solver.try_unify(actual, expected):
-            self.mistakes.mismatch(expected, actual, span)
+            self.diagnostics.mismatch(expected, actual, span)
 
     def require(self, goals: Sequence[Ty], span: Span) -> None:
         self.obligations.add(goals, span)

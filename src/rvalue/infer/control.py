@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 from rvalue.infer import typed
 from rvalue.infer.autoderef import make_mutable
+from rvalue.infer.coerce_many import CoerceMany, into
 from rvalue.infer.coercion import check_as, coerce
-from rvalue.infer.context import Breakable, Context, Expectation, Frame
-from rvalue.infer.joining import Join, into
+from rvalue.infer.context import Breakable, Context, Expectation, ReturnScope
 from rvalue.infer.patterns import check_pattern, written_ref_binding
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
@@ -24,7 +24,7 @@ def breakable(cx: Context, scope: Breakable) -> Iterator[Breakable]:
     cx.frame.breakables.pop()
 
 
-def loop_scope(label: ast.Label | None, join: Join | None) -> Breakable:
+def loop_scope(label: ast.Label | None, join: CoerceMany | None) -> Breakable:
     return Breakable(typed.Target(label.name if label else None), label, join)
 
 
@@ -34,7 +34,7 @@ def loop_scope(label: ast.Label | None, join: Join | None) -> Breakable:
 def check_block(cx: Context, node: ast.Block, expected: Expectation) -> typed.Block:
     if node.label is None:
         return check_statements(cx, node, expected, None)
-    scope = loop_scope(node.label, Join(cx, cx.firm(expected)))
+    scope = loop_scope(node.label, CoerceMany(cx, cx.only_has_type(expected)))
     scope.is_loop = False
     with breakable(cx, scope):
         return check_statements(cx, node, expected, scope)
@@ -58,7 +58,7 @@ def check_statements(
         block.ty = scope.join.finish()
         cx.diverges = cx.diverges and not scope.is_left
     elif tail is not None:
-        wanted = cx.firm(expected)
+        wanted = cx.only_has_type(expected)
         if wanted is not None and wanted is not terms.unknown:
             block.tail = tail = coerce(cx, tail, wanted)
         block.ty = tail.ty
@@ -111,10 +111,10 @@ def check_scrutinee(
 
 
 def check_const_block(cx: Context, node: ast.ConstBlock, expected: Expectation) -> typed.Expr:
-    outer, cx.frame = cx.frame, Frame(None)
+    outer, cx.frame = cx.frame, ReturnScope(None)
     body = cx.check(node.block, expected)
     if shallow(body.ty) is never:
-        body = coerce(cx, body, cx.firm(expected) or Var())
+        body = coerce(cx, body, cx.only_has_type(expected) or Var())
     cx.frame, cx.diverges = outer, False
     block = typed.ConstBlock(node.span, body.ty, len(cx.const_blocks), body)
     cx.const_blocks.append(block)
@@ -132,7 +132,7 @@ def check_let(cx: Context, node: ast.Let, expected: Expectation) -> typed.Expr:
 
 
 def _for_branches(cx: Context, expected: Expectation) -> Expectation:
-    wanted = cx.firm(expected)
+    wanted = cx.only_has_type(expected)
     return None if wanted is not None and wanted.kind == terms.VAR else expected
 
 
@@ -140,7 +140,7 @@ def check_if(cx: Context, node: ast.If, expected: Expectation) -> typed.Expr:
     condition = check_as(cx, node.condition, terms.bool_)
     diverges, cx.diverges = cx.diverges, False
     expected = _for_branches(cx, expected)
-    join = Join.of_branches(cx, expected)
+    join = CoerceMany.of_branches(cx, expected)
     result = typed.If(node.span, unit, condition, cx.check(node.then, expected), None)
     join.add(result.then, into(result, "then"))
     if node.otherwise is None:
@@ -160,7 +160,7 @@ def check_match(cx: Context, node: ast.Match, expected: Expectation) -> typed.Ex
     diverges, all_diverge = cx.diverges, True
     patterns = [check_pattern(cx, arm.pattern, scrutinee.ty) for arm in node.arms]
     expected = _for_branches(cx, expected)
-    join = Join.of_branches(cx, expected)
+    join = CoerceMany.of_branches(cx, expected)
     arms = []
     for written, pattern in zip(node.arms, patterns, strict=True):
         guard = check_as(cx, written.guard, terms.bool_) if written.guard else None
@@ -184,7 +184,7 @@ def check_loop_body(cx: Context, node: ast.Block) -> typed.Block:
 
 
 def check_loop(cx: Context, node: ast.Loop, expected: Expectation) -> typed.Expr:
-    join = Join(cx, cx.firm(expected))
+    join = CoerceMany(cx, cx.only_has_type(expected))
     with breakable(cx, loop_scope(node.label, join)) as scope:
         body = check_loop_body(cx, node.body)
     cx.diverges = not scope.is_left
@@ -197,9 +197,11 @@ def _jump_target(cx: Context, node: ast.Break | ast.Continue) -> Breakable | Non
             return scope
     if node.label is None:
         code = "E0267" if cx.depth else "E0268"
-        cx.mistakes.error(code, "`break` or `continue` outside of a loop", node.span)
+        cx.diagnostics.error(code, "`break` or `continue` outside of a loop", node.span)
     elif node.target is not None:
-        cx.mistakes.error("E0767", f"use of unreachable label `{node.label.name}`", node.label.span)
+        cx.diagnostics.error(
+            "E0767", f"use of unreachable label `{node.label.name}`", node.label.span
+        )
     return None
 
 
@@ -217,7 +219,9 @@ def leave(scope: Breakable, value: typed.Expr | None, span: Span) -> typed.Break
 def check_break(cx: Context, node: ast.Break, expected: Expectation) -> typed.Expr:
     scope = _jump_target(cx, node)
     if scope is not None and scope.join is None and node.value is not None:
-        cx.mistakes.error("E0571", "`break` with a value from a `while` or `for` loop", node.span)
+        cx.diagnostics.error(
+            "E0571", "`break` with a value from a `while` or `for` loop", node.span
+        )
         scope = None
     if scope is None:
         return cx.give_up(node.span, cx.check_blindly([node.value] if node.value else []))
@@ -228,7 +232,7 @@ def check_break(cx: Context, node: ast.Break, expected: Expectation) -> typed.Ex
 def check_continue(cx: Context, node: ast.Continue, expected: Expectation) -> typed.Expr:
     scope = _jump_target(cx, node)
     if scope is not None and not scope.is_loop:
-        cx.mistakes.error("E0696", "`continue` pointing to a labeled block", node.span)
+        cx.diagnostics.error("E0696", "`continue` pointing to a labeled block", node.span)
         scope = None
     return typed.Continue(node.span, never, scope.target) if scope else cx.give_up(node.span)
 
@@ -236,7 +240,7 @@ def check_continue(cx: Context, node: ast.Continue, expected: Expectation) -> ty
 def give_back(cx: Context, value: typed.Expr | None, span: Span) -> typed.Expr:
     returns = cx.frame.returns
     if returns is None:
-        cx.mistakes.error("E0572", "return statement outside of function body", span)
+        cx.diagnostics.error("E0572", "return statement outside of function body", span)
         return cx.give_up(span, [value] if value else [])
     jump = typed.Return(span, never, value)
     if value is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from rvalue.infer import typed
 from rvalue.infer.calls import call_lang_item
+from rvalue.infer.coerce_many import CoerceMany
 from rvalue.infer.coercion import check_as, coerce, try_coerce
 from rvalue.infer.context import Breakable, Context, Expectation
 from rvalue.infer.control import (
@@ -14,7 +15,6 @@ from rvalue.infer.control import (
     leave,
     loop_scope,
 )
-from rvalue.infer.joining import Join
 from rvalue.infer.patterns import check_pattern
 from rvalue.names.definitions import Local
 from rvalue.source.spans import Span
@@ -57,7 +57,7 @@ def check_for(cx: Context, node: ast.For, expected: Expectation) -> typed.Expr:
     borrowed = typed.Borrow(head, terms.ref(iterator.ty, True), True, variable)
     step = call_lang_item(cx, "next", borrowed, head)
     step.arguments = [borrowed]  # It needs no reborrow.
-    option = cx.known(step.ty)
+    option = cx.resolve(step.ty)
     pattern = check_pattern(cx, node.pattern, option.args[0] if option.args else terms.unknown)
     with breakable(cx, loop_scope(node.label, None)) as scope:
         body = coerce(cx, check_loop_body(cx, node.body), unit)
@@ -77,21 +77,21 @@ def check_for(cx: Context, node: ast.For, expected: Expectation) -> typed.Expr:
 def check_try(cx: Context, node: ast.Try, expected: Expectation) -> typed.Expr:
     span, mark = node.span.desugared("?"), node.span.last_character().desugared("?")
     operand = cx.check(node.operand)
-    if cx.known(operand.ty) is terms.unknown:
+    if cx.resolve(operand.ty) is terms.unknown:
         return cx.give_up(node.span, [operand])
     branch = call_lang_item(cx, "branch", operand, span)
-    flow = cx.known(branch.ty)
+    flow = cx.resolve(branch.ty)
     residual_pattern, residual = bind_hidden(cx, "residual", flow.args[0], mark)
     value_pattern, value = bind_hidden(cx, "val", flow.args[1], span)
     converted = call_lang_item(cx, "from_residual", residual, mark)
     converted.span = span  # What it returns is blamed on the whole expression.
     catcher = next((each for each in reversed(cx.frame.breakables) if each.is_try), None)
     jump = leave(catcher, converted, span) if catcher else give_back(cx, converted, span)
-    wanted = cx.firm(expected)
+    wanted = cx.only_has_type(expected)
     # The value is the body of an arm, so it is a coercion site.
     if wanted is not None and wanted.kind != terms.VAR and wanted is not terms.unknown:
         value = try_coerce(cx, value, wanted) or value
-    if cx.known(value.ty) is not never and jump.ty is never:
+    if cx.resolve(value.ty) is not never and jump.ty is never:
         jump = typed.Coerce(span, value.ty, "never", jump)
         cx.diverging.append(value.ty)
     arms = [
@@ -107,18 +107,20 @@ def check_try_block(cx: Context, node: ast.TryBlock, expected: Expectation) -> t
         span, ast.LangItemExpr(span, "from_output"), [written.tail or ast.Tuple(span, [])]
     )
     block = ast.Block(node.span, written.statements, tail, None, False, written.module)
-    ty = cx.firm(expected) or Var()
-    with breakable(cx, Breakable(typed.Target(None), None, Join(cx, ty), False, True)) as scope:
+    ty = cx.only_has_type(expected) or Var()
+    with breakable(
+        cx, Breakable(typed.Target(None), None, CoerceMany(cx, ty), False, True)
+    ) as scope:
         return check_statements(cx, block, ty, scope)
 
 
 def check_await(cx: Context, node: ast.Await, expected: Expectation) -> typed.Expr:
     operand = cx.check(node.operand)
-    if cx.known(operand.ty) is terms.unknown:
+    if cx.resolve(operand.ty) is terms.unknown:
         return cx.give_up(node.span, [operand])
     span = node.keyword_span
     if not cx.frame.is_async:
-        cx.mistakes.error(
+        cx.diagnostics.error(
             "E0728", "`await` is only allowed inside `async` functions and blocks", span
         )
     future = call_lang_item(cx, "into_future", operand, node.span.desugared("await"))

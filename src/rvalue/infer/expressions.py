@@ -52,7 +52,7 @@ def _assembly(cx: Context, node: ast.InlineAsm, expected: Expectation) -> typed.
 
 
 def _underscore(cx: Context, node: ast.Underscore, expected: Expectation) -> typed.Expr:
-    cx.mistakes.error(None, "`_` can only be used on the left of an assignment", node.span)
+    cx.diagnostics.error(None, "`_` can only be used on the left of an assignment", node.span)
     return cx.give_up(node.span)
 
 

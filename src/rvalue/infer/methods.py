@@ -17,7 +17,7 @@ from rvalue.types.unification import is_open
 def check_method_call(cx: Context, node: ast.MethodCall, expected: Expectation) -> typed.Expr:
     receiver = cx.check(node.receiver)
     segment = node.method
-    ty = _own_opaque_type(cx, receiver) or cx.needed(receiver.ty, receiver.span)
+    ty = _own_opaque_type(cx, receiver) or cx.structurally_resolve(receiver.ty, receiver.span)
     probe = Probe(cx, segment.name, segment.span)
     pick = probe.method(ty)
     if pick is None or probe.is_ambiguous:
@@ -37,7 +37,7 @@ def check_method_call(cx: Context, node: ast.MethodCall, expected: Expectation) 
 
 def _own_opaque_type(cx: Context, receiver: typed.Expr) -> Ty | None:
     """A recursive call's `impl Trait` has its bounds' methods before its hidden type is known."""
-    if cx.hidden and is_open(ty := cx.known(receiver.ty)):
+    if cx.hidden and is_open(ty := cx.resolve(receiver.ty)):
         for part in terms.parts(cx.types.called_signature(cx.owner).output, terms.HAS_OPAQUE):
             if part.kind == terms.OPAQUE and shallow(cx.hidden.get(part.head, part)) is ty:
                 return part

@@ -45,13 +45,13 @@ def check_unary(cx: Context, node: ast.Unary, expected: Expectation) -> typed.Ex
     operator, span = node.operator, node.span
     if operator == "*":
         return check_deref(cx, node)
-    suggested = cx.suggested(expected)
+    suggested = cx.to_option(expected)
     operand = cx.check(node.operand, Hint(suggested) if suggested else None)
-    ty = cx.needed(operand.ty, operand.span)
+    ty = cx.structurally_resolve(operand.ty, operand.span)
     if ty is terms.unknown:
         return cx.give_up(span, [operand])
     if operator == "-" and ty.kind == terms.INT and ty.head[0] == "u":
-        cx.mistakes.error("E0600", f"cannot apply unary operator `-` to type `{show(ty)}`", span)
+        cx.diagnostics.error("E0600", f"cannot apply unary operator `-` to type `{show(ty)}`", span)
     if is_integral(ty) or (is_floating(ty) if operator == "-" else ty.kind == BOOL):
         return typed.Unary(span, ty, operator, operand)
     name = "neg" if operator == "-" else "not"
@@ -59,7 +59,7 @@ def check_unary(cx: Context, node: ast.Unary, expected: Expectation) -> typed.Ex
     goal = terms.implements(trait, ty)
     if not cx.may_hold(goal):
         message = f"cannot apply unary operator `{operator}` to type `{show(ty)}`"
-        cx.mistakes.report(cx.mistakes.sees_all_impls(resolve(goal)), "E0600", message, span)
+        cx.diagnostics.report(cx.diagnostics.sees_all_impls(resolve(goal)), "E0600", message, span)
         return cx.give_up(span, [operand])
     cx.require([goal], span)
     method = make(FN_DEF, trait.members(name)[0], (ty,))
@@ -81,11 +81,11 @@ def _operands(
 ) -> tuple[typed.Expr, terms.Args | None]:
     """The right operand, and the trait's arguments unless the operator is plainly built in."""
     operator = node.operator
-    ty = cx.known(left.ty)
+    ty = cx.resolve(left.ty)
     right: typed.Expr | None = None
     if _is_primitive(ty):
         right = cx.check(node.right, None if operator in _SHIFTS else Hint(ty))
-        other = cx.known(right.ty)
+        other = cx.resolve(right.ty)
         if _is_built_in(operator, ty, other) and (
             operator in _SHIFTS or cx.solver.try_unify(ty, other)
         ):
@@ -99,16 +99,16 @@ def _operands(
         code, span = ("E0369", node.operator_span) if is_binary else ("E0368", node.span)
         sign = operator if is_binary else f"{operator}="
         message = f"operator `{sign}` cannot be applied to type `{show(ty)}`"
-        is_sure = cx.mistakes.sees_all_impls(resolve(goal))
-        cx.mistakes.report(is_sure, code, message, span)
+        is_sure = cx.diagnostics.sees_all_impls(resolve(goal))
+        cx.diagnostics.report(is_sure, code, message, span)
         return right or cx.check(node.right, terms.unknown), (terms.unknown, terms.unknown)
     right = right or cx.check(node.right, wanted)
-    return coerce(cx, right, cx.known(wanted)), (ty, wanted)
+    return coerce(cx, right, cx.resolve(wanted)), (ty, wanted)
 
 
 def _share_type(cx: Context, operator: str, args: terms.Args, span: Span) -> Ty | None:
     """`&1 + 2u8` is overloaded, but its operands guide each other as built-in ones do."""
-    left, right = (_behind_reference(cx.known(each)) for each in args)
+    left, right = (_behind_reference(cx.resolve(each)) for each in args)
     if not _is_built_in(operator, left, right) or not _is_primitive(left):
         return None
     if operator not in _SHIFTS:
@@ -160,7 +160,9 @@ def check_compound_assign(cx: Context, node: ast.CompoundAssign, _: Expectation)
         return typed.CompoundAssign(span, terms.unit, operator, left, right, node.operator_span)
     if args[0] is terms.unknown:
         if not (typed.is_place(left) or left.ty is terms.unknown or lacks_a_star(cx, left)):
-            cx.mistakes.error("E0067", "invalid left-hand side of assignment", node.operator_span)
+            cx.diagnostics.error(
+                "E0067", "invalid left-hand side of assignment", node.operator_span
+            )
         return cx.give_up(span, [left, right])
     _share_type(cx, operator, args, span)
     method = make(FN_DEF, cx.types.lang(name).members(name)[0], args)

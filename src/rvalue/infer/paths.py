@@ -49,7 +49,7 @@ def check_lang_item(cx: Context, node: ast.LangItemExpr, expected: Expectation) 
         )
         if not members:
             reason = f"the standard library in use has no `{definition.name}::{node.member}`"
-            cx.mistakes.findings.unknown(node.span, reason)
+            cx.diagnostics.findings.unknown(node.span, reason)
             return cx.give_up(node.span)
         definition = members[0]
     return value_of(cx, Item(definition, cx.fresh_arguments(definition)), node.span)
@@ -62,7 +62,7 @@ def value_of(cx: Context, item: Item, span: Span) -> typed.Expr:
         return typed.Static(span, cx.instantiate(types.type_of(definition), (), span), definition)
     cx.require_predicates(definition, args, span)
     if kind is DefKind.CONST or kind is DefKind.ASSOC_CONST:
-        cx.mistakes.note_use(definition, types.type_of(definition))
+        cx.diagnostics.note_use(definition, types.type_of(definition))
         ty = cx.instantiate(types.type_of(definition), args, span)
         return typed.NamedConstant(span, ty, definition, args, item.written)
     if kind in _CONSTRUCTORS:
@@ -71,7 +71,7 @@ def value_of(cx: Context, item: Item, span: Span) -> typed.Expr:
             ty = adt_of(item)
             return typed.Construct(span, ty, definition, [], [], None, "unit", item.written)
         if shape == "named":
-            cx.mistakes.error("E0533", f"expected value, found struct `{definition.name}`", span)
+            cx.diagnostics.error("E0533", f"expected value, found struct `{definition.name}`", span)
             return cx.give_up(span)
     return typed.Function(span, make(FN_DEF, definition, args), item.written)
 
@@ -111,7 +111,7 @@ def resolve_value(cx: Context, path: ast.Path) -> Item | None:
             return resolve_record(cx, path)
         if type(target) is Def and target.kind not in _NOT_VALUES:
             return _named(cx, target, path)
-        cx.mistakes.findings.unknown(path.span, f"`{segments[-1].name}` is not a value")
+        cx.diagnostics.findings.unknown(path.span, f"`{segments[-1].name}` is not a value")
         return None
     trait_length = path.trait_length if path.self_type else path.resolved
     if type(target) is Def and target.kind is DefKind.TRAIT and trait_length == count - 1:
@@ -120,10 +120,10 @@ def resolve_value(cx: Context, path: ast.Path) -> Item | None:
             return _trait_item(cx, path, target, members[0])
         if path.self_type is not None or path.span.edition >= 2021:
             message = f"cannot find `{segments[-1].name}` in trait `{target.name}`"
-            cx.mistakes.findings.unknown(segments[-1].span, message)
+            cx.diagnostics.findings.unknown(segments[-1].span, message)
             return None
     written = cx.lowering.path_type(path, count - 1, True)
-    ty = cx.known(cx.accept(written, path.span))
+    ty = cx.resolve(cx.accept(written, path.span))
     if variant := _variant_of(ty, written, segments[-1].name):
         return variant
     if ty is terms.unknown:
@@ -182,17 +182,19 @@ def resolve_record(cx: Context, path: ast.Path) -> Item | None:
         return None
     if path.resolved < count and not (path.trait_length and path.trait_length == count - 1):
         written = cx.lowering.path_type(path, count - 1, True)
-        ty = cx.known(cx.accept(written, path.span))
+        ty = cx.resolve(cx.accept(written, path.span))
         if ty is terms.unknown:
             return None
         if variant := _variant_of(ty, written, path.segments[-1].name):
             return variant
     written = cx.lowering.path_type(path, count, True)
-    ty = cx.known(cx.accept(written, path.span))
+    ty = cx.resolve(cx.accept(written, path.span))
     if ty.kind == ADT and ty.head.kind is not DefKind.ENUM:
         return Item(ty.head, ty.args, _lifetimes_of(written))
     if ty is not terms.unknown:
-        cx.mistakes.error("E0071", f"expected a struct or a variant, found `{show(ty)}`", path.span)
+        cx.diagnostics.error(
+            "E0071", f"expected a struct or a variant, found `{show(ty)}`", path.span
+        )
     return None
 
 
@@ -217,7 +219,7 @@ def confirm_item(
 
 
 def report_missing(cx: Context, probe: Probe, ty: Ty, segment: ast.Segment, what: str) -> None:
-    mistakes, name, span = cx.mistakes, segment.name, segment.span
+    mistakes, name, span = cx.diagnostics, segment.name, segment.span
     ty = terms.resolve(ty)
     if ty is terms.unknown:
         return

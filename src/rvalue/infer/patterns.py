@@ -65,7 +65,7 @@ def check_pattern(cx: Context, node: ast.Pattern, ty: Ty, mode: Mode = "") -> ty
         case ast.UnknownPattern() | ast.MacroPattern():
             return _give_up(cx, node, ty)
     # The rest look through references, and bind by reference behind them.
-    ty = cx.known(ty)
+    ty = cx.resolve(ty)
     if ty.kind == REF:
         inner = check_pattern(
             cx, node, ty.pointee, "ref mut" if ty.head and mode != "ref" else "ref"
@@ -84,7 +84,9 @@ def check_pattern(cx: Context, node: ast.Pattern, ty: Ty, mode: Mode = "") -> ty
     ends = [cx.check(end, ty) if end else None for end in (node.low, node.high)]
     for end in filter(None, ends):
         if type(end) is typed.Variable:
-            cx.mistakes.error("E0080", "runtime values cannot be referenced in patterns", end.span)
+            cx.diagnostics.error(
+                "E0080", "runtime values cannot be referenced in patterns", end.span
+            )
         cx.demand(end.ty, ty, end.span)
     return typed.RangePattern(span, ty, ends[0], ends[1], node.inclusive)
 
@@ -121,11 +123,11 @@ def _binding(cx: Context, node: ast.NamePattern, ty: Ty, mode: Mode) -> typed.Pa
 
 def _refuse_under_default_mode(cx: Context, what: str, span: Span, mode: Mode) -> None:
     if mode and span.edition >= 2024:
-        cx.mistakes.error(None, f"cannot {what} within an implicitly-borrowing pattern", span)
+        cx.diagnostics.error(None, f"cannot {what} within an implicitly-borrowing pattern", span)
 
 
 def _reference(cx: Context, node: ast.RefPattern, ty: Ty) -> typed.Pattern:
-    ty = cx.known(ty)
+    ty = cx.resolve(ty)
     if ty.kind == REF and ty.head == node.mutable:
         pointee = ty.pointee
     else:
@@ -138,12 +140,12 @@ def _reference(cx: Context, node: ast.RefPattern, ty: Ty) -> typed.Pattern:
 def _fits(cx: Context, own: Ty, ty: Ty, span: Span) -> bool:
     if cx.solver.try_unify(own, ty):
         return True
-    cx.mistakes.mismatch(ty, own, span)
+    cx.diagnostics.mismatch(ty, own, span)
     return False
 
 
 def _peeled(cx: Context, ty: Ty) -> Ty:
-    ty = cx.known(ty)
+    ty = cx.resolve(ty)
     while ty.kind == REF:
         ty = shallow(ty.pointee)
     return ty
@@ -151,7 +153,7 @@ def _peeled(cx: Context, ty: Ty) -> Ty:
 
 def _constant(cx: Context, value: typed.Expr, ty: Ty) -> typed.Pattern:
     """Looks through references, unless it is a named constant or is a reference itself."""
-    ty, span = cx.known(ty), value.span
+    ty, span = cx.resolve(ty), value.span
     if ty.kind == REF and value.ty.kind != REF and type(value) is not typed.NamedConstant:
         return typed.DerefPattern(span, ty, _constant(cx, value, ty.pointee), implicit=True)
     is_bytes = type(value) is typed.Constant and value.kind == "bytes"
@@ -172,7 +174,7 @@ def _path(cx: Context, node: ast.PathPattern, ty: Ty) -> typed.Pattern:
     value = value_of(cx, item, node.span)
     if isinstance(value, typed.Function | typed.Static):
         message = f"`{item.definition.name}` is not a constant or a unit variant"
-        cx.mistakes.findings.unknown(node.span, message)
+        cx.diagnostics.findings.unknown(node.span, message)
         return _give_up(cx, node, ty)
     return _constant(cx, value, ty)
 
@@ -192,13 +194,13 @@ def _tuple(cx: Context, node: ast.TuplePattern, ty: Ty, mode: Mode) -> typed.Pat
     own = ty
     if ty.kind != terms.TUPLE:
         if any(type(each) is ast.RestPattern for each in node.elements):
-            cx.needed(ty, node.span)
+            cx.structurally_resolve(ty, node.span)
         own = terms.tuple_of([Var() for _ in node.elements])
         if shallow(ty) is unknown or not _fits(cx, own, ty, node.span):
             return _give_up(cx, node, ty)
     positions = _positions(node.elements, len(own.args))
     if positions is None:
-        cx.mistakes.mismatch(ty, terms.tuple_of([Var() for _ in node.elements]), node.span)
+        cx.diagnostics.mismatch(ty, terms.tuple_of([Var() for _ in node.elements]), node.span)
         return _give_up(cx, node, ty)
     inner = [check_pattern(cx, each, own.args[index], mode) for index, each in positions.items()]
     return typed.FieldsPattern(node.span, own, None, list(positions), inner)
@@ -213,7 +215,7 @@ def _record(
     args = ty.args if ty.kind == terms.ADT else item.args
     declared = cx.types.fields(item.definition)
     for index in fields:
-        cx.mistakes.note_use(item.definition, declared[index])
+        cx.diagnostics.note_use(item.definition, declared[index])
     inner = [
         check_pattern(cx, each, cx.instantiate(declared[index], args, span), mode)
         for index, each in fields.items()
@@ -228,7 +230,7 @@ def _tuple_struct(cx: Context, node: ast.TupleStructPattern, ty: Ty, mode: Mode)
     variant = item.definition
     is_record = variant.kind in (DefKind.STRUCT, DefKind.VARIANT)
     if not is_record or cast(ast.StructItem, variant.written).shape != "tuple":
-        cx.mistakes.findings.unknown(
+        cx.diagnostics.findings.unknown(
             node.span, f"`{variant.name}` is not a tuple struct or variant"
         )
         return _give_up(cx, node, ty)
@@ -236,7 +238,7 @@ def _tuple_struct(cx: Context, node: ast.TupleStructPattern, ty: Ty, mode: Mode)
     positions = _positions(node.elements, count)
     if positions is None:
         message = f"this pattern has {len(node.elements)} fields, but `{variant.name}` has {count}"
-        cx.mistakes.error("E0023", message, node.span)
+        cx.diagnostics.error("E0023", message, node.span)
         return _give_up(cx, node, ty)
     return _record(cx, node, item, positions, ty, mode)
 
@@ -250,16 +252,16 @@ def _struct(cx: Context, node: ast.StructPattern, ty: Ty, mode: Mode) -> typed.P
         index = cx.types.field_index(variant, field.name)
         if index is None:
             message = f"`{variant.name}` does not have a field named `{field.name}`"
-            cx.mistakes.error("E0026", message, field.span)
+            cx.diagnostics.error("E0026", message, field.span)
             return _give_up(cx, node, ty)
         if not variant.field_is_visible_from(index, cx.module) and field.span.context is None:
-            cx.mistakes.error(
+            cx.diagnostics.error(
                 "E0451", f"field `{field.name}` of `{variant.name}` is private", field.span
             )
         positions[index] = field.pattern
     is_partial = len(positions) < len(cx.types.fields(variant))
     if is_partial and not node.has_rest and variant.kind is not DefKind.UNION:
-        cx.mistakes.error(
+        cx.diagnostics.error(
             "E0027", f"pattern does not mention every field of `{variant.name}`", node.span
         )
     return _record(cx, node, item, positions, ty, mode)
@@ -275,22 +277,22 @@ def _slice(cx: Context, node: ast.SlicePattern, ty: Ty, mode: Mode) -> typed.Pat
     rest = next((index for index, each in enumerate(elements) if _is_rest(each)), None)
     if is_open(ty) and rest is None:
         cx.solver.unify(ty, terms.array_of(Var(), terms.const(len(elements))))
-    ty = cx.needed(ty, span)
+    ty = cx.structurally_resolve(ty, span)
     if ty.kind not in (terms.ARRAY, terms.SLICE):
         if ty is not unknown:
-            cx.mistakes.error("E0529", f"expected an array or slice, found `{show(ty)}`", span)
+            cx.diagnostics.error("E0529", f"expected an array or slice, found `{show(ty)}`", span)
         return _give_up(cx, node, ty)
     element, middle = ty.args[0], ty
     if ty.kind == terms.ARRAY:
         length = shallow(ty.args[1])
         if rest is None:
             if not cx.solver.try_unify(length, terms.const(len(elements))):
-                cx.mistakes.error("E0527", f"pattern requires {len(elements)} elements", span)
+                cx.diagnostics.error("E0527", f"pattern requires {len(elements)} elements", span)
                 return _give_up(cx, node, ty)
         elif length.kind == terms.CONST and length.head >= len(elements) - 1:
             middle = terms.array_of(element, terms.const(length.head - len(elements) + 1))
         else:
-            cx.mistakes.findings.unknown(span, "this pattern does not fit the array's length")
+            cx.diagnostics.findings.unknown(span, "this pattern does not fit the array's length")
             return _give_up(cx, node, ty)
     inner = [
         check_pattern(cx, each, middle if index == rest else element, mode)

@@ -39,14 +39,14 @@ def field_of(cx: Context, ty: Ty, name: str) -> tuple[int, Ty] | None:
 
 def check_field(cx: Context, node: ast.Field, expected: Expectation) -> typed.Expr:
     base = cx.check(node.base)
-    ty, name, span = cx.needed(base.ty, base.span), node.name, node.name_span
+    ty, name, span = cx.structurally_resolve(base.ty, base.span), node.name, node.name_span
     targets: list[Ty] = []
     is_private = False
     for count, step in enumerate(autoderef(cx, ty)):
         if count:
             targets.append(step)
         if step is terms.unknown or is_open(step):
-            cx.mistakes.cannot_infer(base.span)
+            cx.diagnostics.cannot_infer(base.span)
             return cx.give_up(node.span, [base])
         if found := field_of(cx, step, name):
             index, field = found
@@ -56,29 +56,29 @@ def check_field(cx: Context, node: ast.Field, expected: Expectation) -> typed.Ex
                 ):
                     is_private = True
                     continue
-                cx.mistakes.note_use(step.head, field)
+                cx.diagnostics.note_use(step.head, field)
                 field = cx.instantiate(field, step.args, span)
             return typed.Field(
                 node.span, field, apply_derefs(cx, base, targets, "field"), index, name
             )
-    is_sure = cx.mistakes.sees_all_impls(resolve(ty))
+    is_sure = cx.diagnostics.sees_all_impls(resolve(ty))
     if is_private:
-        cx.mistakes.report(is_sure, "E0616", f"field `{name}` of `{show(ty)}` is private", span)
+        cx.diagnostics.report(is_sure, "E0616", f"field `{name}` of `{show(ty)}` is private", span)
     else:
         code = "E0610" if ty.kind <= terms.FLOAT else "E0609"
-        cx.mistakes.report(is_sure, code, f"no field `{name}` on type `{show(ty)}`", span)
+        cx.diagnostics.report(is_sure, code, f"no field `{name}` on type `{show(ty)}`", span)
     return cx.give_up(node.span, [base])
 
 
 def check_index(cx: Context, node: ast.Index, expected: Expectation) -> typed.Expr:
     base, index, span = cx.check(node.base), cx.check(node.index), node.span
-    ty = cx.needed(base.ty, base.span)
+    ty = cx.structurally_resolve(base.ty, base.span)
     targets: list[Ty] = []
     for count, step in enumerate(autoderef(cx, ty)):
         if count:
             targets.append(step)
         if step is terms.unknown or is_open(step):
-            cx.mistakes.cannot_infer(base.span)
+            cx.diagnostics.cannot_infer(base.span)
             return cx.give_up(span, [base, index])
         if step.kind in _SEQUENCES:
             position = shallow(index.ty)
@@ -93,9 +93,9 @@ def check_index(cx: Context, node: ast.Index, expected: Expectation) -> typed.Ex
             output = cx.projection(trait, "Output", args, span)
             base = borrow(cx, apply_derefs(cx, base, targets, "index"), False, "index")
             method = terms.make(terms.FN_DEF, trait.members("index")[0], args)
-            return typed.Index(span, output, base, coerce(cx, index, cx.known(args[1])), method)
+            return typed.Index(span, output, base, coerce(cx, index, cx.resolve(args[1])), method)
     message = f"cannot index into a value of type `{show(ty)}`"
-    cx.mistakes.report(cx.mistakes.sees_all_impls(resolve(ty)), "E0608", message, span)
+    cx.diagnostics.report(cx.diagnostics.sees_all_impls(resolve(ty)), "E0608", message, span)
     return cx.give_up(span, [base, index])
 
 
@@ -109,12 +109,14 @@ def prefer_built_in_index(expr: typed.Index) -> None:
 
 def check_deref(cx: Context, node: ast.Unary) -> typed.Expr:
     operand = cx.check(node.operand)
-    ty = cx.needed(operand.ty, operand.span)
+    ty = cx.structurally_resolve(operand.ty, operand.span)
     target = ty.pointee if ty.kind == terms.POINTER else target_of(cx, ty)
     if target is None:
         if ty is not terms.unknown:
             message = f"type `{show(ty)}` cannot be dereferenced"
-            cx.mistakes.report(cx.mistakes.sees_all_impls(resolve(ty)), "E0614", message, node.span)
+            cx.diagnostics.report(
+                cx.diagnostics.sees_all_impls(resolve(ty)), "E0614", message, node.span
+            )
         return cx.give_up(node.span, [operand])
     place = dereference(cx, operand, target, "")
     place.span = node.span
@@ -130,7 +132,7 @@ def is_place_syntax(node: ast.Expr) -> bool:
 
 
 def check_borrow(cx: Context, node: ast.Borrow, expected: Expectation) -> typed.Expr:
-    wanted = cx.firm(expected)
+    wanted = cx.only_has_type(expected)
     inner: Expectation = None
     if wanted is not None and wanted.kind in (terms.REF, terms.POINTER):
         is_place = is_place_syntax(node.operand)
@@ -149,7 +151,7 @@ def check_offset_of(cx: Context, node: ast.OffsetOf, expected: Expectation) -> t
     indices = []
     names = list(reversed(node.fields))
     while names:
-        ty, name = cx.needed(ty, node.span), names.pop()
+        ty, name = cx.structurally_resolve(ty, node.span), names.pop()
         found = field_of(cx, ty, name)
         if found is None and names and ty.kind == terms.ADT and (variants := ty.head.members(name)):
             indices.append(cx.types.variant_index(variants[0]))
@@ -157,7 +159,9 @@ def check_offset_of(cx: Context, node: ast.OffsetOf, expected: Expectation) -> t
             found = None if index is None else (index, cx.types.fields(variants[0])[index])
         if found is None:
             if ty is not terms.unknown:
-                cx.mistakes.findings.unknown(node.span, f"no field `{name}` on type `{show(ty)}`")
+                cx.diagnostics.findings.unknown(
+                    node.span, f"no field `{name}` on type `{show(ty)}`"
+                )
             return cx.give_up(node.span)
         indices.append(found[0])
         ty = cx.instantiate(found[1], ty.args, node.span) if ty.kind == terms.ADT else found[1]

@@ -25,7 +25,7 @@ class Path(Struct, frozen=True):
     is_indexed: bool = False  # As with `Index`, the array is only ever borrowed.
 
 
-class Use(Struct):
+class CapturedUse(Struct):
     path: Path
     mode: CaptureMode
     span: Span
@@ -37,7 +37,7 @@ class UseCollector:
     def __init__(self, cx: Context, depth: int) -> None:
         self._cx = cx
         self._depth = depth
-        self.uses: list[Use] = []
+        self.uses: list[CapturedUse] = []
         self.mentioned: dict[Local, Span] = {}
 
     def _root(self, local: Local, span: Span) -> Path | None:
@@ -52,7 +52,7 @@ class UseCollector:
                 mode = "shared"
             elif mode == "mutable" and path.is_behind_mut:
                 mode = "unique"
-            self.uses.append(Use(path, mode, span))
+            self.uses.append(CapturedUse(path, mode, span))
 
     def _take(self, path: Path | None, ty: Ty, span: Span) -> None:
         if path is not None:

@@ -43,7 +43,7 @@ def _repairs(
     view: View, definition: Def, selected: types.Range, reported: Sequence[types.Diagnostic]
 ) -> Iterator[types.CodeAction]:
     """The editor may have `reported` an error of rustc's that we can fix but do not publish."""
-    from rvalue.api.live.fixes import repairs_of
+    from rvalue.driver.live.fixes import repairs_of
     from rvalue.rewrite import REPAIRABLE
 
     def is_selected(span: Span) -> bool:
@@ -71,7 +71,7 @@ def _share_a_line(first: types.Range, second: types.Range) -> bool:
 
 
 def _migration(view: View, definition: Def) -> Iterator[types.CodeAction]:
-    from rvalue.api.live.fixes import migration_of
+    from rvalue.driver.live.fixes import migration_of
 
     before, after = str(view.crate.analysis.spec.edition), view.settings.rules or str(EDITIONS[-1])
     plan = migration_of(view.crate, definition, before, after) if before != after else None

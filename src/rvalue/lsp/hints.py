@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lsprotocol import types
 
-from rvalue.api.explain.results import Temporary
+from rvalue.driver.explain.results import Temporary
 from rvalue.lsp.view import View
 from rvalue.lsp.wording import about_temporary, markdown, short_type
 

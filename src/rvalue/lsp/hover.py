@@ -7,7 +7,7 @@ from typing import Final, TypeVar
 
 from lsprotocol import types
 
-from rvalue.api.explain.results import Explanation
+from rvalue.driver.explain.results import Explanation
 from rvalue.infer import typed
 from rvalue.lsp.view import View
 from rvalue.lsp.wording import about_temporary, code_block, markdown, prose
@@ -89,8 +89,8 @@ def _constants_used(view: View, definition: Def) -> Iterator[tuple[Span, Def]]:
 
 
 def _value(view: View, definition: Def) -> list[str]:
-    from rvalue.api.eval.decoding import is_plain_enum
-    from rvalue.api.eval.values import Integer
+    from rvalue.consteval.decoding import is_plain_enum
+    from rvalue.consteval.values import Integer
     from rvalue.report.eval.text import declaration, one_line
 
     has_value = definition.has_body

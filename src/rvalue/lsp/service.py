@@ -9,9 +9,9 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from rvalue.api.analysis import Analysis
-from rvalue.api.check import lint_levels
-from rvalue.api.live.crate import LiveCrate
+from rvalue.driver.analysis import Analysis
+from rvalue.driver.levels import lint_levels
+from rvalue.driver.live.crate import LiveCrate
 from rvalue.lsp.settings import Document, Editor
 from rvalue.lsp.view import View
 from rvalue.source.errors import RvalueError

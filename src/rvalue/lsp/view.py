@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from lsprotocol import types
 from pygls.uris import from_fs_path
 
-from rvalue.api.live.crate import LiveCrate
+from rvalue.driver.live.crate import LiveCrate
 from rvalue.lsp.positions import BYTE_ORDER_MARK, Lines
 from rvalue.lsp.settings import Document, Editor
 from rvalue.names.definitions import Def

@@ -7,7 +7,7 @@ from typing import Final
 
 from lsprotocol import types
 
-from rvalue.api.explain.results import Temporary
+from rvalue.driver.explain.results import Temporary
 from rvalue.lsp.view import View
 from rvalue.report.explain import wording
 from rvalue.report.text import printable_lines

@@ -14,7 +14,7 @@ from rvalue.machine.integers import Integer
 from rvalue.machine.linker import Linker
 from rvalue.machine.memory import Memory
 from rvalue.machine.policy import Policy
-from rvalue.machine.shapes import Array, Bytes, Enum, Record, Scalar, Shape, Wide
+from rvalue.machine.shapes import Array, Bytes, Enum, RecordShape, Scalar, Shape, Wide
 from rvalue.machine.sites import live_sites, sites_of
 from rvalue.machine.values import View
 from rvalue.mir.queries import Mir
@@ -119,7 +119,9 @@ class Machine:
             variants = [[self.shape(field) for field in each] for each in fields]
             return Enum(memory, layout, variants, self.layouts.discriminants(ty.head))
         if kind in (terms.ADT, terms.TUPLE, terms.CLOSURE, terms.COROUTINE):
-            return Record(memory, layout, [self.shape(f) for f in self.layouts.field_types(ty)])
+            return RecordShape(
+                memory, layout, [self.shape(f) for f in self.layouts.field_types(ty)]
+            )
         return Shape(memory, layout)
 
     # The stack, innermost first

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 from rvalue.machine.allocations import NOWHERE, Pointer, marker
 from rvalue.machine.faults import Unwind
 from rvalue.machine.policy import Native
-from rvalue.machine.shapes import Record
+from rvalue.machine.shapes import RecordShape
 from rvalue.types import terms
 from rvalue.types.terms import Ty
 
@@ -39,7 +39,7 @@ class Task:
         self.finish()
 
 
-def task_of(shape: Record, coroutine: Pointer) -> Task:
+def task_of(shape: RecordShape, coroutine: Pointer) -> Task:
     state, offset = shape.placed[-1]
     holder = state.load(coroutine[0], coroutine[1] + offset)[0]
     if holder is NOWHERE:
@@ -49,7 +49,7 @@ def task_of(shape: Record, coroutine: Pointer) -> Task:
     return cast(Task, holder.native)
 
 
-def owning(shape: Record, coroutine: Any, release: Callable[[], None]) -> Any:
+def owning(shape: RecordShape, coroutine: Any, release: Callable[[], None]) -> Any:
     """The same coroutine, which calls `release` when it ends."""
     place = (shape.spill(coroutine), 0)
     task_of(shape, place).release = release
@@ -58,7 +58,7 @@ def owning(shape: Record, coroutine: Any, release: Callable[[], None]) -> Any:
 
 def poll(linker: Linker, ty: Ty) -> Native:
     machine, types = linker.machine, linker.machine.types
-    shape = cast(Record, machine.shape(ty))
+    shape = cast(RecordShape, machine.shape(ty))
     output = machine.monomorphic(types.revealed.signature_of(ty).output)
     answer = machine.shape(terms.make(terms.ADT, types.lang("Poll"), (output,)))
     ready, pending = (types.variant_index(types.lang(name)) for name in ("Ready", "Pending"))

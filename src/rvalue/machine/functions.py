@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, cast
 
 from rvalue.machine.allocations import Pointer, marker
-from rvalue.machine.compile.survey import Survey
+from rvalue.machine.compile.usage import BodyUsage
 from rvalue.machine.faults import Fault, Unsupported
 from rvalue.mir.body import Body
 from rvalue.names.definitions import Def, DefKind
@@ -77,7 +77,7 @@ class Functions:
         self._interned: dict[tuple[Kind, Def, Args, int], Function] = {}
         self._resolved: dict[tuple[Def, Args], Function] = {}
         self._glue: dict[Ty, Function | None] = {}
-        self._surveys: dict[Body, Survey] = {}
+        self._usages: dict[Body, BodyUsage] = {}
 
     def get(self, definition: Def, args: Args = ()) -> Function:
         found = self._resolved.get((definition, args))
@@ -153,10 +153,10 @@ class Functions:
             return None
         return self.body(function) if definition.has_body else None
 
-    def survey(self, body: Body) -> Survey:
-        found = self._surveys.get(body)
+    def usage(self, body: Body) -> BodyUsage:
+        found = self._usages.get(body)
         if found is None:
-            found = self._surveys[body] = Survey(body)
+            found = self._usages[body] = BodyUsage(body)
         return found
 
     def why_unknown(self, body: Body) -> Fault:

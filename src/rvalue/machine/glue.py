@@ -10,7 +10,7 @@ from rvalue.machine.coroutines import task_of
 from rvalue.machine.faults import Unwind, abort_in_cleanup
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
-from rvalue.machine.shapes import Enum, Record
+from rvalue.machine.shapes import Enum, RecordShape
 from rvalue.names.definitions import Def, DefKind
 from rvalue.types import terms
 from rvalue.types.terms import Ty
@@ -55,7 +55,7 @@ def drop_glue(linker: Linker, ty: Ty) -> Native:
 
 def _contents(linker: Linker, box: Ty, pointer: Pointer) -> Iterable[Step]:
     if glue := linker.machine.functions.glue(box.pointee):
-        field, offset = cast(Record, linker.machine.shape(box)).placed[0]
+        field, offset = cast(RecordShape, linker.machine.shape(box)).placed[0]
         yield glue, field.load(pointer[0], pointer[1] + offset)
 
 
@@ -114,7 +114,7 @@ def _fields(linker: Linker, ty: Ty, variant: Def | None) -> Plan:
 def _coroutine(linker: Linker, ty: Ty) -> Plan:
     """One that has been polled owns its captures no longer: its generator does."""
     captures = _fields(linker, ty, None)
-    shape = cast(Record, linker.machine.shape(ty))
+    shape = cast(RecordShape, linker.machine.shape(ty))
 
     def plan(pointer: Pointer) -> Iterable[Step]:
         task = task_of(shape, pointer)

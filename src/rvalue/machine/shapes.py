@@ -15,7 +15,7 @@ from rvalue.machine.allocations import NOWHERE, Allocation
 from rvalue.machine.cells import POINTER, Blob, Poison, integer_kind, is_blank, uninitialized
 from rvalue.machine.integers import Integer
 from rvalue.machine.memory import Memory
-from rvalue.machine.runs import run_of
+from rvalue.machine.repeated import run_of
 from rvalue.types.layout.data import DirectTag, Layout, NicheTag
 
 
@@ -108,7 +108,7 @@ class Wide(Shape):
             self.metadata.store(allocation, offset + self.thin.size, value[2])
 
 
-class Record(Shape):
+class RecordShape(Shape):
     """`only` is the field that it is held as, if any."""
 
     def __init__(self, memory: Memory, layout: Layout, fields: Sequence[Shape]) -> None:

@@ -10,7 +10,7 @@ from rvalue.machine.faults import Unsupported, Unwind, abort_in_cleanup
 from rvalue.machine.functions import Function
 from rvalue.machine.glue import drop_glue
 from rvalue.machine.policy import Native
-from rvalue.machine.shapes import Record, Wide
+from rvalue.machine.shapes import RecordShape, Wide
 from rvalue.names.definitions import Def
 from rvalue.types import terms
 from rvalue.types.builtin import ASYNC_FN_TRAITS, FN_TRAITS
@@ -89,7 +89,7 @@ def _call(linker: Linker, callee: Ty, arguments: Ty, is_by_value: bool) -> Nativ
         future = machine.monomorphic(machine.types.revealed.signature_of(callee).output)
         block = entry(depth, pointer, *split(values)[1])
         return owning(
-            cast(Record, machine.shape(future)), block, lambda: linker.drop(callee, pointer)
+            cast(RecordShape, machine.shape(future)), block, lambda: linker.drop(callee, pointer)
         )
 
     def call_and_drop(depth: int, this: Any, values: Any) -> Any:
@@ -110,7 +110,7 @@ def _call(linker: Linker, callee: Ty, arguments: Ty, is_by_value: bool) -> Nativ
 
 def _clone(linker: Linker, function: Function, ty: Ty) -> Native:
     machine, shape = linker.machine, linker.machine.shape(ty)
-    if not isinstance(shape, Record):
+    if not isinstance(shape, RecordShape):
         return lambda _, this: shape.load(*this)
     fields = machine.layouts.field_types(ty)
     clones = [machine.functions.get(function.definition, (field,)) for field in fields]

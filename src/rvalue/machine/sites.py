@@ -19,7 +19,7 @@ CLEANUP_FILE_NAME: Final = "<rvalue machine, cleaning up>"
 OUTSIDE_LIBRARY: Final = "<has code from outside the library>"  # A key in a function's globals.
 
 
-class Site(Struct, eq=False, gc=False):
+class LineOrigin(Struct, eq=False, gc=False):
     """What a line of Python does. `caller` is the call that `function` was inlined at.
 
     `pad` is the clean-up block for a panic, and `location` the span that `track_caller` reports.
@@ -27,12 +27,12 @@ class Site(Struct, eq=False, gc=False):
 
     function: Function
     span: Span
-    caller: Site | None = None
+    caller: LineOrigin | None = None
     pad: int | None = None
     location: Span | None = None
 
 
-def live_sites() -> Iterator[Site]:
+def live_sites() -> Iterator[LineOrigin]:
     """Innermost first."""
 
     def frames() -> Iterator[tuple[FrameType, int]]:
@@ -44,13 +44,13 @@ def live_sites() -> Iterator[Site]:
     return _sites(frames())
 
 
-def innermost_outside_library() -> Site | None:
+def innermost_outside_library() -> LineOrigin | None:
     """Every allocation asks this, so a function that is the library's throughout is passed by."""
     frame: FrameType | None = sys._getframe()
     while frame is not None:
         if frame.f_globals.get(OUTSIDE_LIBRARY):
             file_name = frame.f_code.co_filename
-            site: Site | None = frame.f_globals[file_name][frame.f_lineno - 1]
+            site: LineOrigin | None = frame.f_globals[file_name][frame.f_lineno - 1]
             while site is not None:
                 if not site.function.definition.crate.is_library:
                     return site
@@ -59,7 +59,7 @@ def innermost_outside_library() -> Site | None:
     return None
 
 
-def sites_of(error: BaseException) -> Iterator[Site]:
+def sites_of(error: BaseException) -> Iterator[LineOrigin]:
     """Those that an exception has come through, innermost first."""
     frames = []
     entry = error.__traceback__
@@ -69,7 +69,7 @@ def sites_of(error: BaseException) -> Iterator[Site]:
     return _sites(reversed(frames))
 
 
-def _sites(frames: Iterator[tuple[FrameType, int]]) -> Iterator[Site]:
+def _sites(frames: Iterator[tuple[FrameType, int]]) -> Iterator[LineOrigin]:
     is_shadowed = False  # A clean-up runs in a frame of its own, above that of its function.
     for frame, line in frames:
         file_name = frame.f_code.co_filename
@@ -77,7 +77,7 @@ def _sites(frames: Iterator[tuple[FrameType, int]]) -> Iterator[Site]:
             is_shadowed = False
         elif file_name in (FILE_NAME, CLEANUP_FILE_NAME):
             is_shadowed = file_name == CLEANUP_FILE_NAME
-            site: Site | None = frame.f_globals[file_name][line - 1]
+            site: LineOrigin | None = frame.f_globals[file_name][line - 1]
             while site is not None:
                 yield site
                 site = site.caller

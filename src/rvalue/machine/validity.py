@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from rvalue.machine.allocations import NOWHERE, Allocation
 from rvalue.machine.cells import FRAGMENT, POINTER, Blob, Poison
 from rvalue.machine.faults import Fault, Refused, UndefinedBehavior
-from rvalue.machine.runs import Run
+from rvalue.machine.repeated import Run
 from rvalue.machine.shapes import Scalar, Wide
 from rvalue.machine.values import View
 from rvalue.names.definitions import DefKind

@@ -9,8 +9,8 @@ from rvalue.machine.allocations import NOWHERE, Allocation, Pointer
 from rvalue.machine.cells import UNINITIALIZED, Poison, is_blank
 from rvalue.machine.faults import UndefinedBehavior
 from rvalue.machine.functions import Function
-from rvalue.machine.runs import Run
-from rvalue.machine.shapes import Array, Bytes, Record, load_elements
+from rvalue.machine.repeated import Run
+from rvalue.machine.shapes import Array, Bytes, RecordShape, load_elements
 from rvalue.names.definitions import Def, DefKind
 from rvalue.types import terms
 from rvalue.types.terms import Ty
@@ -68,7 +68,7 @@ class View:
                 return [View(machine, *each) for each in zip(types, blanks, strict=True)]
             place = self.place or (shape.spill(self.value), 0)
             return [View(machine, field, place=place) for field in types]
-        if self.place is None or not isinstance(shape, Record):
+        if self.place is None or not isinstance(shape, RecordShape):
             values = shape.split(self.value)[1]
             return [View(machine, *each) for each in zip(types, values, strict=True)]
         allocation, offset = self.place[:2]

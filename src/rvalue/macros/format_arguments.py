@@ -30,7 +30,7 @@ class Argument(Struct, eq=False):
     is_captured: bool = False
 
 
-class Use(Struct, eq=False):
+class ArgumentUse(Struct, eq=False):
     """An argument that the string asks for, and the place where it does."""
 
     argument: Argument
@@ -40,11 +40,11 @@ class Use(Struct, eq=False):
 class Slot(Struct, eq=False):
     """A placeholder. `constructor` and `flags` are in the terms of `core::fmt`."""
 
-    value: Use
+    value: ArgumentUse
     constructor: str
     flags: int
-    width: int | Use | None
-    precision: int | Use | None
+    width: int | ArgumentUse | None
+    precision: int | ArgumentUse | None
 
 
 class FormatArguments(ast.Expr):
@@ -142,10 +142,10 @@ class _Binder:
         value.span = self.locate(placeholder.start, placeholder.end)
         return Slot(value, placeholder.constructor, placeholder.flags, width, precision)
 
-    def _count(self, count: int | Reference | None) -> int | Use | None:
+    def _count(self, count: int | Reference | None) -> int | ArgumentUse | None:
         return self._use(count) if isinstance(count, Reference) else count
 
-    def _use(self, reference: Reference) -> Use:
+    def _use(self, reference: Reference) -> ArgumentUse:
         key = reference.key
         span = self.locate(reference.start, reference.end)
         if isinstance(key, str):
@@ -160,7 +160,7 @@ class _Binder:
                 f"the format string needs {key + 1} or more arguments, but {given} {verb} given",
             )
         self._used.add(argument)
-        return Use(argument, span)
+        return ArgumentUse(argument, span)
 
     def _capture(self, name: str, span: Span) -> Argument:
         if self._literal is None:

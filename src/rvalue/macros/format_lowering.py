@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from typing import Final
 
 from rvalue.macros.calls import BuiltinCall
-from rvalue.macros.format_arguments import Argument, FormatArguments, Slot, Use
+from rvalue.macros.format_arguments import Argument, ArgumentUse, FormatArguments, Slot
 from rvalue.macros.format_strings import DEFAULT_FLAGS, MAX_COUNT
 from rvalue.macros.host import MacroError, MacroFailure
 from rvalue.source.spans import Span
@@ -149,11 +149,11 @@ def _absorb_nested(format: FormatArguments, call: BuiltinCall) -> None:
     format.arguments = [new for old in format.arguments for new in absorbed.get(old, [old])]
 
 
-def _uses(pieces: list[str | Slot]) -> Iterator[Use]:
+def _uses(pieces: list[str | Slot]) -> Iterator[ArgumentUse]:
     for piece in pieces:
         if isinstance(piece, Slot):
             for part in (piece.value, piece.width, piece.precision):
-                if isinstance(part, Use):
+                if isinstance(part, ArgumentUse):
                     yield part
 
 
@@ -188,7 +188,7 @@ class _Encoder:
     """Writes the template. `uses` becomes the array: each argument once for each way it is used."""
 
     def __init__(self, span: Span) -> None:
-        self.uses: dict[tuple[Argument, str], Use] = {}
+        self.uses: dict[tuple[Argument, str], ArgumentUse] = {}
         self._span = span
         self._indexes: dict[tuple[Argument, str], int] = {}
         self._template = bytearray()
@@ -220,7 +220,7 @@ class _Encoder:
             self._template += text[start:end]
             start = end
 
-    def _index(self, use: Use, constructor: str) -> int:
+    def _index(self, use: ArgumentUse, constructor: str) -> int:
         key = use.argument, constructor
         self.uses[key] = use
         if len(self.uses) > MAX_COUNT:
@@ -237,7 +237,7 @@ class _Encoder:
             (slot.width, _HAS_WIDTH, _WIDTH_IS_INDEX),
             (slot.precision, _HAS_PRECISION, _PRECISION_IS_INDEX),
         ):
-            if isinstance(count, Use):
+            if isinstance(count, ArgumentUse):
                 header |= is_present | is_index
                 fields += self._index(count, "from_usize").to_bytes(2, "little")
             elif count:

@@ -13,8 +13,8 @@ from rvalue.types.closures import ClosureDef
 if TYPE_CHECKING:
     from rvalue.mir.move_paths import MovePaths
     from rvalue.mir.store import BodyStore
+    from rvalue.query.cache import Cache
     from rvalue.semantics.queries import Semantics
-    from rvalue.workspace.cache import Cache
 
 T = TypeVar("T")
 

@@ -11,9 +11,9 @@ from typing import Any, Final, NoReturn
 from rvalue.mir.body import Body
 from rvalue.names.definitions import Crate, Def
 from rvalue.names.program import Program
+from rvalue.query.cache import Cache, code_version, digest
 from rvalue.source.files import SourceFile
 from rvalue.source.spans import Span
-from rvalue.workspace.cache import Cache, code_version, digest
 
 _KIND: Final = "bodies"
 _PACKAGES: Final = ("syntax", "macros", "names", "types", "infer", "semantics", "mir")

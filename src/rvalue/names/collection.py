@@ -28,7 +28,7 @@ from rvalue.names.definitions import (
     Unresolved,
 )
 from rvalue.names.expansion import new_expansion
-from rvalue.names.filing import file_impl
+from rvalue.names.impl_index import file_impl
 from rvalue.names.module_files import Folder
 from rvalue.names.scopes import TYPES, Import, MacroLink, MacroScope, Scope
 from rvalue.source.diagnostics import Findings

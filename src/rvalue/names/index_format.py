@@ -58,7 +58,7 @@ class Header(Struct, array_like=True):
     prelude: StoredImport | None
 
 
-class Record(Struct, array_like=True, gc=False):
+class DefRecord(Struct, array_like=True, gc=False):
     kind: int
     name: str
     parent: int

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _KINDS: Final = list(DefKind)
 _INDEX_MASK: Final = (1 << form.INDEX_BITS) - 1
 _HEADER: Final = Decoder(form.Header)
-_RECORD: Final = Decoder(form.Record)
+_RECORD: Final = Decoder(form.DefRecord)
 _CONTENTS: Final = Decoder(form.Contents)
 _SCOPE: Final = Decoder(form.StoredScope)
 _NAMED: Final = Decoder(form.Named)
@@ -57,7 +57,7 @@ class IndexReader:
         self._crate_numbers: dict[Crate, int] = {}
         self._file_owners: list[CrateSpec] = []
         self._definitions: dict[int, Def] = {}
-        self._records: dict[int, form.Record] = {}
+        self._records: dict[int, form.DefRecord] = {}
         self._contents: dict[int, form.Contents] = {}
         self._links: dict[int, MacroScope] = {form.NONE: None}
         self._shared: dict[int, object] = {}

@@ -113,7 +113,7 @@ class _Writer:
         link = definition._macro_scope
         while link is not None and link.macro is None:
             link = link.outer
-        record = form.Record(
+        record = form.DefRecord(
             definition.kind.value,
             definition.name,
             self._reference(definition.parent),

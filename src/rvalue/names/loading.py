@@ -13,8 +13,8 @@ from rvalue.names.crate_roots import collect_crate
 from rvalue.names.definitions import Crate
 from rvalue.names.index_reader import IndexReader
 from rvalue.names.program import Program
+from rvalue.query.cache import code_version, digest
 from rvalue.source.stack import with_deep_stack
-from rvalue.workspace.cache import code_version, digest
 from rvalue.workspace.crates import CrateSpec
 from rvalue.workspace.files import rust_files
 from rvalue.workspace.project import Project

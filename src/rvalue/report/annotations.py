@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from rvalue.api.messages import Location, Message
+from rvalue.driver.messages import Location, Message
 from rvalue.report.json import to_json
 from rvalue.report.text import printable_lines
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from rvalue.api.messages import Location, Message, SourceLine
+from rvalue.driver.messages import Location, Message, SourceLine
 from rvalue.report.json import to_json
 from rvalue.report.snippets import Snippet
 from rvalue.report.styles import PLAIN, Role, Styles

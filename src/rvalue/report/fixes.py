@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
-from rvalue.api.fix import Fixes
+from rvalue.driver.fix import Fixes
 from rvalue.report.json import json_report
 from rvalue.report.spans import location, span_json
 from rvalue.report.styles import Role, Styles

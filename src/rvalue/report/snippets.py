@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from rvalue.api.messages import Location
+from rvalue.driver.messages import Location
 from rvalue.report.text import printable, width
 
 Paint = Callable[[str, str], str]  # Takes a style ("primary", "secondary" or "") and a text.

@@ -31,10 +31,10 @@ class Side:
 
     def _check(self, definition: Def) -> Findings:
         """The lints run beside borrow errors too: curing one must not seem to cause a deadlock."""
-        from rvalue.checks.driver import check_definition
-        from rvalue.checks.guards import check_guards
+        from rvalue.checks.passes import check_definition
+        from rvalue.lints import check_guards
 
-        findings = check_definition(self.mir, definition)
+        findings = check_definition(self.mir, definition, lints=(check_guards,))
         errors = [each for each in findings.diagnostics if each.level == "error"]
         if errors and not self.semantics.body(definition).typed.findings:
             linted = {(each.code, each.span) for each in findings.diagnostics}

@@ -5,7 +5,7 @@
     scopes      the walk that gives each expression a scope, and says which scopes end temporaries
     extension   which temporaries a `let` or a constant keeps alive
     signatures  RFC 66: which arguments a call's result may borrow from
-    promotion   which temporaries become constants; `qualities` judges their values
+    promotion   which temporaries become constants; `qualifs` judges their values
     rule_sets   the editions and the proposals, as switches that the files above consult
     rules       each rule's identifier and a sentence that states it
 

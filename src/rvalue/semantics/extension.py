@@ -19,7 +19,7 @@ from rvalue.infer import typed
 from rvalue.infer.typed import Expr, LetStatement, Pattern
 from rvalue.semantics import rules
 from rvalue.semantics.rule_sets import RuleSet
-from rvalue.semantics.signatures import Loan, loans
+from rvalue.semantics.signatures import Lending, loans
 from rvalue.semantics.tree import Extension, Scope, ScopeTree
 from rvalue.types import terms
 from rvalue.types.context import Types
@@ -172,8 +172,8 @@ class Extender:
         """
         how = replace(_because(how, rules.EXTENDING_CALL), cause=call.callee.span)
         for argument, loan in zip(call.arguments, loans(call, self._types), strict=False):
-            if loan is not Loan.NONE:
-                self._lend(argument, loan is Loan.REFERENT, how, rule_set)
+            if loan is not Lending.NONE:
+                self._lend(argument, loan is Lending.REFERENT, how, rule_set)
 
     def _lend(self, argument: Expr, keeps: bool, how: Extension, rule_set: RuleSet) -> None:
         """Follow an argument to its root. `keeps`: whether the result borrows what it points to."""

@@ -14,7 +14,7 @@ from collections.abc import Container
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.names.definitions import Local
-from rvalue.semantics.obstacles import Obstacle
+from rvalue.semantics.why_not_extended import Obstacle
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.context import Types

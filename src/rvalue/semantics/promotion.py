@@ -17,10 +17,10 @@ from functools import cached_property
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr, TypedBody
 from rvalue.names.definitions import DefKind
-from rvalue.semantics.obstacles import Obstacle
+from rvalue.semantics.branch_values import BranchValues
 from rvalue.semantics.places import Uses
-from rvalue.semantics.qualities import Qualities
-from rvalue.semantics.results import Results
+from rvalue.semantics.qualifs import Qualifs
+from rvalue.semantics.why_not_extended import Obstacle
 from rvalue.semantics.wording import callee_name, describe
 from rvalue.syntax import ast
 from rvalue.types import terms
@@ -34,12 +34,12 @@ _BRANCHES = (typed.If, typed.Match, typed.Loop, typed.Logical, typed.Break)
 class Promotion:
     """Each private method returns the first obstacle that it finds, or None."""
 
-    def __init__(self, body: TypedBody, uses: Uses, qualities: Qualities) -> None:
+    def __init__(self, body: TypedBody, uses: Uses, qualifs: Qualifs) -> None:
         self._body = body
         self._uses = uses
-        self._qualities = qualities
-        self._types = qualities.inference.types
-        self._results = Results(body)
+        self._qualifs = qualifs
+        self._types = qualifs.inference.types
+        self._branch_values = BranchValues(body)
         self._values: dict[Expr, Obstacle | None] = {}
 
     def applies(self, temporary: Expr) -> bool:
@@ -75,7 +75,7 @@ class Promotion:
             if referent.kind == terms.ARRAY and self._length(referent) == 0:
                 return None
             return Obstacle(root.span, "a mutable borrow is not promoted, except of an empty array")
-        if self._qualities.has_interior_mutability(root, self._body):
+        if self._qualifs.has_interior_mutability(root, self._body):
             return Obstacle(root.span, "a value with interior mutability is not promoted")
         return None
 
@@ -92,14 +92,14 @@ class Promotion:
         """
         if expr.ty.flags & terms.HAS_UNKNOWN:
             return Obstacle(expr.span, "its type is unknown", plain=True)
-        results = self._results.of(expr)
+        results = self._branch_values.of(expr)
         if len(results) != 1:
             return Obstacle(expr.span, "a value that is chosen by a branch is not promoted")
         if results[0] is None:
             return None
         if obstacle := self._operation(results[0]):
             return obstacle
-        if self._qualities.needs_drop(expr, self._body):
+        if self._qualifs.needs_drop(expr, self._body):
             return Obstacle(expr.span, "a value with a destructor is not promoted")
         return None
 
@@ -150,7 +150,7 @@ class Promotion:
 
     def _index(self, expr: typed.Index) -> Obstacle | None:
         """`&([1, 2][0] + 1)` is promoted, since the index is plainly in bounds."""
-        results = self._results.of(expr.index)
+        results = self._branch_values.of(expr.index)
         if expr.method is None and expr.base.ty.kind == terms.ARRAY and len(results) == 1:
             index = self._integer(results[0]) if results[0] else None
             length = self._length(expr.base.ty)
@@ -307,7 +307,7 @@ class Promotion:
         if any(arg.flags & terms.HAS_PARAM for arg in expr.args):
             return None
         if expr.definition.kind is DefKind.CONST:  # Most are literals, which need no machine.
-            value = self._qualities.inference.typed_body(expr.definition).value
+            value = self._qualifs.inference.typed_body(expr.definition).value
             if type(value) is typed.Constant:
                 return self._integer(value)
         evaluator = self._types.evaluator

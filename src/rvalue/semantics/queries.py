@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 from rvalue.infer.typed import Expr, LetStatement, TypedBody
 from rvalue.names.definitions import Def
 from rvalue.semantics import rules
-from rvalue.semantics.obstacles import Obstacle, why_not_extended
 from rvalue.semantics.places import Uses
 from rvalue.semantics.promotion import Promotion
-from rvalue.semantics.qualities import Qualities
+from rvalue.semantics.qualifs import Qualifs
 from rvalue.semantics.rule_sets import DEFAULT, RuleSet
 from rvalue.semantics.rules import Rule
 from rvalue.semantics.scopes import build_scope_tree
 from rvalue.semantics.tree import Extension, Scope, ScopeTree
+from rvalue.semantics.why_not_extended import Obstacle, why_not_extended
 from rvalue.types.environment import Environment
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class Semantics:
         self.inference = inference
         self.types = inference.types
         self.rules = rules
-        self.qualities = Qualities(inference)
+        self.qualifs = Qualifs(inference)
         self._bodies: dict[Def, BodySemantics] = {}
 
     def body(self, definition: Def) -> BodySemantics:
@@ -67,7 +67,7 @@ class BodySemantics:
 
     @cached_property
     def promotion(self) -> Promotion:
-        return Promotion(self.typed, self.uses, self.semantics.qualities)
+        return Promotion(self.typed, self.uses, self.semantics.qualifs)
 
     def is_promoted(self, temporary: Expr) -> bool:
         """Whether it is borrowed, and becomes a constant that is never dropped."""

@@ -19,13 +19,13 @@ from rvalue.types.context import Types
 from rvalue.types.terms import Ty
 
 
-class Loan(Enum):
+class Lending(Enum):
     NONE = 0
     CONTENTS = 1  # The result carries a lifetime from inside the argument's type.
     REFERENT = 2  # The argument is a reference, and the result carries its lifetime.
 
 
-def loans(call: Call, types: Types) -> list[Loan]:
+def loans(call: Call, types: Types) -> list[Lending]:
     """One for each declared parameter."""
     signature = call.callee.ty
     if signature.kind == terms.FN_DEF:
@@ -36,10 +36,10 @@ def loans(call: Call, types: Types) -> list[Loan]:
     return [_loan(parameter, carried) for parameter in signature.inputs]
 
 
-def _loan(parameter: Ty, carried: set[Ty]) -> Loan:
+def _loan(parameter: Ty, carried: set[Ty]) -> Lending:
     if parameter.kind == terms.REF and parameter.args[0] in carried:
-        return Loan.REFERENT
-    return Loan.CONTENTS if carried & _lifetimes(parameter) else Loan.NONE
+        return Lending.REFERENT
+    return Lending.CONTENTS if carried & _lifetimes(parameter) else Lending.NONE
 
 
 def _lifetimes(ty: Ty) -> set[Ty]:

@@ -10,19 +10,19 @@ import threading
 
 import msgspec
 
-from rvalue.api.analysis import Analysis
-from rvalue.api.diff import diff_crates
+from rvalue.driver.analysis import Analysis
+from rvalue.driver.diff import diff_crates
 from rvalue.report.diff.json import diff_data
 from rvalue.report.json import to_json
 from rvalue.source.failures import describe_failure
 from rvalue.source.stack import with_deep_stack
-from rvalue.survey.records import Record
+from rvalue.survey.records import CrateRecord
 from rvalue.survey.tasks import Task
 from rvalue.workspace.project import discover
 
 
 @with_deep_stack
-def survey_crate(task: Task) -> Record:
+def survey_crate(task: Task) -> CrateRecord:
     try:
         project = discover(task.path, task.options)
         os.chdir(task.path)  # Reports give paths from here.
@@ -31,7 +31,7 @@ def survey_crate(task: Task) -> Record:
     except Exception as error:
         return task.unfinished("failed", describe_failure(error).message)
     about = {"crate": task.name, "path": task.path, "status": "done", "notes": project.notes}
-    return msgspec.convert(found | about, Record)
+    return msgspec.convert(found | about, CrateRecord)
 
 
 def _end_with_input() -> None:

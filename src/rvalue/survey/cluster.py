@@ -8,14 +8,14 @@ from importlib import import_module
 from typing import Any
 
 from rvalue.source.errors import InputError
-from rvalue.survey.records import Record
+from rvalue.survey.records import CrateRecord
 from rvalue.survey.running import as_they_finish, run_task
 from rvalue.survey.tasks import Task
 
 _CONNECT_SECONDS = 10
 
 
-def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
+def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[CrateRecord]:
     try:
         distributed: Any = import_module("distributed")
     except ImportError:
@@ -32,7 +32,7 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
             if future.status == "cancelled":
                 raise InputError(f"the scheduler at {address} went away, or cancelled the survey")
             try:
-                record: Record = future.result()
+                record: CrateRecord = future.result()
             except Exception as error:
                 record = futures[future].unfinished("failed", f"on its worker: {error!r}")
             yield record

@@ -15,7 +15,7 @@ from rvalue.source.errors import InputError
 _START = b'{"schema":'
 
 
-class Record(Struct, kw_only=True):
+class CrateRecord(Struct, kw_only=True):
     schema: int = SCHEMA
     crate: str
     path: str
@@ -36,14 +36,14 @@ class Journal:
     """It is only ever added to. Of two lines with one key, the later counts."""
 
     def __init__(self, path: str) -> None:
-        self.records: dict[str, Record] = {}
+        self.records: dict[str, CrateRecord] = {}
         self._path = path
         self._is_cut_short = False
         if os.path.isfile(path):
             self._read()
         self._append("")  # A path that cannot be written should fail before the work, not after.
 
-    def add(self, record: Record) -> None:
+    def add(self, record: CrateRecord) -> None:
         self._append("\n" * self._is_cut_short + to_json(record) + "\n")
         self._is_cut_short = False
 
@@ -59,7 +59,7 @@ class Journal:
             for number, line in enumerate(file, 1):
                 self._is_cut_short = not line.endswith(b"\n")
                 try:
-                    record = msgspec.convert(json.loads(line), Record)
+                    record = msgspec.convert(json.loads(line), CrateRecord)
                 except msgspec.ValidationError:
                     raise self._foreign(number) from None
                 except ValueError:

@@ -17,7 +17,7 @@ import msgspec
 from msgspec.structs import replace
 
 from rvalue.report.json import to_json
-from rvalue.survey.records import Record
+from rvalue.survey.records import CrateRecord
 from rvalue.survey.tasks import Task
 
 # Without -P, a Python file in the working directory could stand in for a module.
@@ -25,12 +25,12 @@ _COMMAND = (sys.executable, "-P", "-m", "rvalue.survey")
 _POLL_SECONDS = 0.1
 
 
-def run_task(task: Task) -> Record:
+def run_task(task: Task) -> CrateRecord:
     start = time.monotonic()
     return replace(_outcome(task), seconds=round(time.monotonic() - start, 2))
 
 
-def _outcome(task: Task) -> Record:
+def _outcome(task: Task) -> CrateRecord:
     try:
         done = _run_process(task)
     except subprocess.TimeoutExpired:
@@ -38,7 +38,7 @@ def _outcome(task: Task) -> Record:
     except OSError as error:
         return task.unfinished("failed", f"cannot start a process: {error.strerror}")
     if done.returncode == 0:
-        return msgspec.convert(json.loads(done.stdout), Record)
+        return msgspec.convert(json.loads(done.stdout), CrateRecord)
     if done.returncode < 0:
         return task.unfinished("failed", f"killed by signal {-done.returncode}")
     last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
@@ -74,7 +74,7 @@ def as_they_finish(futures: Collection[Any]) -> Iterator[Any]:
             left -= 1
 
 
-def run_locally(tasks: Sequence[Task], jobs: int) -> Iterator[Record]:
+def run_locally(tasks: Sequence[Task], jobs: int) -> Iterator[CrateRecord]:
     """Each record as soon as it is there."""
     pool = ThreadPoolExecutor(jobs)
     try:

@@ -11,7 +11,7 @@ from msgspec import Struct
 from rvalue.report.styles import Styles
 from rvalue.report.text import pad, plural, printable, width
 from rvalue.semantics.rule_sets import DEFAULT
-from rvalue.survey.records import Record
+from rvalue.survey.records import CrateRecord
 
 _KINDS: Final = ("temporary", "capture", "error", "deadlock")
 _HEADINGS: Final = ("crate", "bodies", *_KINDS, "unobservable", "unknown")
@@ -27,7 +27,7 @@ class Totals(Struct):
     unknown: int
 
 
-def totals_of(records: Sequence[Record]) -> Totals:
+def totals_of(records: Sequence[CrateRecord]) -> Totals:
     kinds = Counter(change["kind"] for record in records for change in record.changes)
     return Totals(
         crates=len(records),
@@ -40,7 +40,7 @@ def totals_of(records: Sequence[Record]) -> Totals:
     )
 
 
-def summary_text(records: Sequence[Record], before: str, after: str, styles: Styles) -> str:
+def summary_text(records: Sequence[CrateRecord], before: str, after: str, styles: Styles) -> str:
     """A row for each crate with a change, the most affected first; then those that are not done."""
     totals = totals_of(records)
     affected = sorted((each for each in records if each.changes), key=lambda r: -len(r.changes))
@@ -63,7 +63,7 @@ def summary_text(records: Sequence[Record], before: str, after: str, styles: Sty
     return "\n".join([*lines, verdict + (f"; {left} more not done" if left else "")])
 
 
-def _row(name: str, records: Sequence[Record]) -> Sequence[str]:
+def _row(name: str, records: Sequence[CrateRecord]) -> Sequence[str]:
     totals = totals_of(records)
     counts = (totals.bodies, *totals.changes.values(), totals.unobservable, totals.unknown)
     return [name, *(f"{count:,}" for count in counts)]

@@ -9,9 +9,9 @@ from typing import Literal
 from msgspec import Struct
 
 from rvalue import __version__
+from rvalue.query.cache import digest
 from rvalue.source.errors import InputError
-from rvalue.survey.records import Record
-from rvalue.workspace.cache import digest
+from rvalue.survey.records import CrateRecord
 from rvalue.workspace.files import Files, stamp
 from rvalue.workspace.options import Options
 from rvalue.workspace.project import MANIFEST
@@ -33,8 +33,8 @@ class Task(Struct, frozen=True):
         sources = stamp(os.path.join(self.path, MANIFEST)), Files().folder_stamp(self.path)
         return digest(__version__, self.path, self.before, self.after, repr(self.options), sources)
 
-    def unfinished(self, status: Literal["failed", "timeout"], reason: str) -> Record:
-        return Record(
+    def unfinished(self, status: Literal["failed", "timeout"], reason: str) -> CrateRecord:
+        return CrateRecord(
             crate=self.name,
             path=self.path,
             before=self.before,

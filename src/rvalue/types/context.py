@@ -10,7 +10,7 @@ from rvalue.names.definitions import Def, DefKind
 from rvalue.names.impls import ImplKey
 from rvalue.source.diagnostics import Findings
 from rvalue.syntax import ast
-from rvalue.types import bounds, collecting, terms
+from rvalue.types import bounds, interner_gc, terms
 from rvalue.types.environment import Environment
 from rvalue.types.generics import (
     NO_GENERICS,
@@ -53,7 +53,7 @@ class BodyOracle(Protocol):
 class Types:
     def __init__(self, program: Program) -> None:
         self.program = program
-        collecting.register(self, program)
+        interner_gc.register(self, program)
         self.evaluator: Evaluator | None = None
         self.bodies: BodyOracle | None = None
         self.findings: dict[Def, Findings] = {}  # Faults in the declarations lowered so far.

@@ -9,8 +9,8 @@ from typing import Literal
 
 from msgspec import Struct, field
 
+from rvalue.query.cache import digest
 from rvalue.source.files import SourceFile
-from rvalue.workspace.cache import digest
 from rvalue.workspace.cfg import Cfg
 from rvalue.workspace.files import Files, is_inside
 

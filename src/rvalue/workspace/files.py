@@ -7,8 +7,8 @@ import stat
 from collections.abc import Iterator, Mapping
 from functools import partial
 
+from rvalue.query.cache import digest
 from rvalue.source.files import SourceFile, decode_source, normalize, read_bytes
-from rvalue.workspace.cache import digest
 
 ABSENT = ""
 

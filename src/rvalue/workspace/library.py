@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
+from rvalue.query.cache import Cache
 from rvalue.source.errors import InputError
-from rvalue.workspace.cache import Cache
 from rvalue.workspace.crates import CrateSpec, Package
 from rvalue.workspace.files import Files
 from rvalue.workspace.pages import PageFiles

@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 import re
 
+from rvalue.query.cache import Cache, digest
 from rvalue.source.errors import InputError
 from rvalue.source.files import read_bytes
-from rvalue.workspace.cache import Cache, digest
 from rvalue.workspace.files import ABSENT, Files, stamp
 
 _FORMAT = 1

@@ -8,8 +8,8 @@ import re
 from msgspec import Struct
 from msgspec.structs import replace
 
+from rvalue.query.cache import Cache
 from rvalue.source.errors import InputError
-from rvalue.workspace.cache import Cache
 from rvalue.workspace.cfg import parse_option
 from rvalue.workspace.crates import EDITIONS, CrateSpec
 from rvalue.workspace.files import Files, ancestors

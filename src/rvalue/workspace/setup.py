@@ -6,8 +6,8 @@ import os
 
 from msgspec import Struct
 
+from rvalue.query.cache import Cache
 from rvalue.source.errors import InputError
-from rvalue.workspace.cache import Cache
 from rvalue.workspace.library import Library, find_library
 from rvalue.workspace.targets import guess_host
 from rvalue.workspace.toolchain import Toolchain, find_toolchain

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 
 import msgspec
 
+from rvalue.query.cache import Cache, digest
 from rvalue.source.errors import RvalueError
-from rvalue.workspace.cache import Cache, digest
 from rvalue.workspace.files import stamp
 
 _SUFFIX = ".exe" if os.name == "nt" else ""

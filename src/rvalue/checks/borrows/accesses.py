@@ -60,7 +60,7 @@ class Loan(Struct, eq=False, gc=False):
         return self.borrow.kind not in ("shared", "fake")
 
 
-class Use(Struct, eq=False, gc=False):
+class LocalUse(Struct, eq=False, gc=False):
     point: int
     span: Span
     node: Node
@@ -99,10 +99,10 @@ class Accesses:
         self.starts: list[int] = []  # The first point of each block, and then the number of points.
         self.loans: list[Loan] = []
         self.to_local: dict[int, list[Access]] = {local: [] for local in borrowed}
-        self.uses: list[list[Use]] = [[] for _ in body.locals]
+        self.uses: list[list[LocalUse]] = [[] for _ in body.locals]
         self.definitions: list[list[int]] = [[] for _ in body.locals]
         # A part of a local that was read, and the points at which its value is on its way.
-        self.in_flight: list[tuple[Place, int, Use]] = []
+        self.in_flight: list[tuple[Place, int, LocalUse]] = []
         self._reserved: dict[int, Loan] = {}
         self._point = 0
         for block in body.blocks:
@@ -161,7 +161,9 @@ class Accesses:
             if place.projections:
                 self._use(place, terminator.span, terminator)
             else:
-                self.uses[place.local].append(Use(self._point, terminator.span, terminator, True))
+                self.uses[place.local].append(
+                    LocalUse(self._point, terminator.span, terminator, True)
+                )
             kind: AccessKind = "replace" if terminator.is_replace else "drop"
             self._access(kind, place, terminator.span, terminator)
         elif type(terminator) is mir.SwitchVariant:
@@ -172,7 +174,7 @@ class Accesses:
             else:
                 self._read("length", terminator.sequence, terminator)
         elif type(terminator) is mir.Return:
-            self.uses[RESULT].append(Use(self._point, terminator.span, terminator))
+            self.uses[RESULT].append(LocalUse(self._point, terminator.span, terminator))
         else:
             self._operands(terminator, terminator)
             if type(terminator) is mir.Call or type(terminator) is mir.Checked:
@@ -196,7 +198,7 @@ class Accesses:
         for place, operand in whole:
             self._use(place, operand.span, node)
         for place, operand, point in parts:
-            self.in_flight.append((place, point, Use(self._point, operand.span, node)))
+            self.in_flight.append((place, point, LocalUse(self._point, operand.span, node)))
 
     def _read(self, kind: AccessKind, place: Place, node: Node) -> None:
         self._use(place, node.span, node)
@@ -210,7 +212,7 @@ class Accesses:
         self._access("assign", place, node.span, node)
 
     def _use(self, place: Place, span: Span, node: Node) -> None:
-        self.uses[place.local].append(Use(self._point, span, node))
+        self.uses[place.local].append(LocalUse(self._point, span, node))
         if self._reserved and (loan := self._reserved.pop(place.local, None)):
             loan.activation = self._point
             self._access("activation", loan.borrow.place, node.span, loan.statement)

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Container
 from typing import Final, NamedTuple
 
-from rvalue.checks.borrows.accesses import Loan, Use
+from rvalue.checks.borrows.accesses import Loan, LocalUse
 from rvalue.checks.borrows.constraints import Category, Cause
 from rvalue.checks.borrows.liveness import end_of_run
 from rvalue.checks.borrows.regions import Path, RegionValues, reachable
@@ -28,7 +28,7 @@ class UsedLater(NamedTuple):
     """`local` holds the loan, and `use` may be its drop."""
 
     local: int
-    use: Use
+    use: LocalUse
     is_in_next_pass: bool
 
 
@@ -103,7 +103,7 @@ class Blame:
                     return UsedLater(local, found, is_next_pass and found.point != point)
         return None
 
-    def _search(self, local: int, is_drop: bool, point: int) -> Use | None:
+    def _search(self, local: int, is_drop: bool, point: int) -> LocalUse | None:
         """The nearest use that keeps the local live at the point."""
         live, starts = self._liveness.of_local(local, is_drop), self._accesses.starts
         uses = [use for use in self._accesses.uses[local] if use.is_drop == is_drop]

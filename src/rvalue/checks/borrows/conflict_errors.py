@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rvalue.checks.borrows.accesses import Access, Loan
 from rvalue.checks.borrows.blame import Reason
-from rvalue.checks.borrows.wording import Site, Wording
+from rvalue.checks.borrows.wording import UseSpans, Wording
 from rvalue.source.diagnostics import Diagnostic, Label
 
 _BORROWS = ("shared borrow", "mutable borrow", "reservation", "activation")
@@ -24,10 +24,10 @@ def conflict_error(wording: Wording, access: Access, loan: Loan, reason: Reason)
     elif access.kind in ("assign", "replace"):
         code, message = "E0506", f"cannot assign to {accessed} because it is borrowed"
         label = f"{accessed} is assigned to here but it was already borrowed"
-        span, site = access.span, Site(access.span, access.span)
+        span, site = access.span, UseSpans(access.span, access.span)
     else:
         code, message = "E0503", f"cannot use {accessed} because it was mutably borrowed"
-        label, span, site = f"use of borrowed {borrowed}", site.inner, Site(span, span)
+        label, span, site = f"use of borrowed {borrowed}", site.inner, UseSpans(span, span)
     labels = (
         Label(issued.span, first),
         *_due_to(issued, "borrow", borrowed),
@@ -37,13 +37,13 @@ def conflict_error(wording: Wording, access: Access, loan: Loan, reason: Reason)
     return Diagnostic("error", code, message, span, label, labels)
 
 
-def _due_to(site: Site, what: str, name: str) -> list[Label]:
+def _due_to(site: UseSpans, what: str, name: str) -> list[Label]:
     if not site.closure:
         return []
     return [Label(site.inner, f"{what} occurs due to use of {name} in {site.closure}")]
 
 
-def _frozen_error(access: Access, loan: Loan, name: str, site: Site) -> Diagnostic:
+def _frozen_error(access: Access, loan: Loan, name: str, site: UseSpans) -> Diagnostic:
     """A guard cannot change what was matched, nor an index the slice that it indexes."""
     action = "mutably borrow" if access.kind in _BORROWS else "assign"
     section = "indexing expression" if loan.borrow.implicit == "index" else "match guard"
@@ -53,7 +53,7 @@ def _frozen_error(access: Access, loan: Loan, name: str, site: Site) -> Diagnost
     return Diagnostic("error", "E0510", message, site.span, f"cannot {action}", labels)
 
 
-def _mode(site: Site, is_mutable: bool) -> str:
+def _mode(site: UseSpans, is_mutable: bool) -> str:
     """A closure that writes through a variable which is not `mut` borrows it uniquely."""
     if not is_mutable:
         return "immutable"

@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
-from rvalue.checks.borrows.accesses import Accesses, Use
+from rvalue.checks.borrows.accesses import Accesses, LocalUse
 from rvalue.checks.borrows.constraints import Constraints, Value
 from rvalue.checks.borrows.dropping import live_slots
 from rvalue.mir.graph import predecessors
@@ -50,7 +50,7 @@ class Liveness:
         self._traced: dict[tuple[int, bool], Points] = {}
         self._initialized: dict[int, int] = {}
         self.holders: dict[int, list[int]] = {}  # The locals whose types have each region.
-        self.in_flight: dict[int, list[tuple[int, Use]]] = {}
+        self.in_flight: dict[int, list[tuple[int, LocalUse]]] = {}
         for local, declaration in enumerate(self.body.locals):
             if declaration.ty.flags:
                 for region in self.regions(constraints.local(local), is_drop=False):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from rvalue.mir.body import LocalDecl
 from rvalue.semantics import rules
-from rvalue.semantics.obstacles import Obstacle
 from rvalue.semantics.queries import BodySemantics, Semantics
 from rvalue.semantics.rule_sets import RULE_SETS
 from rvalue.semantics.rules import Rule
+from rvalue.semantics.why_not_extended import Obstacle
 from rvalue.source.diagnostics import Label, Note
 from rvalue.source.spans import Span
 

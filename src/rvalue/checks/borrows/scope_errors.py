@@ -9,7 +9,7 @@ from rvalue.checks.borrows.blame import MustOutlive, Reason, UsedLater
 from rvalue.checks.borrows.overlap import has_destructor
 from rvalue.checks.borrows.rule_notes import notes_on_temporary, notes_on_variable
 from rvalue.checks.borrows.slots import STATIC_REGION
-from rvalue.checks.borrows.wording import Site, Wording
+from rvalue.checks.borrows.wording import UseSpans, Wording
 from rvalue.mir import body as mir
 from rvalue.source.diagnostics import Diagnostic, Edit, Label, Note
 from rvalue.source.spans import Span
@@ -64,7 +64,7 @@ class ScopeErrors:
         message = "borrow may still be in use when destructor runs"
         return Diagnostic("error", "E0713", message, wording.site_of_loan(loan).inner, "", labels)
 
-    def _escaping_closure(self, name: str, site: Site, reason: Reason) -> Diagnostic | None:
+    def _escaping_closure(self, name: str, site: UseSpans, reason: Reason) -> Diagnostic | None:
         if isinstance(reason, MustOutlive):
             category, span, owner = reason.cause.category, reason.cause.span, "function"
             if category == "return" or (category == "opaque type" and self._returns_in_passing()):
@@ -102,7 +102,7 @@ class ScopeErrors:
             return True
         return type(node.value) is mir.Aggregate and node.value.ty.kind != ADT
 
-    def _returned(self, loan: Loan, name: str | None, site: Site, span: Span) -> Diagnostic:
+    def _returned(self, loan: Loan, name: str | None, site: UseSpans, span: Span) -> Diagnostic:
         place = loan.borrow.place
         local = self._body.locals[place.local]
         if name is None:
@@ -165,7 +165,7 @@ def _wants_static(reason: Reason) -> bool:
     return isinstance(reason, MustOutlive) and reason.region == STATIC_REGION
 
 
-def _move_suggestion(name: str, site: Site) -> list[Note]:
+def _move_suggestion(name: str, site: UseSpans) -> list[Note]:
     head = site.span
     if head.context is not None or "move" in head.text.partition("|")[0]:
         return []
@@ -176,7 +176,7 @@ def _move_suggestion(name: str, site: Site) -> list[Note]:
     return [Note("help", text, edits=(edit,))]
 
 
-def _escaping_data(name: str | None, site: Site, span: Span, outside: Span) -> Diagnostic:
+def _escaping_data(name: str | None, site: UseSpans, span: Span, outside: Span) -> Diagnostic:
     what = f"reference to `{name}`" if name else "reference"
     labels = (
         Label(site.inner, "borrow is only valid in the closure body"),

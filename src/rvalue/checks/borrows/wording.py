@@ -34,7 +34,7 @@ _DEMANDING: Final[dict[Category, str]] = {
 }
 
 
-class Site(NamedTuple):
+class UseSpans(NamedTuple):
     """Where a place is used. If a closure captures it, `span` is its head and `inner` the use."""
 
     span: Span
@@ -67,19 +67,19 @@ class Wording:
         name = self.name(place)
         return f"`{name}`" if name else "value"
 
-    def site_of_loan(self, loan: Loan) -> Site:
+    def site_of_loan(self, loan: Loan) -> UseSpans:
         return self._site(loan.statement, loan.borrow.place, loan.statement.span)
 
-    def site_of_access(self, access: Access) -> Site:
+    def site_of_access(self, access: Access) -> UseSpans:
         return self._site(access.node, access.place, access.span)
 
-    def _site(self, node: Node, place: Place, span: Span) -> Site:
+    def _site(self, node: Node, place: Place, span: Span) -> UseSpans:
         if type(node) is mir.Assign:
             for key in ((node, place), (None, node.place)):
                 if found := self._captures.get(key):
                     closure, capture, noun = found
-                    return Site(closure.span, capture.span, noun, capture)
-        return Site(span, span)
+                    return UseSpans(closure.span, capture.span, noun, capture)
+        return UseSpans(span, span)
 
     @cached_property
     def _captures(self) -> dict[tuple[Node | None, Place], tuple[ClosureDef, Capture, str]]:

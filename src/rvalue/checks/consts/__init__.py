@@ -2,7 +2,7 @@
 
 operations   the walk over a body, and the rules for borrows, drops, casts and comparisons
 calls        which calls are const, and stably so
-qualities    whether a local may hold a destructor or interior mutability, by dataflow
+qualifs    whether a local may hold a destructor or interior mutability, by dataflow
 statics      the type of a static
 surroundings the variables and generic parameters that a constant may not name
 """

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rvalue.checks.consts.calls import CallChecker
-from rvalue.checks.consts.qualities import LocalQualities
+from rvalue.checks.consts.qualifs import LocalQualities
 from rvalue.checks.sites import Site
 from rvalue.mir import body as mir
 from rvalue.mir.body import Body

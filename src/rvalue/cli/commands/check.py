@@ -14,7 +14,7 @@ from rvalue.cli.status import Status, status_of
 from rvalue.report.text import plural
 
 if TYPE_CHECKING:
-    from rvalue.api.messages import Message
+    from rvalue.driver.messages import Message
 
 _UNKNOWNS_SHOWN = 10
 
@@ -43,7 +43,7 @@ def command(
     output_format: str,
 ) -> Status:
     """Report errors in moves, borrows and constants, and guards that are held too long."""
-    from rvalue.api.check import check_crate
+    from rvalue.driver.check import check_crate
 
     # Targets of one package can share files, and so findings.
     found: dict[Message, None] = {}

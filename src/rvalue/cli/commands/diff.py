@@ -21,7 +21,7 @@ def command(
     request: Request, path: str, before: str, after: str, everything: bool, output_format: str
 ) -> Status:
     """Show the drops that move, and the errors and deadlocks that come or go, with the rules."""
-    from rvalue.api.diff import diff_crates
+    from rvalue.driver.diff import diff_crates
 
     diff = diff_crates(request.analyses(path), before, after, everything)
     request.progress.close()

@@ -11,10 +11,10 @@ from rvalue.cli.options import color_option, format_option, library_option, pass
 from rvalue.cli.request import Request
 from rvalue.cli.status import Status
 from rvalue.cli.terminal import write
+from rvalue.query.cache import Cache
 from rvalue.report.json import json_report
 from rvalue.report.styles import Styles
 from rvalue.report.text import printable
-from rvalue.workspace.cache import Cache
 from rvalue.workspace.setup import Setup, inspect_setup
 from rvalue.workspace.targets import triples
 

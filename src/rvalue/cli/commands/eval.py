@@ -18,8 +18,8 @@ from rvalue.source.diagnostics import Diagnostic, Unknown
 from rvalue.source.errors import InputError
 
 if TYPE_CHECKING:
-    from rvalue.api.analysis import Analysis
-    from rvalue.api.eval.values import Constant
+    from rvalue.consteval.values import Constant
+    from rvalue.driver.analysis import Analysis
 
 _UNKNOWNS_SHOWN = 10
 _SCRIPT_SKIPPED = (
@@ -60,7 +60,7 @@ def command(
     An ITEM is a name, the end of a path, or a module or type that stands for all in it. With
     several --target options, a table shows the values that differ or fail between them.
     """
-    from rvalue.api.eval.constants import Evaluator
+    from rvalue.driver.eval.constants import Evaluator
 
     targets: list[str | None] = [*dict.fromkeys(request.targets)] or [None]
     if len(targets) > 1 and output_format in ("python", "c"):
@@ -152,7 +152,7 @@ def _report_problems(problems: Sequence[Diagnostic | Unknown], request: Request)
     """On stderr, so that stdout stays a module or a header. One fault can fail many constants."""
     if not problems:
         return
-    from rvalue.api.messages import message_of
+    from rvalue.driver.messages import message_of
     from rvalue.report.diagnostics import as_text
 
     messages = list(dict.fromkeys(map(message_of, problems)))

@@ -18,7 +18,7 @@ from rvalue.cli.status import Status, status_of
 from rvalue.cli.terminal import write
 
 if TYPE_CHECKING:
-    from rvalue.api.explain.results import Answer
+    from rvalue.driver.explain.results import Answer
     from rvalue.report.explain.view import View
     from rvalue.report.styles import Styles
 
@@ -44,7 +44,7 @@ def command(
 
     PATH:LINE selects the function at that line.
     """
-    from rvalue.api.explain.bodies import Question, explain
+    from rvalue.driver.explain.bodies import Question, explain
     from rvalue.report.explain.view import View
 
     path, line = split_line(path)

@@ -13,8 +13,8 @@ from rvalue.cli.status import Status, status_of
 from rvalue.report.text import printable_lines
 
 if TYPE_CHECKING:
-    from rvalue.api.analysis import Analysis
-    from rvalue.api.fix import Fixes
+    from rvalue.driver.analysis import Analysis
+    from rvalue.driver.fix import Fixes
 
 
 @click.command("fix")
@@ -44,7 +44,7 @@ def command(
     Without rule sets, bind the temporary behind an E0716 and release a scrutinee's guard early.
     With them, make the code do under --to what it does under --from.
     """
-    from rvalue.api.fix import fix_crates
+    from rvalue.driver.fix import fix_crates
     from rvalue.report.fixes import account, fixes_json, patch
 
     if (before is None) != (after is None):
@@ -75,7 +75,7 @@ def command(
 
 
 def _print_source(fixes: Fixes, crate: Analysis, file: str) -> None:
-    from rvalue.api.fix import raw_text
+    from rvalue.driver.fix import raw_text
 
     text = fixes.files[0].new if fixes.files else raw_text(crate, crate.spec.source(file))
     sys.stdout.write(printable_lines(text.replace("\r\n", "\n")) if sys.stdout.isatty() else text)

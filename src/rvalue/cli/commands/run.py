@@ -43,9 +43,9 @@ def command(
     output_format: str,
 ) -> int:
     """Interpret `main`, under any rule set, and watch its values being made, moved and dropped."""
-    from rvalue.api.messages import Message
-    from rvalue.api.run import check_first, limits_of, program_crate, run_program
     from rvalue.cli.console import StandardStreams
+    from rvalue.driver.messages import Message
+    from rvalue.driver.run import check_first, limits_of, program_crate, run_program
 
     if binary and example:
         raise click.UsageError("`--bin` and `--example` cannot be used together")

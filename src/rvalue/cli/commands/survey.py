@@ -16,7 +16,7 @@ from rvalue.cli.status import Status, status_of
 from rvalue.report.text import plural
 
 if TYPE_CHECKING:
-    from rvalue.survey.records import Record
+    from rvalue.survey.records import CrateRecord
     from rvalue.survey.tasks import Task
     from rvalue.workspace.options import Options
 
@@ -102,7 +102,7 @@ def _check_setup(request: Request, chosen: Options) -> None:
 
 def _gather(
     request: Request, tasks: Sequence[Task], output: str | None, retry: bool, scheduler: str | None
-) -> list[Record]:
+) -> list[CrateRecord]:
     from rvalue.survey.records import Journal
 
     journal = Journal(output) if output else None
@@ -127,8 +127,8 @@ def _gather(
     return [records[task.path] for task in tasks]
 
 
-def _run(tasks: Sequence[Task], request: Request, scheduler: str | None) -> Iterator[Record]:
-    from rvalue.api.parallel import default_jobs
+def _run(tasks: Sequence[Task], request: Request, scheduler: str | None) -> Iterator[CrateRecord]:
+    from rvalue.driver.parallel import default_jobs
     from rvalue.survey.cluster import run_on_cluster
     from rvalue.survey.running import run_locally
 

@@ -16,7 +16,7 @@ from rvalue.machine.compile.unit import Unit
 from rvalue.machine.compile.variables import Variables
 from rvalue.machine.faults import Fault, UndefinedBehavior, as_fault
 from rvalue.machine.functions import Function
-from rvalue.machine.sites import OUTSIDE_LIBRARY, Site
+from rvalue.machine.sites import OUTSIDE_LIBRARY, LineOrigin
 from rvalue.mir import body as mir
 from rvalue.source.spans import Span
 from rvalue.types.layout.data import LayoutError
@@ -30,7 +30,7 @@ class BodyCompiler:
     """`returns` gets each node that returns, with its value; the owner of the unit ends them."""
 
     def __init__(
-        self, unit: Unit, function: Function, body: mir.Body, inlined_at: Site | None = None
+        self, unit: Unit, function: Function, body: mir.Body, inlined_at: LineOrigin | None = None
     ) -> None:
         linker = unit.linker
         self.unit = unit
@@ -38,7 +38,7 @@ class BodyCompiler:
         self.body = body
         self.inlined_at = inlined_at
         self.policy = linker.policy
-        self.survey = linker.machine.functions.survey(body)
+        self.usage = linker.machine.functions.usage(body)
         self.probes = linker.probes(function, body)
         self.is_trusted = body.owner.crate.is_library
         if not self.is_trusted:
@@ -46,8 +46,8 @@ class BodyCompiler:
         pinned = {
             p.local for each in self.probes.values() for p in each.places if not p.is_indirect
         }
-        self.variables = Variables(unit, self.survey, function.args, pinned)
-        is_suspect = self.survey.is_unsafe or body.kind in ("const", "static", "const block")
+        self.variables = Variables(unit, self.usage, function.args, pinned)
+        is_suspect = self.usage.is_unsafe or body.kind in ("const", "static", "const block")
         is_wary = self.policy.counts_calls and is_suspect and not self.is_trusted
         self.places = Places(self.variables, not self.is_trusted)
         self.rvalues = Rvalues(self.places, is_wary)
@@ -67,7 +67,7 @@ class BodyCompiler:
         except (Fault, LayoutError) as error:
             self._fail(error)
             return
-        self._chains(head for head in self.survey.chains if not self.body.blocks[head].is_cleanup)
+        self._chains(head for head in self.usage.chains if not self.body.blocks[head].is_cleanup)
         is_leaf = self.unit.call_count == calls_before and not self.probes
         if is_leaf and self.is_trusted and self.body.kind == "function":
             self.variables.reuse_allocations()
@@ -76,11 +76,13 @@ class BodyCompiler:
         self.unit.ranges = {}
         for pad in pads:
             self._node(pad, {})
-        self._chains(head for head in self.survey.chains if self.body.blocks[head].is_cleanup)
+        self._chains(head for head in self.usage.chains if self.body.blocks[head].is_cleanup)
 
     def _at(self, span: Span, pad: int | None = None, location: Span | None = None) -> None:
         caller = self.inlined_at
-        self.unit.site = Site(self.function, span, caller, caller.pad if caller else pad, location)
+        self.unit.site = LineOrigin(
+            self.function, span, caller, caller.pad if caller else pad, location
+        )
 
     def _fail(self, error: Fault | LayoutError) -> None:
         """What cannot be compiled is a fault only if it is reached."""
@@ -92,11 +94,11 @@ class BodyCompiler:
             raise self.unit.linker.machine.functions.why_unknown(self.body)
         if not self.is_trusted:
             # As in rustc, a constant that fails does so even where the branch is not taken.
-            for operand in self.survey.constants:
+            for operand in self.usage.constants:
                 self._at(operand.span)
                 self.rvalues.constant(operand)
             self._at(self.body.span)
-        for local, usage in enumerate(self.survey.usages):
+        for local, usage in enumerate(self.usage.usages):
             if usage.lives and self.is_trusted:
                 continue
             if (usage.reads or usage.writes or usage.lives) and self._has_storage(local):
@@ -114,18 +116,18 @@ class BodyCompiler:
             return False  # Each use of it will fail in turn.
 
     def _chains(self, heads: Iterable[int]) -> None:
-        unit, survey, variables = self.unit, self.survey, self.variables
+        unit, usage, variables = self.unit, self.usage, self.variables
         for head in heads:
             if head not in self._entries:
                 continue
             unit.node, unit.ranges = self.nodes[head], self._entries.pop(head)
-            if head in survey.loops:
-                for local in survey.written_in_loop(head):
+            if head in usage.loops:
+                for local in usage.written_in_loop(head):
                     unit.ranges.pop(variables.name(local), None)
-            unit.is_hot = self._is_hot or any(head in each for each in survey.loops.values())
-            variables.position = survey.starts[head]
+            unit.is_hot = self._is_hot or any(head in each for each in usage.loops.values())
+            variables.position = usage.starts[head]
             try:
-                self._chain(survey.chains[head])
+                self._chain(usage.chains[head])
             except (Fault, LayoutError) as error:
                 self._fail(error)
 
@@ -174,7 +176,7 @@ class BodyCompiler:
             self._end_storage(statement.local, statement.span)
 
     def _end_storage(self, local: int, span: Span) -> None:
-        usage = self.survey.usages[local]
+        usage = self.usage.usages[local]
         is_used = usage.reads or usage.writes or usage.lives
         if not self.is_trusted and is_used and self._has_storage(local):
             self.unit.emit(f"{self.variables.name(local)}.end({self.unit.name(span)})")
@@ -228,7 +230,7 @@ class BodyCompiler:
     def _return(self, span: Span) -> None:
         value = self.places.read(self.body.place(mir.RESULT))
         if self.body.kind in ("function", "closure"):
-            for local, usage in enumerate(self.survey.usages):
+            for local, usage in enumerate(self.usage.usages):
                 if not usage.lives:
                     self._end_storage(local, span.last_character())
         self.returns.append((self.unit.node, value, self.unit.ranges))

@@ -11,7 +11,7 @@ from rvalue.machine.compile.structure import Node
 from rvalue.machine.faults import UndefinedBehavior, Unsupported
 from rvalue.machine.functions import Function
 from rvalue.machine.intrinsics import expand_intrinsic
-from rvalue.machine.shapes import Record
+from rvalue.machine.shapes import RecordShape
 from rvalue.mir import body as mir
 from rvalue.names.definitions import DefKind
 from rvalue.types import terms
@@ -96,7 +96,7 @@ class Calls:
 
     def spread(self, arguments: Code, ty: Ty) -> list[Code]:
         shape = self.machine.shape(ty)
-        assert isinstance(shape, Record)
+        assert isinstance(shape, RecordShape)
         if arguments.parts is None:
             arguments = self.unit.atom(arguments)
         return [
@@ -150,15 +150,11 @@ class Calls:
         body = functions.body_if_any(function)
         if body is None or body.has_unknowns or self.linker.probes(function, body):
             return None
-        survey = functions.survey(body)
-        if (
-            survey.size > _MAX_SIZE
-            or survey.loops
-            or (policy.unwinds and body.blocks[-1].is_cleanup)
-        ):
+        usage = functions.usage(body)
+        if usage.size > _MAX_SIZE or usage.loops or (policy.unwinds and body.blocks[-1].is_cleanup):
             return None
         # To evaluate a constant for a call that is never made might close a cycle.
-        return None if survey.constants and not body.owner.crate.is_library else body
+        return None if usage.constants and not body.owner.crate.is_library else body
 
     def _inline(self, function: Function, body: mir.Body, arguments: Sequence[Code]) -> Code:
         unit, site = self.unit, self.unit.site

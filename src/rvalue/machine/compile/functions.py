@@ -12,7 +12,7 @@ from rvalue.machine.compile.structure import Line, dispatch, structure
 from rvalue.machine.compile.unit import Unit
 from rvalue.machine.faults import Unwind, abort_in_cleanup
 from rvalue.machine.functions import Function
-from rvalue.machine.sites import CLEANUP_FILE_NAME, FILE_NAME, Site
+from rvalue.machine.sites import CLEANUP_FILE_NAME, FILE_NAME, LineOrigin
 from rvalue.mir.body import Body
 
 if TYPE_CHECKING:
@@ -25,9 +25,9 @@ def compile_function(linker: Linker, function: Function, body: Body) -> Callable
     A coroutine's is a generator function, which also takes the task's context. Later contexts are
     sent to it, or None to drop it.
     """
-    site = Site(function, body.span)
+    site = LineOrigin(function, body.span)
     unit = Unit(linker, site)
-    unit.is_hot = function in linker.hot or linker.machine.functions.survey(body).is_recursive
+    unit.is_hot = function in linker.hot or linker.machine.functions.usage(body).is_recursive
     entry, compiler = unit.node, BodyCompiler(unit, function, body)
     parameters = [f"a{number}" for number in range(body.parameter_count)]
     compiler.compile([Code(name, is_atom=True) for name in parameters])

@@ -12,7 +12,7 @@ from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number, within
 from rvalue.machine.compile.unit import Unit
 from rvalue.machine.compile.variables import Variables
-from rvalue.machine.shapes import Enum, Record, Scalar, Shape, Wide
+from rvalue.machine.shapes import Enum, RecordShape, Scalar, Shape, Wide
 from rvalue.mir.body import DEREF, FIELD, INDEX, SUBSLICE, Place, Projection
 from rvalue.types import terms
 from rvalue.types.layout.data import DirectTag, LayoutError
@@ -142,7 +142,7 @@ class Places:
         unit, shape = self.unit, self.machine.shape(ty)
         if isinstance(holder, Address):
             holder = load(unit, self.checked(holder, shape), shape)
-        if type(shape.bare) is Record:  # A `Box` whose allocator has state.
+        if type(shape.bare) is RecordShape:  # A `Box` whose allocator has state.
             holder, shape = unit.part(holder, 0), shape.bare.fields[0]
         parts = unit.unpack(holder, 3 if type(shape.bare) is Wide else 2)
         address = Address(parts[0], parts[1], parts[2] if len(parts) > 2 else None)
@@ -207,10 +207,10 @@ class Places:
         if not steps:
             return value
         unit, shape, step = self.unit, self.machine.shape(ty), steps[0]
-        if not (type(shape) is Record and shape.only is not None):
+        if not (type(shape) is RecordShape and shape.only is not None):
             whole = unit.atom(whole)
         variant = self.machine.types.variant_index(step.variant) if step.variant else 0
-        shapes = shape.variants[variant] if type(shape) is Enum else cast(Record, shape).fields
+        shapes = shape.variants[variant] if type(shape) is Enum else cast(RecordShape, shape).fields
         fields = [field_of(unit, whole, shape, i) if s.size else UNIT for i, s in enumerate(shapes)]
         inner = self.variables.type(step.ty)
         fields[step.index] = self._updated(fields[step.index], inner, steps[1:], value)
@@ -228,7 +228,7 @@ def typed(unit: Unit, code: Code, shape: Shape) -> Code:
 def field_of(unit: Unit, whole: Code, shape: Shape, index: int) -> Code:
     if type(shape) is Enum:
         return unit.part(whole, index + 1)
-    if type(shape) is Record:
+    if type(shape) is RecordShape:
         if not shape.fields[index].size:
             return UNIT
         return whole if shape.only is not None else unit.part(whole, index)
@@ -240,7 +240,7 @@ def build(unit: Unit, shape: Shape, fields: Sequence[Code], variant: int = 0) ->
         return UNIT
     if type(shape) is Enum:
         return unit.tuple_of([number(variant), *fields]) if shape.has_data else number(variant)
-    if type(shape) is Record and shape.only is not None:
+    if type(shape) is RecordShape and shape.only is not None:
         return fields[shape.only]
     return unit.tuple_of(fields)
 
@@ -262,7 +262,7 @@ def variant_of(unit: Unit, found: Code | Address, shape: Enum) -> Code:
 
 def _scalars(unit: Unit, address: Address, shape: Shape) -> list[tuple[Address, Shape]]:
     """The fields of a record, if it pays to move them one by one without a call."""
-    if not unit.is_hot or type(shape) is not Record or len(shape.fields) != 2:
+    if not unit.is_hot or type(shape) is not RecordShape or len(shape.fields) != 2:
         return []
     if any(type(field.bare) is not Scalar for field in shape.fields):
         return []

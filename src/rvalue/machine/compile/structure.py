@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from rvalue.machine.sites import Site
+from rvalue.machine.sites import LineOrigin
 
-Line = tuple[str, Site]
+Line = tuple[str, LineOrigin]
 
 # Python allows 100 levels of indentation and 20 nested loops.
 _MAX_DEPTH = 90
@@ -49,7 +49,7 @@ class _Loop:
         self.escapes: set[Node] = set()  # Where it is left for with `j` set.
 
 
-def structure(entry: Node, loop_line: str, site: Site, depth: int) -> list[Line]:
+def structure(entry: Node, loop_line: str, site: LineOrigin, depth: int) -> list[Line]:
     """The lines of the graph, indented by `depth`. `site` is for those that it adds itself."""
     if not entry.successors:
         return [(" " * depth + text, at) for text, at in entry.lines]
@@ -62,12 +62,12 @@ def structure(entry: Node, loop_line: str, site: Site, depth: int) -> list[Line]
         return [(" " * depth + "j = 1", site), *_dispatch(order, loop_line, site, depth)]
 
 
-def dispatch(entries: Sequence[Node], site: Site) -> list[Line]:
+def dispatch(entries: Sequence[Node], site: LineOrigin) -> list[Line]:
     """Lines that begin at the node whose `number` is in `j`."""
     return _dispatch(_reverse_postorder(entries), "while True:", site, 0)
 
 
-def _dispatch(order: Sequence[Node], loop_line: str, site: Site, depth: int) -> list[Line]:
+def _dispatch(order: Sequence[Node], loop_line: str, site: LineOrigin, depth: int) -> list[Line]:
     margin = " " * depth
     lines = [(margin + loop_line, site)]
     for node in order:
@@ -112,7 +112,7 @@ class _Structurer:
     `follow` is where falling off the piece's end leads.
     """
 
-    def __init__(self, order: list[Node], loop_line: str, site: Site) -> None:
+    def __init__(self, order: list[Node], loop_line: str, site: LineOrigin) -> None:
         self.order = order
         self.loop_line = loop_line
         self.site = site
@@ -162,7 +162,7 @@ class _Structurer:
             else:
                 self.inline.add(node)
 
-    def _emit(self, depth: int, text: str, site: Site | None = None) -> None:
+    def _emit(self, depth: int, text: str, site: LineOrigin | None = None) -> None:
         self.lines.append((" " * depth + text, site or self.site))
 
     def _node(self, node: Node, follow: Node | None, depth: int) -> set[Node]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from rvalue.machine.compile.code import UNIT, Code, Range, derive, number
 from rvalue.machine.compile.structure import Line, Node
-from rvalue.machine.sites import Site
+from rvalue.machine.sites import LineOrigin
 
 if TYPE_CHECKING:
     from rvalue.machine.linker import Linker
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Unit:
     """`ranges` has what is known of integer variables at the end of the current node."""
 
-    def __init__(self, linker: Linker, site: Site) -> None:
+    def __init__(self, linker: Linker, site: LineOrigin) -> None:
         self.linker = linker
         self.namespace: dict[str, Any] = dict(linker.helpers)
         self.site = site

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 from rvalue.machine.allocations import Allocation
 from rvalue.machine.compile.code import UNIT, Code
 from rvalue.machine.compile.structure import Node
-from rvalue.machine.compile.survey import Survey
 from rvalue.machine.compile.unit import Unit
+from rvalue.machine.compile.usage import BodyUsage
 from rvalue.machine.shapes import Array, Bytes, Scalar, Shape, Wide
 from rvalue.types import terms
 from rvalue.types.terms import Args, Ty
@@ -25,12 +25,12 @@ _LARGE = 4096  # From this size on, a variable counts against the memory limit.
 
 
 class Variables:
-    def __init__(self, unit: Unit, survey: Survey, args: Args, pinned: Collection[int]) -> None:
+    def __init__(self, unit: Unit, usage: BodyUsage, args: Args, pinned: Collection[int]) -> None:
         """`pinned` locals need an address although the body takes none."""
         self.unit = unit
         self.machine: Machine = unit.linker.machine
-        self.body = survey.body
-        self.usages = survey.usages
+        self.body = usage.body
+        self.usages = usage.usages
         self.args = args
         self.position = 0
         self._prefix = unit.fresh("v") + "_"

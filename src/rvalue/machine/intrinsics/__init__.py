@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from rvalue.machine.compile.code import Code
 from rvalue.machine.functions import Function
 from rvalue.machine.intrinsics import language, numbers, pointers
-from rvalue.machine.intrinsics.table import EXPANSIONS, Use
+from rvalue.machine.intrinsics.table import EXPANSIONS, IntrinsicCall
 
 if TYPE_CHECKING:
     from rvalue.machine.compile.calls import Calls
@@ -22,4 +22,4 @@ def expand_intrinsic(calls: Calls, function: Function, arguments: Sequence[Code]
     if expansion is None and name.endswith(("f32", "f64")):
         name = name[:-3].removesuffix("_")
         expansion = EXPANSIONS.get(name)
-    return expansion(Use(calls, function, name), *arguments) if expansion else None
+    return expansion(IntrinsicCall(calls, function, name), *arguments) if expansion else None

@@ -11,7 +11,7 @@ from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number
 from rvalue.machine.compile.places import Address, variant_of
 from rvalue.machine.faults import Abort, Refused, UndefinedBehavior, Unsupported
-from rvalue.machine.intrinsics.table import Use, intrinsic
+from rvalue.machine.intrinsics.table import IntrinsicCall, intrinsic
 from rvalue.machine.shapes import Array, Bytes, Enum, Scalar, Shape, Wide, transmute
 from rvalue.types import terms
 from rvalue.types.display import show
@@ -20,55 +20,55 @@ from rvalue.types.display import show
 @intrinsic("forget", "cold_path", "breakpoint", "contract_check_requires")
 @intrinsic("prefetch_read_data", "prefetch_write_data")
 @intrinsic("prefetch_read_instruction", "prefetch_write_instruction")
-def _nothing(use: Use, *_: Code) -> Code:
+def _nothing(use: IntrinsicCall, *_: Code) -> Code:
     return UNIT
 
 
 @intrinsic("black_box")
-def _identity(use: Use, value: Code) -> Code:
+def _identity(use: IntrinsicCall, value: Code) -> Code:
     return value
 
 
 @intrinsic("is_val_statically_known")
-def _never(use: Use, *_: Code) -> Code:
+def _never(use: IntrinsicCall, *_: Code) -> Code:
     return number(0)
 
 
 @intrinsic("ub_checks")
-def _checks_preconditions(use: Use) -> Code:
+def _checks_preconditions(use: IntrinsicCall) -> Code:
     """A running program is spared the library's checks: the machine has its own."""
     return number(use.is_const)
 
 
 @intrinsic("overflow_checks")
-def _checks_overflow(use: Use) -> Code:
+def _checks_overflow(use: IntrinsicCall) -> Code:
     return number(1)
 
 
 @intrinsic("abort")
-def _abort(use: Use) -> Code:
+def _abort(use: IntrinsicCall) -> Code:
     raise Refused("aborted execution") if use.is_const else Abort("the program aborted")
 
 
 @intrinsic("unreachable")
-def _unreachable(use: Use) -> Code:
+def _unreachable(use: IntrinsicCall) -> Code:
     raise UndefinedBehavior("entering unreachable code")
 
 
 @intrinsic("assume")
-def _assume(use: Use, condition: Code) -> Code:
+def _assume(use: IntrinsicCall, condition: Code) -> Code:
     arithmetic.require(use.unit, condition, use.undefined("`assume` called with `false`"))
     return UNIT
 
 
 @intrinsic("const_eval_select")
-def _select(use: Use, arguments: Code, *_: Code) -> Code:
+def _select(use: IntrinsicCall, arguments: Code, *_: Code) -> Code:
     chosen = use.machine.functions.of_type(use.types[1 if use.is_const else 2])
     return use.calls.direct(chosen, use.calls.spread(arguments, use.types[0]))
 
 
 @intrinsic("transmute", "transmute_unchecked")
-def _transmute(use: Use, value: Code) -> Code:
+def _transmute(use: IntrinsicCall, value: Code) -> Code:
     source, target = (use.machine.shape(ty) for ty in use.types)
     if source.size != target.size:
         raise UndefinedBehavior("transmuting between types of different sizes")
@@ -91,7 +91,7 @@ def _transmute(use: Use, value: Code) -> Code:
     return use.call(transmute, use.unit.constant(source), use.unit.constant(target), value)
 
 
-def _converted(use: Use, source: Shape, target: Shape, value: Code) -> Code | None:
+def _converted(use: IntrinsicCall, source: Shape, target: Shape, value: Code) -> Code | None:
     """The library takes every address and every `Alignment` this way, so they skip the bytes."""
     word = use.machine.shape(terms.usize)
     if target is word and type(source) is Scalar and source.kind == POINTER:
@@ -129,13 +129,13 @@ def _is_held_alike(source: Shape, target: Shape) -> bool:
 
 
 @intrinsic("size_of", "align_of", "min_align_of")
-def _measure_type(use: Use) -> Code:
+def _measure_type(use: IntrinsicCall) -> Code:
     layout = use.machine.layouts.of(use.types[0])
     return number(layout.size if use.name == "size_of" else layout.align)
 
 
 @intrinsic("size_of_val", "align_of_val", "min_align_of_val")
-def _measure_value(use: Use, pointer: Code) -> Code:
+def _measure_value(use: IntrinsicCall, pointer: Code) -> Code:
     ty, which, dynamic = use.types[0], use.name != "size_of_val", use.machine.dynamic
     layout = use.machine.layouts.of(ty)
     if use.machine.layouts.metadata(ty) is None:
@@ -148,33 +148,33 @@ def _measure_value(use: Use, pointer: Code) -> Code:
 
 
 @intrinsic("vtable_size", "vtable_align")
-def _measure_vtable(use: Use, vtable: Code) -> Code:
+def _measure_vtable(use: IntrinsicCall, vtable: Code) -> Code:
     dynamic, which = use.machine.dynamic, use.name == "vtable_align"
     return use.call(lambda pointer: dynamic.measure(dynamic.concrete(pointer), None)[which], vtable)
 
 
 @intrinsic("needs_drop")
-def _needs_drop(use: Use) -> Code:
+def _needs_drop(use: IntrinsicCall) -> Code:
     if use.types[0].flags & terms.HAS_UNKNOWN:
         raise Unsupported("it is not known whether the type needs to be dropped")
     return number(use.machine.types.revealed.needs_drop(use.types[0]))
 
 
 @intrinsic("variant_count")
-def _variant_count(use: Use) -> Code:
+def _variant_count(use: IntrinsicCall) -> Code:
     shape = use.shape
     return number(len(shape.variants) if isinstance(shape, Enum) else 0)
 
 
 @intrinsic("offset_of")
-def _offset_of(use: Use, variant: Code, field: Code) -> Code:
+def _offset_of(use: IntrinsicCall, variant: Code, field: Code) -> Code:
     layout = use.machine.layouts.of(use.types[0])
     offsets = [each.offsets for each in layout.variants or (layout,)]
     return derive(use.unit.name(offsets) + "[{}][{}]", variant, field)
 
 
 @intrinsic("discriminant_value")
-def _discriminant(use: Use, pointer: Code) -> Code:
+def _discriminant(use: IntrinsicCall, pointer: Code) -> Code:
     shape = use.shape
     if not isinstance(shape, Enum):
         return number(0)
@@ -184,7 +184,7 @@ def _discriminant(use: Use, pointer: Code) -> Code:
 
 
 @intrinsic("assert_inhabited", "assert_zero_valid", "assert_mem_uninitialized_valid")
-def _assert_valid(use: Use) -> Code:
+def _assert_valid(use: IntrinsicCall) -> Code:
     machine, ty = use.machine, use.types[0]
     layout = machine.layouts.of(ty)
     if layout.is_uninhabited:
@@ -199,7 +199,7 @@ def _assert_valid(use: Use) -> Code:
 
 
 @intrinsic("type_name")
-def _type_name(use: Use) -> Code:
+def _type_name(use: IntrinsicCall) -> Code:
     from rvalue.machine.type_names import type_name
 
     data = type_name(use.machine, use.types[0]).encode()
@@ -207,7 +207,7 @@ def _type_name(use: Use) -> Code:
 
 
 @intrinsic("type_id")
-def _type_id(use: Use) -> Code:
+def _type_id(use: IntrinsicCall) -> Code:
     """Its words are pointers into an allocation that stands for the type."""
     key, shape = ("type", use.types[0]), use.result
     if key not in use.machine.interned:
@@ -219,12 +219,12 @@ def _type_id(use: Use) -> Code:
 
 
 @intrinsic("type_id_eq")
-def _same_type(use: Use, left: Code, right: Code) -> Code:
+def _same_type(use: IntrinsicCall, left: Code, right: Code) -> Code:
     return derive("({} == {})", left, right)
 
 
 @intrinsic("caller_location")
-def _caller_location(use: Use) -> Code:
+def _caller_location(use: IntrinsicCall) -> Code:
     machine, adt = use.machine, use.machine.types.lang("panic_location")
     shape = machine.shape(terms.make(terms.ADT, adt, (terms.erased,)))
 

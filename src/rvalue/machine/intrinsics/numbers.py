@@ -9,7 +9,7 @@ from typing import Final
 from rvalue.machine import floats, integers
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import Code, derive, number
-from rvalue.machine.intrinsics.table import Use, intrinsic
+from rvalue.machine.intrinsics.table import IntrinsicCall, intrinsic
 
 _SYMBOLS: Final = {
     "add": "+",
@@ -26,18 +26,18 @@ def _each(template: str, names: str = "add sub mul") -> list[str]:
     return [template.format(name) for name in names.split()]
 
 
-def _symbol(use: Use) -> str:
+def _symbol(use: IntrinsicCall) -> str:
     words = use.name.removeprefix("f").split("_")
     return next(_SYMBOLS[word] for word in words if word in _SYMBOLS)
 
 
 @intrinsic(*_each("wrapping_{}"))
-def _wrapping(use: Use, left: Code, right: Code) -> Code:
+def _wrapping(use: IntrinsicCall, left: Code, right: Code) -> Code:
     return arithmetic.wrap(arithmetic.exact(_symbol(use), left, right), use.integer)
 
 
 @intrinsic(*_each("{}_with_overflow"))
-def _with_overflow(use: Use, left: Code, right: Code) -> Code:
+def _with_overflow(use: IntrinsicCall, left: Code, right: Code) -> Code:
     exact = use.unit.atom(arithmetic.exact(_symbol(use), left, right))
     wrapped = use.unit.atom(arithmetic.wrap(exact, use.integer))
     overflowed = number(0) if wrapped is exact else derive("({} != {})", wrapped, exact)
@@ -45,7 +45,7 @@ def _with_overflow(use: Use, left: Code, right: Code) -> Code:
 
 
 @intrinsic(*_each("saturating_{}", "add sub"))
-def _saturating(use: Use, left: Code, right: Code) -> Code:
+def _saturating(use: IntrinsicCall, left: Code, right: Code) -> Code:
     low, high = limits = use.integer.low, use.integer.high
     exact = use.unit.atom(arithmetic.exact(_symbol(use), left, right))
     return derive(
@@ -54,7 +54,7 @@ def _saturating(use: Use, left: Code, right: Code) -> Code:
 
 
 @intrinsic(*_each("unchecked_{}", " ".join(_SYMBOLS)), "exact_div")
-def _unchecked(use: Use, left: Code, right: Code) -> Code:
+def _unchecked(use: IntrinsicCall, left: Code, right: Code) -> Code:
     def fail(is_zero: bool) -> str:
         return use.undefined(
             "dividing by zero" if is_zero else f"arithmetic overflow in `{use.name}`"
@@ -68,7 +68,9 @@ def _unchecked(use: Use, left: Code, right: Code) -> Code:
 
 
 @intrinsic("carrying_mul_add")
-def _carrying_mul_add(use: Use, left: Code, right: Code, addend: Code, carry: Code) -> Code:
+def _carrying_mul_add(
+    use: IntrinsicCall, left: Code, right: Code, addend: Code, carry: Code
+) -> Code:
     exact, integer = arithmetic.exact, use.integer
     total = use.unit.atom(exact("+", exact("+", exact("*", left, right), addend), carry))
     high = exact(">>", total, number(integer.bits))
@@ -76,12 +78,12 @@ def _carrying_mul_add(use: Use, left: Code, right: Code, addend: Code, carry: Co
 
 
 @intrinsic("disjoint_bitor")
-def _disjoint_bitor(use: Use, left: Code, right: Code) -> Code:
+def _disjoint_bitor(use: IntrinsicCall, left: Code, right: Code) -> Code:
     return arithmetic.bitwise("|", left, right, use.integer)
 
 
 @intrinsic("rotate_left", "rotate_right")
-def _rotate(use: Use, value: Code, amount: Code) -> Code:
+def _rotate(use: IntrinsicCall, value: Code, amount: Code) -> Code:
     unit, integer = use.unit, use.integer
     if use.name == "rotate_right":
         amount = arithmetic.exact("-", number(0), amount)
@@ -93,7 +95,7 @@ def _rotate(use: Use, value: Code, amount: Code) -> Code:
 
 
 @intrinsic("ctpop", "ctlz", "cttz", "ctlz_nonzero", "cttz_nonzero")
-def _count_bits(use: Use, value: Code) -> Code:
+def _count_bits(use: IntrinsicCall, value: Code) -> Code:
     width = use.integer.bits
     bits = use.unit.atom(arithmetic.unsigned(value, use.integer))
     if use.name.endswith("nonzero"):
@@ -107,7 +109,7 @@ def _count_bits(use: Use, value: Code) -> Code:
 
 
 @intrinsic("bswap", "bitreverse")
-def _reverse(use: Use, value: Code) -> Code:
+def _reverse(use: IntrinsicCall, value: Code) -> Code:
     integer = use.integer
     function = use.unit.name(integers.swap_bytes if use.name == "bswap" else integers.reverse_bits)
     bits = derive(f"{function}({{}}, {integer.bits})", value, range=(0, integer.mask))
@@ -115,7 +117,7 @@ def _reverse(use: Use, value: Code) -> Code:
 
 
 @intrinsic("three_way_compare")
-def _three_way_compare(use: Use, left: Code, right: Code) -> Code:
+def _three_way_compare(use: IntrinsicCall, left: Code, right: Code) -> Code:
     """The index of a variant of `Ordering`."""
     left, right = use.unit.atom(left), use.unit.atom(right)
     return derive("(0 if {0} < {1} else 2 if {0} > {1} else 1)", left, right)
@@ -124,12 +126,12 @@ def _three_way_compare(use: Use, left: Code, right: Code) -> Code:
 @intrinsic(
     *_each("f{}_fast", "add sub mul div rem"), *_each("f{}_algebraic", "add sub mul div rem")
 )
-def _float_operation(use: Use, left: Code, right: Code) -> Code:
+def _float_operation(use: IntrinsicCall, left: Code, right: Code) -> Code:
     return arithmetic.float_operation(use.unit, _symbol(use), left, right, use.shape.size)
 
 
 @intrinsic("float_to_int_unchecked")
-def _float_to_integer(use: Use, value: Code) -> Code:
+def _float_to_integer(use: IntrinsicCall, value: Code) -> Code:
     integer, value = use.machine.integer(use.types[1]), use.unit.atom(value)
     failure = use.undefined("`float_to_int_unchecked` of a value that does not fit")
     use.unit.emit(f"if not {integer.low - 1} < {value.text} < {integer.high + 1}: {failure}")
@@ -137,22 +139,22 @@ def _float_to_integer(use: Use, value: Code) -> Code:
 
 
 @intrinsic("fabs")
-def _absolute(use: Use, value: Code) -> Code:
+def _absolute(use: IntrinsicCall, value: Code) -> Code:
     return derive("abs({})", value)
 
 
 @intrinsic("copysign")
-def _copy_sign(use: Use, value: Code, sign: Code) -> Code:
+def _copy_sign(use: IntrinsicCall, value: Code, sign: Code) -> Code:
     return use.call(math.copysign, value, sign)
 
 
 @intrinsic("fma", "fmuladd")
-def _fused_multiply_add(use: Use, left: Code, right: Code, addend: Code) -> Code:
+def _fused_multiply_add(use: IntrinsicCall, left: Code, right: Code, addend: Code) -> Code:
     return use.call(floats.fused_multiply_add, left, right, addend, use.result.size)
 
 
 @intrinsic("powi")
-def _integer_power(use: Use, base: Code, exponent: Code) -> Code:
+def _integer_power(use: IntrinsicCall, base: Code, exponent: Code) -> Code:
     """By repeated squaring, rounding at each step, as the compiler's runtime does."""
     rounded = floats.to_f32 if use.result.size == 4 else floats.to_f64
 
@@ -202,7 +204,7 @@ _FUNCTIONS: Final[dict[str, Callable[..., float]]] = {
 
 
 @intrinsic(*_FUNCTIONS)
-def _float_function(use: Use, *operands: Code) -> Code:
+def _float_function(use: IntrinsicCall, *operands: Code) -> Code:
     function = _FUNCTIONS[use.name]
     rounded = floats.to_f32 if use.result.size == 4 else floats.to_f64
 

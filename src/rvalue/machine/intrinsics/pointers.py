@@ -10,7 +10,7 @@ from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number
 from rvalue.machine.compile.places import load, store
 from rvalue.machine.faults import UndefinedBehavior
-from rvalue.machine.intrinsics.table import Use, intrinsic
+from rvalue.machine.intrinsics.table import IntrinsicCall, intrinsic
 from rvalue.machine.shapes import Wide
 from rvalue.types import terms
 
@@ -19,7 +19,7 @@ _UNKNOWN_ORDER: Final = 2  # What `ptr_guaranteed_cmp` says when addresses would
 
 
 @intrinsic("read_via_copy", "volatile_load", "unaligned_volatile_load", "atomic_load")
-def _load(use: Use, pointer: Code) -> Code:
+def _load(use: IntrinsicCall, pointer: Code) -> Code:
     return load(use.unit, use.address(pointer), use.shape)
 
 
@@ -30,13 +30,13 @@ def _load(use: Use, pointer: Code) -> Code:
     "nontemporal_store",
     "atomic_store",
 )
-def _store(use: Use, pointer: Code, value: Code) -> Code:
+def _store(use: IntrinsicCall, pointer: Code, value: Code) -> Code:
     store(use.unit, use.address(pointer), use.shape, value)
     return UNIT
 
 
 @intrinsic("offset")
-def _offset(use: Use, pointer: Code, count: Code) -> Code:
+def _offset(use: IntrinsicCall, pointer: Code, count: Code) -> Code:
     unit, size = use.unit, use.machine.layouts.of(use.types[0].pointee).size
     if not size or count.text == "0":
         return pointer
@@ -50,21 +50,21 @@ def _offset(use: Use, pointer: Code, count: Code) -> Code:
 
 
 @intrinsic("arith_offset")
-def _wrapping_offset(use: Use, pointer: Code, count: Code) -> Code:
+def _wrapping_offset(use: IntrinsicCall, pointer: Code, count: Code) -> Code:
     allocation, start = use.unit.unpack(pointer, 2)
     end = arithmetic.add(start, arithmetic.scale(count, use.shape.size))
     return use.unit.tuple_of([allocation, derive(f"({{}} & {use.memory.address_mask})", end)])
 
 
 @intrinsic("slice_get_unchecked")
-def _slice_element(use: Use, pointer: Code, index: Code) -> Code:
+def _slice_element(use: IntrinsicCall, pointer: Code, index: Code) -> Code:
     allocation, start, _ = use.unit.unpack(pointer, 3)
     distance = arithmetic.scale(index, use.machine.layouts.of(use.types[2]).size)
     return use.unit.tuple_of([allocation, arithmetic.add(start, distance)])
 
 
 @intrinsic("ptr_offset_from", "ptr_offset_from_unsigned")
-def _distance(use: Use, later: Code, earlier: Code) -> Code:
+def _distance(use: IntrinsicCall, later: Code, earlier: Code) -> Code:
     name, size, memory = use.name, use.shape.size, use.memory
 
     def distance(later: Pointer, earlier: Pointer) -> int:
@@ -81,7 +81,7 @@ def _distance(use: Use, later: Code, earlier: Code) -> Code:
 
 
 @intrinsic("ptr_mask")
-def _mask(use: Use, pointer: Code, mask: Code) -> Code:
+def _mask(use: IntrinsicCall, pointer: Code, mask: Code) -> Code:
     memory = use.memory
 
     def masked(pointer: Pointer, mask: int) -> Pointer:
@@ -92,7 +92,7 @@ def _mask(use: Use, pointer: Code, mask: Code) -> Code:
 
 
 @intrinsic("ptr_guaranteed_cmp")
-def _guaranteed_equal(use: Use, left: Code, right: Code) -> Code:
+def _guaranteed_equal(use: IntrinsicCall, left: Code, right: Code) -> Code:
     def compare(left: Pointer, right: Pointer) -> int:
         if left[0] is NOWHERE:
             left, right = right, left
@@ -108,21 +108,21 @@ def _guaranteed_equal(use: Use, left: Code, right: Code) -> Code:
 
 
 @intrinsic("aggregate_raw_ptr")
-def _join(use: Use, pointer: Code, metadata: Code) -> Code:
+def _join(use: IntrinsicCall, pointer: Code, metadata: Code) -> Code:
     if type(use.shape) is not Wide:
         return pointer
     return use.unit.tuple_of([*use.unit.unpack(pointer, 2), metadata])
 
 
 @intrinsic("ptr_metadata")
-def _metadata(use: Use, pointer: Code) -> Code:
+def _metadata(use: IntrinsicCall, pointer: Code) -> Code:
     return use.unit.part(pointer, 2) if use.machine.layouts.metadata(use.types[0]) else UNIT
 
 
 @intrinsic(
     "copy", "copy_nonoverlapping", "volatile_copy_memory", "volatile_copy_nonoverlapping_memory"
 )
-def _copy(use: Use, source: Code, target: Code, count: Code) -> Code:
+def _copy(use: IntrinsicCall, source: Code, target: Code, count: Code) -> Code:
     if use.name.startswith("volatile"):
         source, target = target, source
     memory, align, may_overlap = use.memory, use.shape.align, "nonoverlapping" not in use.name
@@ -160,13 +160,13 @@ def _copy(use: Use, source: Code, target: Code, count: Code) -> Code:
 
 
 @intrinsic("write_bytes", "volatile_set_memory")
-def _fill(use: Use, pointer: Code, byte: Code, count: Code) -> Code:
+def _fill(use: IntrinsicCall, pointer: Code, byte: Code, count: Code) -> Code:
     use.call(use.memory.fill, pointer, byte, arithmetic.scale(count, use.shape.size))
     return UNIT
 
 
 @intrinsic("typed_swap_nonoverlapping")
-def _swap(use: Use, first: Code, second: Code) -> Code:
+def _swap(use: IntrinsicCall, first: Code, second: Code) -> Code:
     unit, shape, places = use.unit, use.shape, (use.address(first), use.address(second))
     values = [load(unit, place, shape) for place in places]
     for place, value in zip(places, reversed(values), strict=True):
@@ -175,7 +175,7 @@ def _swap(use: Use, first: Code, second: Code) -> Code:
 
 
 @intrinsic("compare_bytes", "raw_eq")
-def _compare_bytes(use: Use, left: Code, right: Code, size: Code | None = None) -> Code:
+def _compare_bytes(use: IntrinsicCall, left: Code, right: Code, size: Code | None = None) -> Code:
     read = use.memory.read_bytes
 
     def compare(left: Pointer, right: Pointer, size: int) -> int:
@@ -187,12 +187,12 @@ def _compare_bytes(use: Use, left: Code, right: Code, size: Code | None = None) 
 
 
 @intrinsic("atomic_fence", "atomic_singlethreadfence")
-def _fence(use: Use) -> Code:
+def _fence(use: IntrinsicCall) -> Code:
     return UNIT
 
 
 @intrinsic("atomic_cxchg", "atomic_cxchgweak")
-def _compare_exchange(use: Use, pointer: Code, expected: Code, new: Code) -> Code:
+def _compare_exchange(use: IntrinsicCall, pointer: Code, expected: Code, new: Code) -> Code:
     unit, place = use.unit, use.address(pointer)
     old = load(unit, place, use.shape)
     is_expected = unit.compute(f"{old.text} == {expected.text}")
@@ -215,7 +215,7 @@ _UPDATES: Final = {
 
 
 @intrinsic("atomic_xchg", *_UPDATES)
-def _update(use: Use, pointer: Code, operand: Code) -> Code:
+def _update(use: IntrinsicCall, pointer: Code, operand: Code) -> Code:
     unit, place = use.unit, use.address(pointer)
     old, new = load(unit, place, use.shape), operand
     if use.name in _UPDATES:

@@ -32,7 +32,7 @@ def intrinsic(*names: str) -> Callable[[E], E]:
     return enter
 
 
-class Use:
+class IntrinsicCall:
     """One call of an intrinsic. `types` are its generic arguments, but for lifetimes."""
 
     def __init__(self, calls: Calls, function: Function, name: str) -> None:

@@ -9,7 +9,7 @@ from rvalue.machine.allocations import NULL, Allocation, Pointer
 from rvalue.machine.faults import Abort, UndefinedBehavior
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
-from rvalue.machine.run.cuts import cut, cut_with, nothing
+from rvalue.machine.run.shims import cut, cut_with, nothing
 from rvalue.machine.shapes import Enum
 from rvalue.source.diagnostics import Label
 from rvalue.types import terms

@@ -10,7 +10,7 @@ from rvalue.machine.compile.functions import compile_function
 from rvalue.machine.faults import Abort, Unwind
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
-from rvalue.machine.run.cuts import cut, cut_with
+from rvalue.machine.run.shims import cut, cut_with
 from rvalue.machine.values import View
 from rvalue.types import terms
 

@@ -13,10 +13,10 @@ from rvalue.machine.policy import Native, Policy, Probe
 from rvalue.machine.run import heap, panics, streams, system
 from rvalue.machine.run.console import Console
 from rvalue.machine.run.contents import Contents
-from rvalue.machine.run.cuts import maker_of
 from rvalue.machine.run.foreign import foreign_function
 from rvalue.machine.run.guards import Guards
 from rvalue.machine.run.refusals import refusal
+from rvalue.machine.run.shims import maker_of
 from rvalue.machine.run.steps import Node, probes_for, steps_of
 from rvalue.machine.run.tracing import Tracer
 from rvalue.machine.sites import innermost_outside_library

@@ -10,7 +10,7 @@ from rvalue.machine.cells import BYTE
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
 from rvalue.machine.run.console import Stream
-from rvalue.machine.run.cuts import cut_with
+from rvalue.machine.run.shims import cut_with
 from rvalue.names.definitions import Def
 from rvalue.types import terms
 

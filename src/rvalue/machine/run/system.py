@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from rvalue.machine.allocations import Pointer
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
-from rvalue.machine.run.cuts import cut, cut_with, nothing
 from rvalue.machine.run.guards import Deadlock
+from rvalue.machine.run.shims import cut, cut_with, nothing
 
 if TYPE_CHECKING:
     from rvalue.machine.run.runtime import Runtime

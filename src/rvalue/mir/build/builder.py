@@ -26,7 +26,7 @@ from rvalue.mir.body import (
     Terminator,
     Unreachable,
 )
-from rvalue.mir.build.drops import Drops, Frame, Route
+from rvalue.mir.build.drops import Drops, DropScope, Route
 from rvalue.mir.graph import tidy
 from rvalue.names.definitions import Local
 from rvalue.semantics.tree import Scope
@@ -205,7 +205,7 @@ class Builder:
 
     # Scopes
 
-    def open(self, scope: Scope) -> Frame:
+    def open(self, scope: Scope) -> DropScope:
         return self.drops.open(scope, scope.end)
 
     def close(self) -> None:
@@ -221,7 +221,7 @@ class Builder:
                 self._statements.append(StorageDead(frame.end, drop.place.local))
         self.drops.discard(frame.depth)
 
-    def drop_with(self, frame: Frame, place: Place) -> None:
+    def drop_with(self, frame: DropScope, place: Place) -> None:
         if self.needs_drop(place.ty):
             self.drops.schedule(frame, place, is_value=True)
 

@@ -9,7 +9,7 @@ from rvalue.mir.body import Place
 from rvalue.mir.build import bindings, decisions, places, values
 from rvalue.mir.build.builder import Breakable, Builder
 from rvalue.mir.build.drops import Route
-from rvalue.semantics.results import Results
+from rvalue.semantics.branch_values import BranchValues
 from rvalue.types.terms import HAS_CLOSURE, HAS_REGION, bool_, unit
 
 FLOW = frozenset(
@@ -48,7 +48,7 @@ def flow(b: Builder, expr: Expr, destination: Place | None) -> None:
 
 def _result_only(b: Builder, expr: Expr, destination: Place | None) -> None:
     """A promoted constant takes the one result of a block or a branch, and none of its effects."""
-    (result,) = Results(b.family.semantics.typed).of(expr)
+    (result,) = BranchValues(b.family.semantics.typed).of(expr)
     if result is None:
         b.assign_unit(expr.span, destination)
     else:

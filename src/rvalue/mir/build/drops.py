@@ -22,7 +22,7 @@ class Scheduled:
         self.unwind: int | None = None  # Drops all that was scheduled beneath this.
 
 
-class Frame:
+class DropScope:
     """An open scope. One without a `scope` holds a value that no rule of the language names."""
 
     __slots__ = ("depth", "end", "lodged", "scheduled", "scope")
@@ -32,7 +32,9 @@ class Frame:
         self.end = end
         self.depth = depth
         self.scheduled: list[Scheduled] = []
-        self.lodged: tuple[Frame, Scheduled] | None = None  # Its value, if an outer frame has it.
+        self.lodged: tuple[DropScope, Scheduled] | None = (
+            None  # Its value, if an outer frame has it.
+        )
 
 
 class Route:
@@ -58,22 +60,22 @@ _NOTHING_TO_DROP = -1
 
 class Drops:
     def __init__(self, blocks: list[Block], span: Span) -> None:
-        self.frames: list[Frame] = []
+        self.frames: list[DropScope] = []
         self._blocks = blocks
         self._span = span
-        self._of_scope: dict[Scope, Frame] = {}
+        self._of_scope: dict[Scope, DropScope] = {}
         self._unwinding = Route(_NOTHING_TO_DROP, 0)
         self._taken: list[Route] = []  # The routes that have entries.
         self._resume: int | None = None
 
-    def open(self, scope: Scope | None, end: Span) -> Frame:
-        frame = Frame(scope, end, len(self.frames))
+    def open(self, scope: Scope | None, end: Span) -> DropScope:
+        frame = DropScope(scope, end, len(self.frames))
         self.frames.append(frame)
         if scope is not None:
             self._of_scope[scope] = frame
         return frame
 
-    def frame_of(self, scope: Scope) -> Frame:
+    def frame_of(self, scope: Scope) -> DropScope:
         return self._of_scope[scope]
 
     def discard(self, depth: int) -> None:
@@ -96,11 +98,11 @@ class Drops:
         if host is not frame:
             frame.lodged = host, host.scheduled[-1]
 
-    def clear(self, frame: Frame) -> None:
+    def clear(self, frame: DropScope) -> None:
         frame.scheduled = []
         self._forget_from(frame.depth, unwinding=True)
 
-    def schedule(self, frame: Frame, place: Place, *, is_value: bool) -> None:
+    def schedule(self, frame: DropScope, place: Place, *, is_value: bool) -> None:
         frame.scheduled.append(Scheduled(place, is_value))
         self._forget_from(frame.depth + 1, unwinding=is_value)
 
@@ -149,7 +151,7 @@ class Drops:
             known = 0
         return block
 
-    def _leaving(self, frame: Frame, known: int, block: int) -> int:
+    def _leaving(self, frame: DropScope, known: int, block: int) -> int:
         statements: list[Statement] | None = None
         for drop in frame.scheduled[known:]:
             if drop.is_value:

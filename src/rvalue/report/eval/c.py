@@ -12,8 +12,8 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from rvalue.api.eval import values
-from rvalue.api.eval.values import Constant, Value, content_of
+from rvalue.consteval import values
+from rvalue.consteval.values import Constant, Value, content_of
 from rvalue.report.eval.naming import Names, comment, segments
 
 _KEYWORDS = frozenset(

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 
-from rvalue.api.eval import values
-from rvalue.api.eval.values import Constant, Value, content_of
+from rvalue.consteval import values
+from rvalue.consteval.values import Constant, Value, content_of
 from rvalue.report.eval.targets import differences
 from rvalue.report.json import json_report
 from rvalue.report.spans import span_json

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from rvalue.api.eval.values import Constant
+from rvalue.consteval.values import Constant
 
 
 def segments(constant: Constant) -> list[str]:

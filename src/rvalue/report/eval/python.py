@@ -7,8 +7,8 @@ import math
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from rvalue.api.eval.native import Opaque, Variant, to_python
-from rvalue.api.eval.values import Constant
+from rvalue.api.values import Opaque, Variant, to_python
+from rvalue.consteval.values import Constant
 from rvalue.report.eval.naming import Names, comment, segments
 
 _MAX_CLASS_DEPTH = 20

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
 
-from rvalue.api.eval.values import Constant
+from rvalue.consteval.values import Constant
 from rvalue.report.eval.text import WIDTH, one_line
 from rvalue.report.styles import PLAIN, Styles
 from rvalue.report.text import pad, plural, printable, width

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from rvalue.api.eval import values
-from rvalue.api.eval.values import Constant, Value
+from rvalue.consteval import values
+from rvalue.consteval.values import Constant, Value
 from rvalue.report.styles import PLAIN, Styles
 from rvalue.report.text import printable
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from msgspec.structs import replace
 
-from rvalue.api.explain.results import Answer, Explanation, Temporary
+from rvalue.driver.explain.results import Answer, Explanation, Temporary
 from rvalue.report.explain import wording
 from rvalue.report.explain.outline import scope_rows
 from rvalue.report.explain.view import View

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rvalue.api.explain.results import Answer, Explanation, Expression, Scope, Temporary
+from rvalue.driver.explain.results import Answer, Explanation, Expression, Scope, Temporary
 from rvalue.report.json import json_report
 from rvalue.report.spans import span_json
 from rvalue.source.diagnostics import Findings, Unknown

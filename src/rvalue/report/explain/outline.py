@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Final
 
-from rvalue.api.explain.results import Scope
+from rvalue.driver.explain.results import Scope
 from rvalue.report.marks import numeral
 from rvalue.report.styles import Styles
 from rvalue.report.text import pad, printable

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rvalue.api.explain.results import Answer, Explanation, Temporary
+from rvalue.driver.explain.results import Answer, Explanation, Temporary
 from rvalue.report.drawing import draw
 from rvalue.report.explain import wording
 from rvalue.report.explain.outline import scope_rows

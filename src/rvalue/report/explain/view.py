@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from msgspec import Struct
 
-from rvalue.api.explain.results import Explanation, Expression, Temporary
+from rvalue.driver.explain.results import Explanation, Expression, Temporary
 
 
 class View(Struct, frozen=True):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Final
 
-from rvalue.api.explain.results import Explanation, Expression, ImplicitStep, Temporary
+from rvalue.driver.explain.results import Explanation, Expression, ImplicitStep, Temporary
 from rvalue.report.marks import Mark
 from rvalue.report.spans import location
 from rvalue.report.text import plural

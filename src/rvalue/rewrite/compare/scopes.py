@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
-from rvalue.semantics.leftovers import is_emptied
+from rvalue.semantics.moved_out import is_emptied
 from rvalue.semantics.queries import BodySemantics, Semantics
 from rvalue.semantics.rule_sets import RuleSet
 from rvalue.semantics.rules import Rule

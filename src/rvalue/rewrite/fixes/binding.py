@@ -13,10 +13,10 @@ from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.rewrite.compare.scopes import is_borrowed, may_borrow
 from rvalue.rewrite.fixes.code import Code, Unfixable, covers, extent, is_from_macro
-from rvalue.rewrite.fixes.homes import Home, prefixed, safely_placed
 from rvalue.rewrite.fixes.layout import Range
 from rvalue.rewrite.fixes.names import name_for
 from rvalue.rewrite.fixes.order import begun_by, statements_begun_by
+from rvalue.rewrite.fixes.placement import Home, prefixed, safely_placed
 from rvalue.rewrite.fixes.text import Copy, Layer, Name, Part, Rewrite
 from rvalue.semantics.tree import Node
 from rvalue.types import terms

@@ -8,10 +8,10 @@ from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.rewrite.fixes.binding import value_of
 from rvalue.rewrite.fixes.code import Code, Unfixable, extent, is_from_macro
-from rvalue.rewrite.fixes.homes import enclosed, opening, prefixed
 from rvalue.rewrite.fixes.layout import Range
 from rvalue.rewrite.fixes.names import name_for_scrutinee
 from rvalue.rewrite.fixes.order import statements_begun_by
+from rvalue.rewrite.fixes.placement import enclosed, opening, prefixed
 from rvalue.rewrite.fixes.text import NOWHERE, Copy, Layer, Name, Part, Rewrite
 from rvalue.types import terms
 

@@ -15,8 +15,8 @@ from rvalue.rewrite.compare.timeline import position
 from rvalue.rewrite.fixes import idioms
 from rvalue.rewrite.fixes.binding import bind, with_lenders
 from rvalue.rewrite.fixes.code import Code, Unfixable, covers, extent
-from rvalue.rewrite.fixes.homes import Home, homes_in_argument, homes_of
-from rvalue.rewrite.fixes.spots import Candidate, Spot, refusal
+from rvalue.rewrite.fixes.placement import Home, homes_in_argument, homes_of
+from rvalue.rewrite.fixes.plan import Candidate, Spot, refusal
 from rvalue.rewrite.fixes.text import Rewrite
 from rvalue.rewrite.sides import RELOCK
 from rvalue.semantics import rules

@@ -11,8 +11,8 @@ from rvalue.rewrite.compare.timeline import Timeline
 from rvalue.rewrite.fixes.code import Code, extent, is_from_macro
 from rvalue.rewrite.fixes.layout import Layout
 from rvalue.rewrite.fixes.migration import migration_spots
+from rvalue.rewrite.fixes.plan import Left, Plan, Spot, Task
 from rvalue.rewrite.fixes.repairs import repair_spots
-from rvalue.rewrite.fixes.spots import Left, Plan, Spot, Task
 from rvalue.rewrite.fixes.trial import Attempt, Reload, settle
 from rvalue.rewrite.sides import Side
 from rvalue.source.diagnostics import Diagnostic

@@ -12,10 +12,10 @@ from rvalue.rewrite import REPAIRABLE
 from rvalue.rewrite.compare.bodies import fault_key
 from rvalue.rewrite.compare.scopes import has_raw_pointer
 from rvalue.rewrite.compare.timeline import Key
-from rvalue.rewrite.fixes import homes, idioms
+from rvalue.rewrite.fixes import idioms, placement
 from rvalue.rewrite.fixes.binding import bind, with_lenders
 from rvalue.rewrite.fixes.code import Code, covers, extent
-from rvalue.rewrite.fixes.spots import Candidate, Spot, refusal
+from rvalue.rewrite.fixes.plan import Candidate, Spot, refusal
 from rvalue.rewrite.fixes.text import Rewrite
 from rvalue.semantics.tree import Node
 from rvalue.source.diagnostics import Diagnostic
@@ -71,7 +71,9 @@ def _longer_lives(
     choices = dict.fromkeys((tuple(needed), tuple(with_lenders(code, needed, inside))))
     title = f"bind the temporar{'y' if len(needed) == 1 else 'ies'} with `let`"
 
-    def write(chosen: Sequence[Expr], home: Callable[[], homes.Home], exact: bool) -> list[Rewrite]:
+    def write(
+        chosen: Sequence[Expr], home: Callable[[], placement.Home], exact: bool
+    ) -> list[Rewrite]:
         return bind(code, chosen, home(), keys.__contains__, exact)
 
     if any("'static" in label.text for error in errors.values() for label in error.labels):
@@ -83,7 +85,10 @@ def _longer_lives(
             break
         if block is None or not all(covers(extent(block), each) for each in labels):
             continue
-        places = [partial(homes.before, code, node, False), partial(homes.top_of, code, block)]
+        places = [
+            partial(placement.before, code, node, False),
+            partial(placement.top_of, code, block),
+        ]
         for home in places:
             for chosen in choices:
                 yield Candidate(title, partial(write, chosen, home, False))

@@ -18,7 +18,7 @@ from rvalue.rewrite.compare.effects import Weight
 from rvalue.rewrite.compare.timeline import Key, Position, Timeline, crossings, position, settled
 from rvalue.rewrite.fixes.code import covers, extent
 from rvalue.rewrite.fixes.layout import Layout
-from rvalue.rewrite.fixes.spots import Fix, Left, Plan, Spot, Task
+from rvalue.rewrite.fixes.plan import Fix, Left, Plan, Spot, Task
 from rvalue.rewrite.fixes.text import NOWHERE, Rewrite, Rewritten
 from rvalue.rewrite.sides import Side
 from rvalue.source.failures import Failure

@@ -6,7 +6,7 @@ import os
 
 import msgspec
 
-from rvalue.workspace.cache import Cache, code_version, digest
+from rvalue.query.cache import Cache, code_version, digest
 from rvalue.workspace.cargo.graph import Graph
 from rvalue.workspace.cargo.manifests import MANIFEST, TARGET_FOLDERS, Manifest, is_download
 from rvalue.workspace.cargo.settings import Settings, cargo_home

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
+from rvalue.query.cache import Cache, code_version, digest
 from rvalue.source.errors import InputError
-from rvalue.workspace.cache import Cache, code_version, digest
 from rvalue.workspace.cargo import platforms
 from rvalue.workspace.cargo.features import Features, Unit
 from rvalue.workspace.cargo.graph import BuildTarget, Dependency, PackageNode

@@ -1,1 +1,0 @@
-"""The values of constants, as plain data, and the errors that evaluating them finds."""

@@ -1,0 +1,82 @@
+"""Runs the checks on one definition in rustc's order, in which an error stops what comes later."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Final
+
+from rvalue.checks.borrows.bodies import check_borrows
+from rvalue.checks.consts import check_consts
+from rvalue.checks.consts.statics import check_static
+from rvalue.checks.consts.surroundings import check_surroundings
+from rvalue.checks.items import check_item
+from rvalue.checks.misuses import check_misuses
+from rvalue.checks.moves import check_moves
+from rvalue.checks.mutability import check_mutability
+from rvalue.checks.patterns import check_patterns
+from rvalue.checks.patterns.bindings import check_bindings
+from rvalue.checks.places import check_places
+from rvalue.checks.plain_data import is_plain_data
+from rvalue.checks.unsafety import check_unsafety
+from rvalue.mir.queries import Mir
+from rvalue.names.definitions import Def
+from rvalue.source.diagnostics import Findings
+
+Pass = Callable[[Mir, Def], Findings]
+
+# What these find is wrong whatever the types are, so they run on every body.
+FIRST_PASSES: Final[Sequence[Pass]] = (check_surroundings, check_places, check_misuses)
+
+# A stage runs only on a body in which nothing so far was wrong or unknown.
+PASSES: Final[Sequence[Sequence[Pass]]] = (
+    (check_patterns,),
+    (check_consts, check_static),
+    (check_bindings, check_moves, check_mutability, check_borrows, check_unsafety),
+)
+
+
+def check_definition(
+    mir: Mir, definition: Def, last: Iterable[Pass] = (), lints: Iterable[Pass] = ()
+) -> Findings:
+    """All that is wrong with a definition, or unknown about it.
+
+    The passes in `last` get every definition, with or without a body, that has passed the rest.
+    Those in `lints` get each body without errors, even if it has unknowns.
+    """
+    findings = Findings()
+    is_plain = is_plain_data(mir, definition)
+    if definition.has_body and not is_plain:
+        findings.extend(mir.inference.typed_body(definition).findings)
+        for check in FIRST_PASSES:
+            findings.extend(check(mir, definition))
+    findings.extend(mir.types.declaration_findings(definition))
+    findings.extend(check_item(mir.types, definition))
+    if is_plain:
+        findings.extend(check_static(mir, definition))
+        return findings
+    for stage in (*PASSES, last) if definition.has_body else (last,):
+        is_tainted = definition.has_body and definition in mir.types.with_failed_constants
+        if _has_errors(findings) or findings.unknowns or is_tainted:
+            break
+        for check in stage:
+            findings.extend(check(mir, definition))
+    if definition.has_body and not _has_errors(findings):
+        for lint in lints:
+            findings.extend(lint(mir, definition))
+    return _doubted(findings) if definition.is_under_attribute_macro else findings
+
+
+def _has_errors(findings: Findings) -> bool:
+    return any(diagnostic.level == "error" for diagnostic in findings.diagnostics)
+
+
+def _doubted(findings: Findings) -> Findings:
+    """The macro may rewrite the code into something that is right."""
+    doubted = Findings(unknowns=findings.unknowns)
+    for diagnostic in findings.diagnostics:
+        if diagnostic.level == "error":
+            reason = f"an attribute macro may rewrite this code; as written, {diagnostic.message}"
+            doubted.unknown(diagnostic.span, reason)
+        else:
+            doubted.diagnostics.append(diagnostic)
+    return doubted

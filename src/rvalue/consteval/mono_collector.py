@@ -1,0 +1,302 @@
+"""Constants that fail only for some generic arguments.
+
+rustc meets them as it generates code, so only for the instances that `main`, or what a library
+exports, can reach. This follows the same edges: calls, function pointers, vtables and drops.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from rvalue.checks.literals import constant_operands, constants_in
+from rvalue.checks.plain_data import is_plain_data
+from rvalue.consteval.errors import record
+from rvalue.consteval.session import Session
+from rvalue.consteval.tainted_by_errors import gate_of
+from rvalue.mir import body as mir
+from rvalue.names.definitions import Def, DefKind
+from rvalue.source.diagnostics import Findings, Label, Note
+from rvalue.source.spans import Span
+from rvalue.types import terms
+from rvalue.types.closures import ClosureDef
+from rvalue.types.display import show
+from rvalue.types.terms import Args, Ty
+
+if TYPE_CHECKING:
+    from rvalue.machine.outcomes import Outcome
+
+_FUNCTIONS = (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
+# Other crates' generic code is followed only this many calls deep: it is vast, and seldom leads
+# back to a constant that can fail.
+_MAX_FOREIGN_DEPTH = 4
+_NEVER_DROPPING = ("manually_drop", "maybe_uninit", "phantom_data")
+_NEVER_CALLING = ("mem_drop", "mem_forget", "mem_size_of_val")
+_MAX_INSTANCES = 20_000
+
+
+class _Instance(Struct):
+    definition: Def
+    args: Args
+    used_at: Span | None = None  # In the crate under analysis.
+    foreign_depth: int = 0
+    closure: ClosureDef | None = None  # Where it is one of the definition's closures.
+
+
+def may_fail_in_instances(session: Session, definition: Def) -> bool:
+    """Whether this checked body has, or may lead to, a constant that depends on parameters."""
+    if not definition.has_body or is_plain_data(session.mir, definition):
+        return False
+    body = session.mir.built(definition)
+    if _is_generic(session, definition):
+        if any(each.kind in ("const", "const block") and _can_fail(each) for each in body.family()):
+            return True
+    elif definition.kind is DefKind.ASSOC_CONST and _can_fail(body):  # `T::NAME` may mean it.
+        args = (terms.erased,) * len(session.types.generics(definition).params)
+        return session.machine.constants.outcome(definition, args).diagnostic is not None
+    return any(_has_const_argument(operand.ty) for operand in constant_operands(body))
+
+
+def _can_fail(body: mir.Body) -> bool:
+    for block in body.blocks:
+        end = block.terminator
+        if type(end) is mir.Checked or type(end) is mir.BoundsCheck:
+            return True
+        if type(end) is mir.Call:
+            callee = end.callee.ty
+            if callee.kind != terms.FN_DEF or not callee.head.attribute("rustc_promotable"):
+                return True
+    return False
+
+
+def _has_const_argument(ty: Ty) -> bool:
+    """Another crate's function may assert something of it, as `as_chunks::<0>` does."""
+    if ty.kind != terms.FN_DEF or ty.head.crate.is_local:
+        return False
+    if ty.head.crate.is_library:
+        return any(arg.kind == terms.CONST and arg.head == 0 for arg in ty.args)
+    return any(arg.kind == terms.CONST for arg in ty.args)
+
+
+def _is_generic(session: Session, definition: Def) -> bool:
+    return any(param.kind != "lifetime" for param in session.types.generics(definition).params)
+
+
+def instance_errors(session: Session, definitions: Sequence[Def]) -> Findings:
+    walk = _Walk(session)
+    for root in _roots(session, definitions):
+        walk.visit(root)
+    # What cannot be evaluated here is not a part of the crate that went unchecked.
+    return Findings(walk.findings.diagnostics)
+
+
+def _roots(session: Session, definitions: Sequence[Def]) -> list[Def]:
+    root = session.program.local.root
+    main = [each for each in root.members("main") if each.kind is DefKind.FUNCTION]
+    is_program = bool(main) and session.spec.kind not in ("lib", "proc-macro")
+
+    def is_root(definition: Def) -> bool:
+        if definition.kind is DefKind.STATIC or definition.attribute("no_mangle"):
+            return True
+        if definition.kind not in _FUNCTIONS or _is_generic(session, definition):
+            return False
+        if is_program or definition.attribute("test"):
+            return definition in main or definition.attribute("test") is not None
+        return definition.visibility is None and not definition.attribute("inline")
+
+    return [each for each in definitions if each.has_body and is_root(each)]
+
+
+class _Walk:
+    def __init__(self, session: Session) -> None:
+        self.findings = Findings()
+        self._session, self._machine = session, session.machine
+        self._types = session.types
+        self._seen: set[tuple[Def, Args, ClosureDef | None]] = set()
+        self._dropped: set[Ty] = set()
+        self._failed: set[int] = set()
+        self._pending: list[_Instance] = []
+
+    def visit(self, root: Def) -> None:
+        args = (terms.erased,) * len(self._types.generics(root).params)
+        self._pending.append(_Instance(root, args))
+        while self._pending and len(self._seen) < _MAX_INSTANCES:
+            instance = self._pending.pop()
+            key = instance.definition, instance.args, instance.closure
+            if key not in self._seen:
+                self._seen.add(key)
+                self._reach(instance, root)
+
+    def _reach(self, instance: _Instance, root: Def) -> None:
+        self._session.attempt(partial(self._enter, instance), root)
+
+    def _enter(self, instance: _Instance, _root: Def) -> None:
+        body = self._session.mir.elaborated(instance.definition)
+        if (closure := instance.closure) is not None:
+            found = [b for b in body.family() if b.closure and b.closure.number == closure.number]
+            if not found:  # It stands in code that is never reached.
+                return
+            body = found[0]
+        bodies = _without_closures(body)
+        constants = self._machine.constants
+        for operand in constants_in(bodies):
+            if type(operand) is mir.NamedConst:
+                args = self._arguments(operand.args, instance)
+                if args:
+                    self._record(constants.outcome(operand.definition, args), instance)
+                if any(part.kind == terms.FN_PTR for part in terms.parts(operand.ty)):
+                    self._call(operand.definition, args, operand.span, instance)
+            elif type(operand) is mir.InlineConst:
+                self._record(constants.block(operand.body, instance.args), instance)
+            elif operand.ty.kind == terms.FN_DEF and operand.ty.head.kind in _FUNCTIONS:
+                args = self._arguments(operand.ty.args, instance)
+                self._call(operand.ty.head, args, operand.span, instance)
+        for inner in bodies:
+            for block in inner.blocks:
+                self._follow_implicit(block, instance)
+
+    def _follow_implicit(self, block: mir.Block, user: _Instance) -> None:
+        for statement in block.statements:
+            cast = statement.value if type(statement) is mir.Assign else None
+            if type(cast) is mir.Cast and cast.kind == "unsize":
+                source, target = self._arguments((cast.operand.ty, cast.ty), user)
+                self._vtable(source, target, statement.span, user)
+            if type(cast) is mir.Cast and cast.kind in ("unsize", "closure to pointer"):
+                self._closures(self._arguments((cast.operand.ty,), user), user)
+        if type(end := block.terminator) is mir.Drop:
+            self._drop(self._arguments((end.place.ty,), user)[0], end.span, user)
+
+    def _arguments(self, args: Args, user: _Instance) -> Args:
+        return tuple([self._machine.monomorphic(arg, user.args) for arg in args])
+
+    def _call(self, function: Def, args: Args, span: Span, user: _Instance) -> None:
+        if any(arg.flags & (terms.HAS_UNKNOWN | terms.HAS_ALIAS) for arg in args):
+            return
+        if not function.crate.is_local:
+            if function.diagnostic_item not in _NEVER_CALLING:
+                self._closures(args, user)
+            if not any(map(_is_telling, args)):
+                return
+        resolved = self._types.revealed.resolve(function, args)
+        if resolved is None or resolved.kind != "item" or not resolved.definition.has_body:
+            return
+        depth = 0 if resolved.definition.crate.is_local else user.foreign_depth + 1
+        if depth <= _MAX_FOREIGN_DEPTH:
+            used_at = span if user.definition.crate.is_local else user.used_at
+            self._pending.append(_Instance(resolved.definition, resolved.args, used_at, depth))
+
+    def _closures(self, types: Args, user: _Instance) -> None:
+        """A closure is built if it is called, and other crates are taken to call what they get."""
+        for part in (part for ty in types for part in terms.parts(ty)):
+            if part.kind in (terms.CLOSURE, terms.COROUTINE):
+                owner = part.head.owner
+                depth = 0 if owner.crate.is_local else user.foreign_depth
+                self._pending.append(_Instance(owner, part.args, user.used_at, depth, part.head))
+
+    def _vtable(self, source: Ty, target: Ty, span: Span, user: _Instance) -> None:
+        if target.kind != terms.DYN:
+            for before, after in zip(source.args, target.args, strict=False):
+                if before is not after:
+                    self._vtable(before, after, span, user)
+        elif source.kind != terms.DYN and (principal := terms.principal_of(target, source)):
+            self._drop(source, span, user)
+            for bound in self._types.revealed.supertraits(principal):
+                for method in bound.head.children:
+                    own = self._types.generics(method).own
+                    if method.kind is DefKind.ASSOC_FUNCTION and not own:
+                        self._call(method, bound.args, span, user)
+
+    def _drop(self, ty: Ty, span: Span, user: _Instance) -> None:
+        if not self._types.revealed.needs_drop(ty):
+            return
+        for part in _owned_parts(ty):
+            if part.kind == terms.ADT and part.head.crate.is_local and part not in self._dropped:
+                self._dropped.add(part)
+                if self._types.destructor(part.head):
+                    self._call(self._types.lang("drop").members("drop")[0], (part,), span, user)
+                for variant in self._types.variants(part.head):
+                    for field in self._types.revealed.field_types(part, variant):
+                        self._drop(field, span, user)
+
+    def _record(self, outcome: Outcome, instance: _Instance) -> None:
+        if outcome.view is not None or id(outcome.root) in self._failed:
+            return
+        self._failed.add(id(outcome.root))
+        found = Findings()
+        record(outcome, found)
+        notes: tuple[Note, ...] = ()
+        if instance.used_at is not None:
+            shown = ", ".join(show(arg) for arg in instance.args if not arg.is_region)
+            name = instance.definition.path + (f"::<{shown}>" if shown else "")
+            message = f"the above error was encountered while instantiating `fn {name}`"
+            notes = (Note("note", message, (Label(instance.used_at),)),)
+        self.findings.diagnostics += [replace(d, notes=d.notes + notes) for d in found.diagnostics]
+
+
+class MonoPrecheck(_Walk):
+    """Shows, one body at a time and so on any core, that `instance_errors` would find nothing.
+
+    Each body that is not generic answers for the instances that it leads to.
+    """
+
+    def __init__(self, session: Session) -> None:
+        gate_of(session)  # It runs ahead of the checks.
+        super().__init__(session)
+        self._has_doubts = False
+
+    @staticmethod
+    def is_worthwhile(session: Session, definitions: Sequence[Def]) -> bool:
+        """The walk comes last, and would type and build again all that the workers have."""
+        constants = (each for each in definitions if each.kind is DefKind.ASSOC_CONST)
+        suspects = (each for each in constants if each.has_body and _is_generic(session, each))
+        with contextlib.suppress(Exception):  # The constant's own check will report it.
+            return session.jobs > 1 and any(_is_suspect(session, each) for each in suspects)
+        return False
+
+    def clears(self, definition: Def) -> bool:
+        if definition.has_body and not _is_generic(self._session, definition):
+            self.visit(definition)
+        return not (self._has_doubts or self.findings.diagnostics or self._pending)
+
+    def _reach(self, instance: _Instance, root: Def) -> None:
+        reached = instance.definition
+        is_other = reached is not root and reached.crate.is_local and instance.closure is None
+        if is_other and not _is_generic(self._session, reached):
+            self._seen.remove((reached, instance.args, None))
+            return
+        try:
+            self._enter(instance, root)
+        except Exception:  # The code may have errors. If not, the walk proper reports this.
+            self._has_doubts = True
+
+
+def _is_suspect(session: Session, constant: Def) -> bool:
+    is_typed = not session.inference.typed_body(constant).findings
+    return is_typed and may_fail_in_instances(session, constant)
+
+
+def _without_closures(body: mir.Body) -> list[mir.Body]:
+    inner = (each for each in body.children if each.closure is None)
+    return [body, *(each for child in inner for each in _without_closures(child))]
+
+
+def _owned_parts(ty: Ty) -> Iterator[Ty]:
+    """A type and, as for `Vec<T>`, the arguments that it is taken to own."""
+    yield ty
+    is_foreign = ty.kind == terms.ADT and not ty.head.crate.is_local
+    if ty.kind in (terms.TUPLE, terms.ARRAY, terms.SLICE) or is_foreign:
+        for arg in ty.args if not is_foreign or ty.head.lang not in _NEVER_DROPPING else ():
+            yield from _owned_parts(arg)
+
+
+def _is_telling(arg: Ty) -> bool:
+    """Whether foreign code can fail for this argument, or come back to the crate with it."""
+    if arg.kind == terms.CONST:
+        return True
+    kinds = (terms.ADT, terms.FN_DEF)
+    return any(part.kind in kinds and part.head.crate.is_local for part in terms.parts(arg))

@@ -1,0 +1,247 @@
+"""One crate under analysis. Each layer is imported and built when a question first needs it."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar, cast
+
+from rvalue.driver import parallel
+from rvalue.query.cache import code_stamp, digest
+from rvalue.semantics.rule_sets import rule_set
+from rvalue.source.failures import Failure, describe_failure
+
+if TYPE_CHECKING:
+    from rvalue.consteval.tainted_by_errors import Gate
+    from rvalue.driver.transfer import Transfer
+    from rvalue.infer.bodies import Inference
+    from rvalue.machine.core import Machine
+    from rvalue.mir.queries import Mir
+    from rvalue.names.definitions import Def
+    from rvalue.names.program import Program
+    from rvalue.semantics.queries import Semantics
+    from rvalue.types.context import Types
+    from rvalue.types.terms import Args
+    from rvalue.workspace.crates import CrateSpec
+    from rvalue.workspace.project import Project
+
+T = TypeVar("T")
+Progress = Callable[[str, int, int], None]  # The crate being indexed, the work done, the total.
+
+
+class Analysis:
+    def __init__(
+        self,
+        project: Project,
+        spec: CrateSpec | None = None,
+        *,
+        rules: str | None = None,
+        jobs: int = 1,
+        progress: Progress | None = None,
+    ) -> None:
+        """`rules` names a rule set; by default, each piece of code follows its own edition."""
+        self.project = project
+        self.spec = spec or project.roots[0]
+        self.rules = rules
+        self.rule_set = rule_set(rules)
+        self.jobs = jobs
+        self.failures: list[Failure] = []  # Each ended the work on one definition.
+        self.gate: Gate | None = None  # Set by the questions that must not evaluate faulty code.
+        self._progress = progress
+        self._base: Analysis | None = None
+
+    def with_rules(self, rules: str | None) -> Analysis:
+        """The same crate under another rule set. Names are shared; types too, if captures agree."""
+        other = Analysis(self.project, self.spec, rules=rules, jobs=self.jobs)
+        other._base, other.failures = self, self.failures
+        return other
+
+    @property
+    def settings(self) -> Mapping[str, object]:
+        """The manifest's `[package.metadata.rvalue]`."""
+        found = self.spec.package.metadata.get("rvalue") if self.spec.package else None
+        return found if isinstance(found, dict) else {}
+
+    @cached_property
+    def program(self) -> Program:
+        from rvalue.names import load_program
+
+        if self._base:
+            return self._base.program
+        return load_program(self.project, self.spec, self._progress)
+
+    @cached_property
+    def types(self) -> Types:
+        from rvalue.types.context import Types
+
+        if self._twin:
+            return self._twin.types
+        types = Types(self.program)
+        types.evaluator = _Evaluator(self)
+        return types
+
+    @cached_property
+    def inference(self) -> Inference:
+        from rvalue.infer.bodies import Inference
+
+        if self._twin:
+            return self._twin.inference
+        return Inference(self.types, self.rule_set.edition_at)
+
+    @property
+    def _twin(self) -> Analysis | None:
+        """The base, if closures have the same captures there, and so the same types."""
+        base, edition = self._base, self.spec.edition
+        if base and base.rule_set.captures_fields(edition) == self.rule_set.captures_fields(
+            edition
+        ):
+            return base
+        return None
+
+    @cached_property
+    def semantics(self) -> Semantics:
+        from rvalue.semantics.queries import Semantics
+
+        return Semantics(self.inference, self.rule_set)
+
+    @cached_property
+    def mir(self) -> Mir:
+        from rvalue.mir.queries import Mir
+
+        return Mir(self.semantics, self.project.cache)
+
+    @cached_property
+    def machine(self) -> Machine:
+        from rvalue.machine.core import Machine
+
+        machine = Machine(self.mir)
+        machine.constants.gate = lambda definition: self.gate(definition) if self.gate else None
+        return machine
+
+    def definitions(self, enter: Callable[[Def], bool] | None = None) -> Iterator[Def]:
+        """The crate's definitions in source order, with those inside bodies.
+
+        A definition that `enter` refuses is left out with all inside it, and stays unexpanded.
+        """
+        from rvalue.names.definitions import DefKind
+
+        pending = [self.program.local.root]
+        while pending:
+            definition = pending.pop()
+            if enter is None or enter(definition):
+                yield definition
+                if definition.kind is not DefKind.MODULE:
+                    self.attempt(_expand, definition)
+                pending += reversed((*definition.nested, *definition.children))
+
+    def bodies(self, enter: Callable[[Def], bool] | None = None) -> list[Def]:
+        return [definition for definition in self.definitions(enter) if definition.has_body]
+
+    def attempt(self, function: Callable[[Def], T], definition: Def) -> T | Failure:
+        """`function(definition)`. An exception becomes a `Failure`, which is also recorded."""
+        return self._record(_attempt(function, definition))
+
+    def map_bodies(
+        self, function: Callable[[Def], T], bodies: Sequence[Def] | None = None
+    ) -> Iterator[tuple[Def, T | Failure]]:
+        """`attempt` on each body, in order, and on `jobs` cores if there is enough work.
+
+        `function` may run in another process: its result is all that is kept, and has to be
+        plain data and spans (see `transfer`).
+        """
+        bodies = self.bodies() if bodies is None else bodies
+        pace = parallel.Pace(len(bodies))
+        for done, body in enumerate(bodies):
+            if self.jobs > 1 and parallel.CAN_FORK and pace.should_fork(done):
+                yield from self._map_forked(function, bodies[done:])
+                return
+            yield body, self.attempt(function, body)
+
+    def _map_forked(
+        self, function: Callable[[Def], T], bodies: Sequence[Def]
+    ) -> Iterator[tuple[Def, T | Failure]]:
+        transfer = self._transfer
+
+        def task(number: int) -> bytes:
+            known = len(self.failures)
+
+            def answer(body: Def) -> bytes:
+                return transfer.encode((function(body), self.failures[known:]))
+
+            data = _attempt(answer, bodies[number])
+            return data if isinstance(data, bytes) else transfer.encode((data, []))
+
+        answers = parallel.run_forked(task, range(len(bodies)), self.jobs)
+        for body, data in zip(bodies, answers, strict=True):
+            if data is None:
+                message = f"the process that analysed `{body.path}` was killed, perhaps for memory"
+                result, failures = Failure(message, body.span, is_bug=False), []
+            else:
+                result, failures = transfer.decode(data)
+            for failure in failures:
+                self._record(failure)
+            yield body, self._record(result)
+
+    def _record(self, result: T) -> T:
+        if isinstance(result, Failure):
+            self.failures.append(result)
+        return result
+
+    def cached(self, question: tuple[object, ...], compute: Callable[[], T]) -> T:
+        """The result of `compute`, kept on disk for as long as the crate's inputs are unchanged.
+
+        `question` names the command and whichever of its own options matter, as strings, numbers
+        and tuples. The result has to be plain data and spans.
+        """
+        cache, options = self.project.cache, self.project.options
+        if options.overlay:  # Unsaved text seldom comes twice.
+            return compute()
+        transfer = self._transfer
+        configuration = (self.project.target.triple, self.rules, repr(self.settings))
+        key = digest(code_stamp(), self.spec.key, self.project.file, configuration, question)
+        files = [spec.files for spec in transfer.specs if not spec.is_library]
+        if not options.fresh and (saved := cache.get("results", key)):
+            observed, kept = transfer.decode(saved)
+            if all(each.unchanged(stamps) for each, stamps in zip(files, observed, strict=True)):
+                return cast(T, kept)
+        result = compute()
+        if not self.failures:
+            with contextlib.suppress(RecursionError):  # It is then too deep to keep.
+                data = transfer.encode(([each.observed for each in files], result))
+                cache.put("results", key, data)
+        return result
+
+    @cached_property
+    def _transfer(self) -> Transfer:
+        from rvalue.driver.transfer import Transfer
+
+        return Transfer(self.spec)
+
+
+class _Evaluator:
+    """Gives types the values of constants, without starting the machine before one is needed."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+
+    def integer(self, definition: Def, args: Args) -> int | None:
+        return self._analysis.machine.constants.integer(definition, args)
+
+    def holds_text(self, definition: Def, args: Args) -> bool:
+        machine = self._analysis.machine
+        view = machine.constants.outcome(definition, tuple(map(machine.monomorphic, args))).view
+        return view is not None and view.holds_text()
+
+
+def _expand(definition: Def) -> None:
+    """Resolving a signature finds its anonymous constants, and expanding a body its items."""
+    if definition.node and definition.has_body:
+        definition.body()
+
+
+def _attempt(function: Callable[[Def], T], definition: Def) -> T | Failure:
+    try:
+        return function(definition)
+    except Exception as error:
+        return describe_failure(error, definition.span.call_site())

@@ -1,0 +1,1 @@
+"""`eval`: which constants a question is about, and their values."""

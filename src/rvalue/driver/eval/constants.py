@@ -1,0 +1,257 @@
+"""Which constants a question is about, and their values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, cast
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from rvalue.checks.cycles import length_cycle
+from rvalue.consteval.decoding import decode, integer, is_plain_enum
+from rvalue.consteval.errors import discriminant_errors, enums_cast_in, problem_of
+from rvalue.consteval.tainted_by_errors import gate_of
+from rvalue.consteval.values import Constant, ConstantKind
+from rvalue.driver.analysis import Analysis
+from rvalue.driver.selection import has_path, in_file
+from rvalue.infer.bodies import NEEDS_OWN_VALUE
+from rvalue.machine.faults import Fault
+from rvalue.names.definitions import Def, DefKind
+from rvalue.source.diagnostics import Diagnostic, Findings, Unknown
+from rvalue.source.failures import Failure
+from rvalue.syntax import ast
+from rvalue.types import terms
+from rvalue.types.display import show
+
+if TYPE_CHECKING:
+    from rvalue.machine.core import Machine
+
+_VALUES = (DefKind.CONST, DefKind.STATIC, DefKind.ASSOC_CONST)
+_APPLIED = (terms.ADT, terms.ARRAY)
+_MAY_DECLARE = re.compile(r"(?<![*'])\b(?:const|static|enum)\b|\w\s*!\s*[(\[{]")
+
+
+class Evaluation(Struct):
+    constants: list[Constant]
+    problems: list[Diagnostic | Unknown] = []  # Of the crate: constants may be missing for them.
+    missing: list[str] = []  # The items that were asked for and not found.
+
+
+class Evaluator:
+    def __init__(
+        self, analysis: Analysis, max_steps: int | None = None, max_memory: int | None = None
+    ) -> None:
+        self._analysis = analysis
+        self._limits = {"steps": max_steps, "memory": max_memory}
+        self._enum_errors: dict[Def, dict[Def, Diagnostic | Unknown]] = {}
+
+    @cached_property
+    def _machine(self) -> Machine:
+        machine = self._analysis.machine
+        chosen = {name: limit for name, limit in self._limits.items() if limit}
+        machine.limits = replace(machine.limits, **chosen)
+        gate_of(self._analysis).lints_literals = True
+        return machine
+
+    def report(self, items: Sequence[str] = (), expressions: Sequence[str] = ()) -> Evaluation:
+        """All the crate's constants, unless some items or expressions are asked for."""
+        question = ("eval", tuple(items), tuple(expressions), tuple(self._limits.values()))
+        return self._analysis.cached(question, lambda: self._report(items, expressions))
+
+    def _report(self, items: Sequence[str], expressions: Sequence[str]) -> Evaluation:
+        crate = self._analysis.program.local
+        problems: list[Diagnostic | Unknown] = [*crate.findings.diagnostics]
+        problems += crate.findings.unknowns if crate.has_unexpanded_macros else ()
+        if not items and not expressions:
+            constants = self._all(
+                [each for each in self.definitions() if not self.is_generic(each)]
+            )
+            # `const _` is there to fail or to hold items, and has no value worth showing.
+            shown = [each for each in constants if each.problem or not each.path.endswith("::_")]
+            return Evaluation(shown, problems)
+        found = {item: self.matching(item) for item in items}
+        chosen = list(dict.fromkeys(each for matches in found.values() for each in matches))
+        constants = [*self._all(chosen), *map(self.expression, expressions)]
+        missing = [item for item, matches in found.items() if not matches]
+        is_complete = not missing and all(each.problem is None for each in constants)
+        return Evaluation(constants, [] if is_complete else problems, missing)
+
+    # Finding constants
+
+    def definitions(self, in_bodies: bool = True) -> list[Def]:
+        """Constants, statics and variants, in the file that was asked about if there is one."""
+        analysis = self._analysis
+        file = analysis.project.file
+        is_there = in_file(file, None) if file and file != analysis.spec.root else None
+
+        def enter(definition: Def) -> bool:
+            if definition.kind in (DefKind.MODULE, DefKind.IMPL, DefKind.TRAIT):
+                return True
+            if is_there is not None and not is_there(definition):
+                return False
+            return _is_listed(definition) or (in_bodies and _may_hold_constants(definition))
+
+        found, pending = [], [analysis.program.local.root]
+        while pending:
+            definition = pending.pop()
+            if definition.kind is DefKind.ENUM or enter(definition):
+                if _is_listed(definition) and (is_there is None or is_there(definition)):
+                    found.append(definition)
+                if in_bodies and definition.has_body and _may_hold_constants(definition):
+                    analysis.attempt(Def.body, definition)
+                pending += reversed((*definition.nested, *definition.children))
+        return found
+
+    def matching(self, item: str) -> list[Def]:
+        """A constant with just this path is preferred to those that it is a part of."""
+        item = item.removeprefix("crate::")
+        for in_bodies in (False, True):
+            listed = self.definitions(in_bodies)
+            found = [each for each in listed if has_path(each, item)]
+            exact = [each for each in listed if self.path(each) == item]
+            if exact or found:
+                return exact or [each for each in found if not self.is_generic(each)] or found
+        return []
+
+    def similar(self, item: str) -> list[str]:
+        from difflib import get_close_matches
+
+        paths = {each.name.lower(): each.path for each in reversed(self.definitions())}
+        return [paths[name] for name in get_close_matches(item.rpartition("::")[2].lower(), paths)]
+
+    def path(self, definition: Def) -> str:
+        """With an impl's arguments, so that `Reg<u8>::MASK` and `Reg<u16>::MASK` differ."""
+        impl, types = definition.parent, self._analysis.types
+        if impl is None or impl.kind is not DefKind.IMPL or types.generics(impl).params:
+            return definition.path
+        this, trait = types.type_of(impl), types.impl_trait(impl)
+        has_arguments = (this.kind in _APPLIED and this.args) or (trait and trait.args[1:])
+        if not has_arguments or (trait or this).flags & terms.HAS_UNKNOWN:
+            return definition.path
+        name = "<{} as {}>".format(*show(trait).split(": ", 1)) if trait else show(this)
+        outer = f"{impl.module.path}::" if impl.module.parent else ""
+        return f"{outer}{name}::{definition.name}"
+
+    def is_generic(self, definition: Def) -> bool:
+        if definition.kind is not DefKind.ASSOC_CONST:
+            return False
+        params = self._analysis.types.generics(definition).params
+        return any(param.kind != "lifetime" for param in params)
+
+    # Evaluating them
+
+    def _all(self, definitions: list[Def]) -> list[Constant]:
+        results = self._analysis.map_bodies(self._constant, definitions)
+        constants = [_settled(definition, result) for definition, result in results]
+        stuck = [each for each in constants if each.complaint.endswith(NEEDS_OWN_VALUE)]
+        if stuck and (cycle := length_cycle(list(self._analysis.definitions()))):
+            for constant in stuck:
+                constant.problem = cycle
+        return constants
+
+    def constant(self, definition: Def) -> Constant:
+        return _settled(definition, self._analysis.attempt(self._constant, definition))
+
+    def expression(self, text: str) -> Constant:
+        from rvalue.driver.eval.expressions import define_expression, infer_type
+
+        findings = Findings()
+        definition = define_expression(self._analysis, text, findings)
+        if findings.diagnostics:
+            return Constant(text, "expression", definition.span, "_", None, findings.diagnostics[0])
+
+        def evaluate(definition: Def) -> Constant:
+            infer_type(self._machine, definition)
+            return self._constant(definition)
+
+        result = _settled(definition, self._analysis.attempt(evaluate, definition))
+        return replace(result, path=text, kind="expression")
+
+    def _constant(self, definition: Def) -> Constant:
+        if definition.kind is DefKind.VARIANT:
+            return self._discriminant(definition)
+        machine = self._machine
+        constant = replace(_blank(definition), path=f"crate::{self.path(definition)}")
+        declared = machine.types.type_of(definition)
+        if self.is_generic(definition):
+            reason = "it depends on generic parameters; give them with `-e`"
+            return replace(constant, type=show(declared), problem=Unknown(constant.span, reason))
+        args = tuple([terms.erased for _ in machine.types.generics(definition).params])
+        outcome = machine.constants.outcome(definition, args)
+        if outcome.view is None:
+            constant.type = show(terms.erase(declared))
+            constant.problem = problem_of(outcome, definition)
+            return constant
+        constant.type = show(outcome.view.ty)
+        for adt in enums_cast_in(machine.mir.built(definition)):
+            if errors := self._errors_of(adt):
+                return replace(constant, problem=next(iter(errors.values())))
+        try:
+            static = definition if definition.kind is DefKind.STATIC else None
+            constant.value = decode(machine, outcome.view, static)
+        except Fault as fault:
+            constant.problem = Unknown(constant.span, fault.message)
+        return constant
+
+    def _errors_of(self, adt: Def) -> dict[Def, Diagnostic | Unknown]:
+        if adt not in self._enum_errors:
+            self._enum_errors[adt] = discriminant_errors(self._machine, adt)
+        return self._enum_errors[adt]
+
+    def _discriminant(self, variant: Def) -> Constant:
+        machine, adt = self._machine, cast(Def, variant.parent)
+        ty = machine.types.discriminant_type(adt)
+        errors = self._errors_of(adt)
+        constant = replace(_blank(variant), type=show(ty))
+        if errors:
+            constant.problem = errors.get(variant) or next(iter(errors.values()))
+        else:
+            number = machine.layouts.discriminants(adt)[machine.types.variant_index(variant)]
+            constant.value = integer(machine, number, ty)
+        return constant
+
+
+def _blank(definition: Def) -> Constant:
+    node = definition.written
+    kind: ConstantKind = "discriminant" if isinstance(node, ast.Variant) else "const"
+    if isinstance(node, ast.Static):
+        kind = "static mut" if node.mutable else "static"
+    return Constant(f"crate::{definition.path}", kind, node.span, "_")
+
+
+def _settled(definition: Def, result: Constant | Failure) -> Constant:
+    if isinstance(result, Failure):
+        return replace(_blank(definition), problem=result.as_unknown(definition.span))
+    return result
+
+
+def _is_listed(definition: Def) -> bool:
+    if definition.kind is DefKind.VARIANT:
+        return _shows_discriminants(cast(Def, definition.parent))
+    if definition.kind not in _VALUES or not definition.has_body:
+        return False
+    # What `thread_local!` and its kin declare for their own use is not the user's.
+    context = definition.written.name_span.context
+    macro = context.expansion.macro if context else None
+    return not (isinstance(macro, Def) and macro.crate.is_library)
+
+
+@lru_cache(maxsize=1)  # It is asked for each variant in turn.
+def _shows_discriminants(adt: Def) -> bool:
+    """Only then can a program see them: by a cast, or by reading the tag."""
+    return adt.attribute("repr") is not None or is_plain_enum(adt)
+
+
+def _may_hold_constants(definition: Def) -> bool:
+    """Most bodies plainly declare nothing, and need not be parsed to tell."""
+    if not definition.has_body or definition.is_derived:
+        return False
+    span = definition.span
+    if span.context is not None or definition.kind is DefKind.ANON_CONST:
+        return True
+    return (
+        _MAY_DECLARE.search(span.file.text, definition.written.name_span.end, span.end) is not None
+    )

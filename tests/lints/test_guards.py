@@ -1,0 +1,200 @@
+"""Each file in guards/ marks its findings with `//~ LINT`, or `//~ LINT@EDITION`."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from rvalue.driver.check import check_crate
+from rvalue.lints import find_guards
+from support import analyse, cli, definition, need_toolchain, rustc, write_files
+
+FOLDER = Path(__file__).with_name("guards")
+RUNNABLE = ("temporaries", "identity", "calls")
+
+
+def cases(names):
+    return [
+        pytest.param(source, edition, id=f"{name}-{edition}")
+        for name in names
+        for source in [(FOLDER / f"{name}.rs").read_text()]
+        for edition in (2021, 2024)
+        if edition == 2024 or "@20" in source
+    ]
+
+
+def marked(source, edition):
+    return {
+        (number, lint)
+        for number, line in enumerate(source.splitlines(), 1)
+        for lint, only in re.findall(r"(\w+)(?:@(\d+))?", line.partition("//~")[2])
+        if only in ("", str(edition))
+    }
+
+
+@pytest.mark.parametrize(
+    ("source", "edition"), cases([*RUNNABLE, "scrutinees", "awaits", "dangling"])
+)
+def test_findings_are_as_marked(source, edition):
+    messages = check_crate(analyse(source, edition=edition))
+    found = {(each.location.call_site.line_start, each.code) for each in messages}
+    assert found == marked(source, edition)
+
+
+# Prints the name of each function that returns. It waits for all that should, and a little longer.
+HARNESS = """
+fn main() {
+    std::panic::set_hook(Box::new(|_| {}));
+    let (sender, finished) = std::sync::mpsc::channel();
+    let mut expected = 0;
+    for (name, case, should_finish) in CASES {
+        let sender = sender.clone();
+        expected += should_finish as i32;
+        std::thread::spawn(move || (case(), sender.send(name)));
+    }
+    let patience = |left| std::time::Duration::from_millis(if left > 0 { 20_000 } else { 300 });
+    while let Ok(name) = finished.recv_timeout(patience(expected)) {
+        println!("{name}");
+        expected -= 1;
+    }
+}
+"""
+
+
+@pytest.mark.parametrize(("source", "edition"), cases(RUNNABLE))
+def test_the_marked_functions_alone_hang_or_panic(source, edition, tmp_path):
+    functions = re.findall(r"^fn (\w+)\(\) \{\n(.*?)^\}", source, re.MULTILINE | re.DOTALL)
+    is_harmless = {
+        name: all(lint != "relock" for _, lint in marked(body, edition)) for name, body in functions
+    }
+    table = [f'("{name}", {name}, {str(value).lower()})' for name, value in is_harmless.items()]
+    listed = f"const CASES: [(&str, fn(), bool); {len(table)}] = [{', '.join(table)}];"
+    program = tmp_path / "program"
+    flags = ("--edition", edition, "--cap-lints", "allow", "-o", program)
+    built = rustc("-", *flags, stdin=source + listed + HARNESS)
+    assert built.status == 0, built.stderr
+    finished = subprocess.run([program], capture_output=True, text=True, check=True, timeout=120)
+    assert set(finished.stdout.split()) == {name for name, value in is_harmless.items() if value}
+
+
+def test_other_crates_locks_and_declared_ones(tmp_path):
+    """The dependencies have the signatures of the real crates."""
+    need_toolchain()
+    folder = FOLDER / "package"
+    files = {str(p.relative_to(folder)): p.read_text() for p in folder.rglob("*") if p.is_file()}
+    outcome = cli("check", "--format", "json", cwd=write_files(tmp_path, files))
+    found = {
+        (next(span["line_start"] for span in each["spans"] if span["is_primary"]), code)
+        for each in outcome.json_lines
+        for code in [each["code"] and each["code"]["code"]]
+    }
+    assert found == marked(files["src/lib.rs"], 2024)
+
+
+@pytest.mark.parametrize(
+    ("locks", "complaint"),
+    [
+        ('"Spin"', "Expected `array`"),
+        ('[{ type = "Spin" }]', "missing required field `guards`"),
+        ('[{ type = "Spin", guards = [], shard = [] }]', "unknown field `shard`"),
+        ('[{ type = "Spin", guards = ["Held"] }]', "needs `exclusive` or `shared`"),
+    ],
+)
+def test_a_bad_declaration_is_refused(locks, complaint, tmp_path):
+    need_toolchain()
+    manifest = f'[package]\nname = "p"\nversion = "0.1.0"\nmetadata.rvalue.locks = {locks}\n'
+    write_files(tmp_path, {"Cargo.toml": manifest, "src/lib.rs": "fn f() {}"})
+    outcome = cli("check", cwd=tmp_path)
+    assert (outcome.status, complaint in outcome.stderr) == (2, True)
+
+
+QUEUE = """\
+use std::sync::Mutex;
+fn retry(queue: &Mutex<Vec<u8>>) {
+    queue.lock().unwrap().push(1);
+}
+fn drain(queue: &Mutex<Vec<u8>>) {
+    if let Some(_) = queue.lock().unwrap().pop() {
+    } else {
+        retry(queue);
+    };
+}
+fn early(queue: &Mutex<Vec<u8>>, is_done: bool) {
+    let guard = queue.lock();
+    if is_done {
+        return drop(guard);
+    }
+    retry(queue);
+    drop(guard);
+}
+"""
+
+
+def test_a_finding_shows_creation_conflict_end_and_rule():
+    text = cli("check", "-", "--edition", "2021", stdin=QUEUE).stdout
+    for shown in (
+        "^^^^^^^^^^^^ locked here, by a temporary `MutexGuard`",
+        "------------ locked again inside `retry`",
+        "9 |     };\n  |      - the guard is dropped here",
+        "^^^^^^^^^^^^ locked again here",
+        "an `if let` keeps the temporaries of its condition through both branches",
+        "[destructors.scope.temporary.enclosing]",
+    ):
+        assert shown in text
+
+
+def test_findings_as_data_follow_the_rule_set():
+    old = analyse(QUEUE, edition=2021)
+    drain = definition(old, "drain")
+    found = find_guards(old.mir, drain)
+    assert [(step.span.line, step.callee) for step in found.relocks[0].steps] == [
+        (8, "`retry`"),
+        (3, "`lock`"),
+    ]
+    assert [(each.scrutinee.span.line, each.is_relocked) for each in found.scrutinees] == [
+        (6, True)
+    ]
+    assert not find_guards(old.with_rules("2024").mir, drain).relocks
+
+
+def test_the_end_is_that_on_the_path_of_the_conflict():
+    analysis = analyse(QUEUE)
+    (relock,) = find_guards(analysis.mir, definition(analysis, "early")).relocks
+    assert relock.guard.dropped.line == 17
+
+
+@pytest.mark.parametrize("allowing", ["with", "user"])
+def test_either_function_can_allow_a_relock_that_needs_both(allowing):
+    source = """
+        fn with(m: &std::sync::Mutex<u8>, f: impl Fn()) { let _g = m.lock(); f() }
+        fn user(m: &std::sync::Mutex<u8>) { with(m, || drop(m.lock())) }
+    """
+    assert [each.code for each in check_crate(analyse(source))] == ["relock"]
+    source = source.replace(f"fn {allowing}", f"#[allow(unknown_lints, relock)] fn {allowing}")
+    assert check_crate(analyse(source)) == []
+
+
+def test_unknown_code_may_have_dropped_a_variable():
+    source = "fn f(m: &std::sync::Mutex<u8>) { let g = m.lock(); absent::end!(g); m.lock(); }"
+    assert "relock" not in [each.code for each in check_crate(analyse(source))]
+
+
+@pytest.mark.parametrize(("setting", "count"), [("true", 1), ("false", 0)])
+def test_nested_reads_are_reported_on_request(setting, count, tmp_path):
+    need_toolchain()
+    manifest = f'[package]\nname = "p"\nversion = "0.1.0"\nmetadata.rvalue.nested-reads = {setting}'
+    source = """
+        fn lock(m: &std::sync::RwLock<u8>) { (m.read(), m.read()); }
+        fn cell(c: &std::cell::RefCell<u8>) { (c.borrow(), c.borrow()); }
+    """
+    write_files(tmp_path, {"Cargo.toml": manifest, "src/lib.rs": source})
+    text = cli("check", cwd=tmp_path).stdout
+    assert text.count("warning: ") == text.count("if a writer starts to wait") == count
+
+
+def test_the_guard_of_a_for_loop_ends_at_its_last_brace():
+    source = "fn f(m: &std::sync::Mutex<[u8]>) { for _ in m.lock().unwrap().iter() { m.lock(); } }"
+    (finding,) = cli("check", "-", "--format", "json", stdin=source).json_lines
+    (end,) = [each for each in finding["spans"] if each["label"] == "the guard is dropped here"]
+    assert (end["column_start"], end["column_end"]) == (len(source) - 2, len(source) - 1)
