@@ -61,7 +61,7 @@ def test_the_projects_variables_do_not_reach_rustc(tmp_path):
 
 def test_build_script_runs_when_asked(tmp_path):
     write_files(tmp_path, PACKAGE)
-    (spec,) = discover(str(tmp_path), Options(build_scripts=True)).roots
+    (spec,) = discover(str(tmp_path), Options(build=True)).roots
     assert spec.cfg.has("probed")
     assert spec.variable("ANSWER") == "42"
     assert spec.variable("OUT_DIR").startswith(str(tmp_path))

@@ -142,7 +142,8 @@ def load(
     all_features: bool = False,
     no_default_features: bool = False,
     cfg: Iterable[str] = (),
-    build_scripts: bool = False,
+    build: bool | None = None,
+    build_scripts: bool | None = None,
     library: StrPath | None = None,
     jobs: int = 1,
     max_steps: int | None = None,
@@ -151,7 +152,8 @@ def load(
     """The crate at `path`: a Rust file, a Cargo package, or a workspace and one `package` of it.
 
     A package gives its library, or else its only binary; name a binary's file to get that one.
-    The options mean what the command line's do. Raises `InputError` if there is no such crate.
+    The options mean what the command line's do; `build_scripts` is another name for `build`.
+    Raises `InputError` if there is no such crate.
     """
     options = Options(
         edition=_edition(edition),
@@ -162,7 +164,7 @@ def load(
         features=_words(features),
         all_features=all_features,
         no_default_features=no_default_features,
-        build_scripts=build_scripts,
+        build=build_scripts if build is None else build,
     )
     project = discover(os.fspath(path), options)
     analysis = Analysis(project, main_crate(project), rules=rules, jobs=jobs)

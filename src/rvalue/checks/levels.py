@@ -7,30 +7,17 @@ Nothing overrides a `forbid`.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Final, Literal
+from typing import Final
 
 from msgspec.structs import replace
 
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Diagnostic, Note
 from rvalue.source.errors import InputError
+from rvalue.source.lints import EVERY_WARNING, GROUPS, LINTS, LintLevel, lint_of
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.tokens import Group
-
-LintLevel = Literal["allow", "warn", "deny"]
-
-DEFAULTS: Final[Mapping[str, LintLevel]] = {
-    "relock": "warn",
-    "guard_in_scrutinee": "warn",
-    "guard_across_await": "warn",
-    "dangling_temporary": "warn",
-    "arithmetic_overflow": "deny",
-    "unconditional_panic": "deny",
-    "overflowing_literals": "deny",
-    "static_mut_refs": "deny",
-}
-EVERY_WARNING: Final = "warnings"
 
 _TOOL_PREFIX: Final = "rvalue::"
 _OF_ATTRIBUTE: Final[Mapping[str, LintLevel]] = {
@@ -54,24 +41,25 @@ class Levels:
         """A later choice overrides an earlier one. `origin` is as in "set by `origin`"."""
         for written in names:
             name = written.removeprefix(_TOOL_PREFIX).replace("-", "_")
-            if name not in DEFAULTS and name != EVERY_WARNING:
-                known = ", ".join([*DEFAULTS, EVERY_WARNING])
+            if name not in (*LINTS, *GROUPS, EVERY_WARNING):
+                known = ", ".join([*LINTS, *GROUPS, EVERY_WARNING])
                 raise InputError(f"unknown lint `{written}` in {origin}; the lints are {known}")
-            self._chosen[name] = (level, origin)
+            self._chosen |= dict.fromkeys(GROUPS.get(name, (name,)), (level, origin))
 
     def adopt(self, of_rustc: Mapping[str, str], origin: str) -> None:
         """Levels that were written for rustc, most of them for lints that only it has."""
         for name, level in of_rustc.items():
-            if name in DEFAULTS and level in _OF_ATTRIBUTE:
+            if name in LINTS and level in _OF_ATTRIBUTE:
                 self._chosen[name] = (_OF_ATTRIBUTE[level], origin)
 
     def apply(self, diagnostic: Diagnostic, definition: Def) -> Diagnostic | None:
         """The diagnostic at its level; None if it is allowed. `definition` is where it arose."""
-        lint = diagnostic.code
-        if lint is None or lint not in DEFAULTS:
+        record = lint_of(diagnostic.code)
+        if record is None:
             return diagnostic
+        lint = record.name
         attributes = list(_attributes_around(diagnostic.span, definition))
-        default = (DEFAULTS[lint], "default")
+        default = (record.default, "default")
         level, origin = _set_by(attributes, lint) or self._chosen.get(lint, default)
         if level == "warn":
             # `#![deny(warnings)]` is meant for rustc: a crate that builds has no errors.

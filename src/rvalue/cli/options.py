@@ -94,9 +94,9 @@ def rules_option(command: F) -> F:
 
 
 def _complete_lint(_context: click.Context, _parameter: click.Parameter, start: str) -> list[str]:
-    from rvalue.checks.levels import DEFAULTS, EVERY_WARNING
+    from rvalue.source.lints import EVERY_WARNING, GROUPS, LINTS
 
-    return [lint for lint in (*DEFAULTS, EVERY_WARNING) if lint.startswith(start)]
+    return [lint for lint in (*LINTS, *GROUPS, EVERY_WARNING) if lint.startswith(start)]
 
 
 def _level_option(short: str, long: str, text: str) -> Callable[[F], F]:
@@ -157,7 +157,13 @@ def configuration_options(command: F) -> F:
         _option("-F", "--features", multiple=True, metavar="LIST", help="Features to turn on."),
         _flag("--all-features", "Turn on every feature."),
         _flag("--no-default-features", "Leave the default features off."),
-        _flag("--build-scripts", "Have cargo run build scripts. This runs code."),
+        _option(
+            "--build/--no-build",
+            "--build-scripts",
+            "build",
+            default=None,
+            help="Run build scripts and procedural macros, which are the project's code.",
+        ),
         library_option,
     )
     return decorate(command)

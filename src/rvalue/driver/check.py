@@ -5,20 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from rvalue.checks.levels import DEFAULTS, Levels
+from rvalue.checks.levels import Levels
 from rvalue.driver.analysis import Analysis
 from rvalue.driver.levels import lint_levels
 from rvalue.driver.messages import Message, message_of
 from rvalue.rewrite import REPAIRABLE
 from rvalue.source.diagnostics import Diagnostic, Findings
 from rvalue.source.failures import Failure
+from rvalue.source.lints import LINTS, lint_of
 from rvalue.source.spans import Span
 
 if TYPE_CHECKING:
     from rvalue.checks.passes import Pass
     from rvalue.names.definitions import Def
-
-_LATE_LINTS = ("overflowing_literals", "static_mut_refs")
 
 
 def check_crate(
@@ -111,9 +110,9 @@ def _check_all(analysis: Analysis, levels: Levels) -> list[Message]:
 
 def _without_late_lints(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
     """rustc runs these only on a crate that has no errors but those of lints."""
-    if all(each.level != "error" or each.code in DEFAULTS for each in diagnostics):
+    if all(each.level != "error" or each.code in LINTS for each in diagnostics):
         return diagnostics
-    return [each for each in diagnostics if each.code not in _LATE_LINTS]
+    return [each for each in diagnostics if not ((lint := lint_of(each.code)) and lint.is_late)]
 
 
 def _suggest_fixes(analysis: Analysis, found: dict[Def, list[Diagnostic]]) -> None:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from rvalue.checks.levels import Levels, LintLevel
+from rvalue.checks.levels import Levels
 from rvalue.driver.analysis import Analysis
 from rvalue.source.errors import InputError
+from rvalue.source.lints import LintLevel
 
 _MANIFEST_TABLE = "`[package.metadata.rvalue]`"
 _SETTINGS = ("allow", "warn", "deny", "locks", "nested-reads")

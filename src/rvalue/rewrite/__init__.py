@@ -9,5 +9,7 @@ This package is given a crate as `Side`s. It knows nothing of how one is loaded,
 
 from typing import Final
 
+from rvalue.source.lints import LINTS
+
 # The diagnostics that a fix may answer.
-REPAIRABLE: Final = ("E0716", "relock", "guard_in_scrutinee")
+REPAIRABLE: Final = ("E0716", *(lint.name for lint in LINTS.values() if lint.is_repairable))

@@ -19,7 +19,7 @@ class Options(Struct, frozen=True, kw_only=True):
     no_default_features: bool = False
     all_targets: bool = False  # Also tests, examples and benchmarks.
     manifest_path: str | None = None
-    build_scripts: bool = False
+    build: bool | None = None  # Run build scripts and procedural macros. None: if trusted.
     fresh: bool = False  # Ignore cached results for the crates under analysis.
     overlay: Mapping[str, str] = {}  # Text by path, which is read instead of the file.
     standalone: bool = False  # A file is its own crate, even inside a package.

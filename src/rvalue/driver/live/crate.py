@@ -17,6 +17,7 @@ from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Diagnostic
 from rvalue.source.failures import Failure
 from rvalue.source.files import normalize
+from rvalue.source.lints import LINTS
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.workspace.files import Files, ancestors, stamp
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from rvalue.rewrite.fixes.plan import Plan
 
 # The lints that rustc lacks. They follow calls, so an edit can change them in any body.
-_OWN_LINTS: Final = ("relock", "guard_in_scrutinee", "guard_across_await", "dangling_temporary")
+_OWN_LINTS: Final = [lint.name for lint in LINTS.values() if not lint.is_rustcs]
 
 _CONFIGURATION: Final = ("Cargo.toml", "Cargo.lock", ".cargo/config.toml")
 _MAX_EDITS: Final = 500  # Each version of a file is kept, since spans may point into it.

@@ -32,7 +32,7 @@ def load_graph(
 ) -> Graph:
     key = digest(
         code_version("workspace/cargo"),
-        (manifest, triple, feature_flags(options), options.build_scripts, cargo_home()),
+        (manifest, triple, feature_flags(options), options.build, cargo_home()),
         [stamp(path) for path in settings.paths],
         toolchain and (toolchain.cargo, toolchain.stamps),
     )
@@ -43,7 +43,7 @@ def load_graph(
             return graph
     graph = _build(manifest, triple, options, settings, toolchain)
     watched = {path: _look(path) for path in _inputs(graph, manifest, settings)}
-    if not (graph.failure and options.build_scripts):  # The network may be back next time.
+    if not (graph.failure and options.build):  # The network may be back next time.
         cache.put("graph", key, msgspec.json.encode((graph, watched)))
     return graph
 
@@ -58,10 +58,10 @@ def _build(
     graph, failure = None, None
     if toolchain is None:
         failure = "cargo is not installed"
-    elif options.build_scripts or not is_download(directory):  # cargo would write into a download.
+    elif options.build or not is_download(directory):  # cargo would write into a download.
         try:
             flags = feature_flags(options)
-            untrusted = None if options.build_scripts else settings
+            untrusted = None if options.build else settings
             graph = ask_cargo(toolchain, manifest, triple, flags, untrusted)
         except ToolError as error:
             failure = str(error)

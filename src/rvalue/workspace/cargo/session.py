@@ -134,7 +134,7 @@ class Session:
             if not members:
                 added = msgspec.structs.replace(options, no_default_features=True)
                 self._features.select(outsiders, added, with_dev=False)
-        if options.build_scripts:
+        if options.build:
             flags = [f"--package={package.id}" for package in packages]
             flags += feature_flags(options) if members else []
             self._run_scripts([*flags, "--all-targets"] if with_dev and members else flags)
