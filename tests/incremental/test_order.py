@@ -98,7 +98,6 @@ def alone(package):
 
 @pytest.mark.toolchain
 @pytest.mark.library
-@pytest.mark.xfail(reason="a cycle of constants is blamed on whichever was asked for first")
 @pytest.mark.parametrize("seed", range(6))
 def test_questions_in_any_order_have_the_same_answers(package, alone, seed):
     crate, questions = rvalue.load(package), random.Random(seed).sample(QUESTIONS, len(QUESTIONS))

@@ -32,6 +32,7 @@ class Crate:
     ) -> None:
         self._analysis = analysis
         self._limits = max_steps, max_memory
+        analysis.limits = {"steps": max_steps, "memory": max_memory}
 
     @property
     def name(self) -> str:
@@ -125,7 +126,7 @@ class Crate:
     def _evaluator(self) -> Evaluator:
         from rvalue.driver.eval.constants import Evaluator
 
-        return Evaluator(self._analysis, *self._limits)
+        return Evaluator(self._analysis)
 
     def __repr__(self) -> str:
         return f"<rvalue.Crate {self.name}, edition {self.edition}, for {self.target}>"

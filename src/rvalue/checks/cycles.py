@@ -3,7 +3,7 @@
     trait A: B {}  trait B: A {}        type List = Option<List>;
     const N: usize = TABLE.len();       const TABLE: [u8; N] = ..;
 
-The machine finds the cycles among values.
+The machine finds the cycles among values, and reports them through `cycle_error`.
 """
 
 from __future__ import annotations
@@ -11,9 +11,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from rvalue.checks.consts.calls import is_const_function
-from rvalue.infer.bodies import NEEDS_OWN_VALUE
 from rvalue.names.definitions import Def, DefKind, SelfTarget
-from rvalue.source.diagnostics import Diagnostic, Findings, Label, Note
+from rvalue.source.diagnostics import Cyclic, Diagnostic, Findings, Label, Note
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.walk import children
@@ -26,7 +25,7 @@ _VALUES = (DefKind.CONST, DefKind.STATIC)
 def with_cycles(findings: Findings, definitions: Sequence[Def]) -> Findings:
     """The findings of these definitions, with their cycles in place of the unknowns they cause."""
     diagnostics = findings.diagnostics
-    suspects = [unknown.span for unknown in findings.unknowns if unknown.reason == NEEDS_OWN_VALUE]
+    suspects = [unknown.span for unknown in findings.unknowns if type(unknown) is Cyclic]
     if suspects and (cycle := length_cycle(definitions) or _in_body(definitions, suspects[0])):
         # The machine may have met a part of the same cycle.
         diagnostics = [*(each for each in diagnostics if each.code != "E0391"), cycle]
@@ -140,11 +139,16 @@ def _named(node: ast.Node, kinds: Sequence[DefKind]) -> Iterator[_Edge]:
 
 
 def _error(cycle: list[_Step], doing: str) -> Diagnostic:
-    (first, span), *others = cycle
+    return cycle_error([(member.path, span) for member, span in cycle], doing)
+
+
+def cycle_error(members: Sequence[tuple[str, Span]], doing: str = "evaluating") -> Diagnostic:
+    """Each member is a name, and the place where it needs the next."""
+    (first, span), *others = members
     notes = [
-        Note("note", f"...which requires {doing} `{other.path}`...", (Label(at),))
+        Note("note", f"...which requires {doing} `{other}`...", (Label(at),))
         for other, at in others
     ]
-    notes.append(Note("note", f"...which again requires {doing} `{first.path}`"))
-    message = f"cycle detected when {doing} `{first.path}`"
+    notes.append(Note("note", f"...which again requires {doing} `{first}`, completing the cycle"))
+    message = f"cycle detected when {doing} `{first}`"
     return Diagnostic("error", "E0391", message, span, notes=tuple(notes))

@@ -7,49 +7,27 @@ of the block that assigns it. Calls are not looked into.
 
 from __future__ import annotations
 
-import operator
 from collections import Counter
 from collections.abc import Callable
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Final, Protocol
+from typing import Any, Final
 
 from msgspec import Struct
 
 from rvalue.mir import body as mir
+from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Span
-from rvalue.types import terms
-from rvalue.types.context import Types
-from rvalue.types.integers import integer_range
+from rvalue.types import floats, terms
+from rvalue.types.integers import OPERATIONS, Integer, failed_attempt
 from rvalue.types.layout.data import LayoutError
 from rvalue.types.terms import Ty
-
-if TYPE_CHECKING:
-    from rvalue.types.layout.queries import Layouts
 
 # rustc may know this value, and we do not. Following both arms of a branch on it could find a
 # panic in code that rustc skips.
 ELUSIVE: Final = object()
 _MAX_BYTES: Final = 1024  # rustc does not follow a local of this size.
-OPERATIONS: Final[dict[str, Callable[[Any, Any], Any]]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": lambda a, b: abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1),
-    "%": lambda a, b: abs(a) % abs(b) * (-1 if a < 0 else 1),
-    "<<": operator.lshift,
-    ">>": operator.rshift,
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+_FLOAT_SIZES: Final = {"f32": 4, "f64": 8}
 
 
 class Parts(Struct):
@@ -60,32 +38,28 @@ class Parts(Struct):
     is_scalar: bool = False  # Only then is it followed through a copy.
 
 
-class Folder(Protocol):
-    """The values that take the machine to find. Each answer is as a part of `Parts` is."""
-
-    def constant(self, operand: mir.NamedConst | mir.InlineConst) -> Any: ...
-
-    def with_floats(self, value: mir.Rvalue, inputs: list[Any], ty: Ty) -> Any:
-        """A literal, an operation or a cast, from or to a float."""
+# The value of a constant, which takes the machine to find, as a part of `Parts`.
+Folder = Callable[[mir.NamedConst | mir.InlineConst], Any]
 
 
-def known_panics(types: Types, folder: Folder, body: mir.Body, findings: Findings) -> None:
+def known_panics(queries: Mir, folder: Folder, body: mir.Body, findings: Findings) -> None:
     """Lints a built body, and the closures and promoted expressions in it."""
     is_associated = body.kind == "const" and body.owner.kind is DefKind.ASSOC_CONST
     is_linted = is_associated or body.kind in ("function", "closure", "promoted")
     if is_linted and not body.has_unknowns:
         ends = (block.terminator for block in body.blocks)
         if any(type(end) is mir.Checked or type(end) is mir.BoundsCheck for end in ends):
-            _Propagation(types, folder, body, findings).run()
+            _Propagation(queries, folder, body, findings).run()
     for child in body.children:
         if child.kind != "promoted" or is_linted:
-            known_panics(types, folder, child, findings)
+            known_panics(queries, folder, child, findings)
 
 
 class _Propagation:
-    def __init__(self, types: Types, folder: Folder, body: mir.Body, findings: Findings) -> None:
-        self._types, self._folder, self._body, self._findings = types, folder, body, findings
-        self._width = types.program.target.pointer_width
+    def __init__(self, queries: Mir, folder: Folder, body: mir.Body, findings: Findings) -> None:
+        self._queries, self._types = queries, queries.types
+        self._folder, self._body, self._findings = folder, body, findings
+        self._width = self._types.program.target.pointer_width
         self._values: dict[int, Any] = {}
         self._short_lived: list[int] = []  # Known only until this block ends.
         self._assignments = Counter(range(1, body.parameter_count + 1))
@@ -192,15 +166,9 @@ class _Propagation:
 
     def _is_small(self, local: int) -> bool:
         try:
-            return self._layouts.of(self._body.locals[local].ty).size < _MAX_BYTES
+            return self._queries.layouts.of(self._body.locals[local].ty).size < _MAX_BYTES
         except LayoutError:
             return False
-
-    @cached_property
-    def _layouts(self) -> Layouts:
-        from rvalue.types.layout.queries import Layouts
-
-        return Layouts(self._types)
 
     def _operand(self, operand: mir.Operand) -> Any:
         ty = operand.ty
@@ -210,14 +178,14 @@ class _Propagation:
         if type(operand) is mir.Const:
             if isinstance(operand.value, int):
                 return self._wrap(operand.value, ty)
-            return self._folder.with_floats(operand, [], ty) if ty.kind == terms.FLOAT else None
+            return self._with_floats(operand, [], ty) if ty.kind == terms.FLOAT else None
         if type(operand) is mir.NamedConst:
             is_generic = any(arg.flags & terms.HAS_PARAM for arg in operand.args)
-            return None if is_generic else self._folder.constant(operand)
+            return None if is_generic else self._folder(operand)
         if type(operand) is mir.InlineConst:
             params = self._types.generics(self._body.owner).params
             is_generic = any(param.kind != "lifetime" for param in params)
-            return None if is_generic else self._folder.constant(operand)
+            return None if is_generic else self._folder(operand)
         return None
 
     def _rvalue(self, value: mir.Rvalue, ty: Ty) -> Any:
@@ -241,7 +209,7 @@ class _Propagation:
         if ty.kind > terms.FLOAT or not kinds <= {int, float}:
             return ELUSIVE
         if ty.kind == terms.FLOAT or float in kinds:
-            return self._folder.with_floats(value, inputs, ty)
+            return self._with_floats(value, inputs, ty)
         if type(value) is mir.BinaryOp:
             return int(OPERATIONS[value.operator](*inputs))
         if type(value) is mir.UnaryOp:
@@ -252,47 +220,59 @@ class _Propagation:
         if variant is None or variant.parent is None:
             return None
         try:
-            numbers = self._layouts.discriminants(variant.parent)
+            numbers = self._queries.layouts.discriminants(variant.parent)
         except LayoutError:
             return ELUSIVE
         return numbers[self._types.variant_index(variant)]
 
     def _wrap(self, number: int, ty: Ty) -> int:
-        if ty.kind != terms.INT:
-            return int(number)
-        valid = integer_range(ty, self._width)
-        return (number - valid.start) % (valid.stop - valid.start) + valid.start
+        return Integer.of(ty, self._width).wrap(number) if ty.kind == terms.INT else int(number)
+
+    def _with_floats(self, value: mir.Rvalue, inputs: list[Any], ty: Ty) -> Any:
+        """A literal, an operation or a cast, from or to a float."""
+        if ty.kind != terms.FLOAT:
+            if type(value) is mir.BinaryOp:
+                return int(OPERATIONS[value.operator](*inputs))
+            integer = Integer.of(ty, self._width)
+            return floats.to_integer(inputs[0], integer.low, integer.high)
+        size = _FLOAT_SIZES.get(ty.head)
+        if size is None:
+            return ELUSIVE
+        if type(value) is mir.Const:
+            return floats.from_text(str(value.value), size)
+        result = inputs[0]
+        if type(result) is int:
+            return floats.from_integer(result, size)
+        if type(value) is mir.BinaryOp:
+            result = floats.OPERATIONS[value.operator](*inputs)
+        elif type(value) is mir.UnaryOp:
+            result = -result
+        return floats.to_f32(result) if size == 4 else result
 
     # Panics
 
     def _checked(self, end: mir.Checked) -> Any:
         """The result, if it is known and the operation does not panic."""
-        ty, sign = end.left.ty, end.operator
-        left = self._operand(end.left)
-        right = self._operand(end.right) if end.right else 0
-        if ty.kind != terms.INT:
+        ty, sign = end.left.ty, end.operator if end.right else "neg"
+        left = self._operand(end.left) if end.right else 0
+        right = self._operand(end.right or end.left)
+        other = (end.right or end.left).ty
+        if ty.kind != terms.INT or other.kind != terms.INT:
             return None
-        valid = integer_range(ty, self._width)
-        shown = self._show(left, ty), self._show(right, end.right.ty if end.right else ty)
+        integer = Integer.of(ty, self._width)
+        shown = integer.show(left), Integer.of(other, self._width).show(right)
         if sign in ("/", "%") and right == 0:
-            label = f"divide `{shown[0]}` by zero"
-            if sign == "%":
-                label = f"calculate the remainder of `{shown[0]}` with a divisor of zero"
-            return self._panics(end.span, f"attempt to {label}")
-        bits = (valid.stop - valid.start).bit_length() - 1
-        if sign in ("<<", ">>") and type(right) is int and not 0 <= right < bits:
-            way = "left" if sign == "<<" else "right"
-            return self._overflows(end.span, f"shift {way} by `{shown[1]}`")
+            return self._panics(end.span, failed_attempt(sign, *shown, divides_by_zero=True))
+        if sign in ("<<", ">>") and type(right) is int and not 0 <= right < integer.bits:
+            return self._overflows(end.span, failed_attempt(sign, *shown))
         if type(left) is not int or type(right) is not int:
             return None if left is None or right is None else ELUSIVE
-        if end.right is None:
-            return -left if -left in valid else self._overflows(end.span, f"negate `{shown[0]}`")
-        result, text = OPERATIONS[sign](left, right), f"`{shown[0]} {sign} {shown[1]}`"
-        if sign in ("/", "%") and (left, right) == (valid.start, -1):
-            return self._panics(end.span, f"attempt to compute {text}, which would overflow")
-        if result in valid or sign == "<<":
-            return self._wrap(result, ty)
-        return self._overflows(end.span, f"compute {text}")
+        if sign in ("/", "%") and (left, right) == (integer.low, -1):
+            return self._panics(end.span, failed_attempt(sign, *shown))
+        result = OPERATIONS[sign](left, right) if end.right else -right
+        if integer.low <= result <= integer.high or sign == "<<":
+            return integer.wrap(result)
+        return self._overflows(end.span, failed_attempt(sign, *shown))
 
     def _check_bounds(self, end: mir.BoundsCheck) -> None:
         index, ty = self._values.get(end.index), end.sequence.ty
@@ -306,15 +286,6 @@ class _Propagation:
         message = "this operation will panic at runtime"
         self._findings.error("unconditional_panic", message, span, label)
 
-    def _overflows(self, span: Span, attempt: str) -> Any:
+    def _overflows(self, span: Span, label: str) -> Any:
         message = "this arithmetic operation will overflow"
-        label = f"attempt to {attempt}, which would overflow"
         self._findings.error("arithmetic_overflow", message, span, label)
-
-    def _show(self, value: Any, ty: Ty) -> str:
-        if type(value) is not int or ty.kind != terms.INT:
-            return "_"
-        valid = integer_range(ty, self._width)
-        if value and value in (valid.start, valid.stop - 1):
-            return f"{ty.head}::{'MIN' if value < 0 else 'MAX'}"
-        return f"{value}_{ty.head}"

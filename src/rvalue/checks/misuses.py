@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from rvalue.checks.unsafety import layouts_of
 from rvalue.infer import typed
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def
@@ -35,7 +34,7 @@ def _check_transmute(mir: Mir, function: typed.Function, findings: Findings) -> 
     if function.ty.flags & (terms.HAS_PARAM | terms.HAS_OPAQUE | terms.HAS_CLOSURE):
         return
     try:
-        sizes = [mir.client(layouts_of).of(terms.erase_all(each)).size for each in function.ty.args]
+        sizes = [mir.layouts.of(terms.erase_all(each)).size for each in function.ty.args]
     except LayoutError:
         return
     if len(set(sizes)) > 1:

@@ -20,7 +20,8 @@ from rvalue.checks.plain_data import is_plain_data
 from rvalue.checks.unsafety import check_unsafety
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def
-from rvalue.source.diagnostics import Findings
+from rvalue.query.memo import query
+from rvalue.source.diagnostics import Diagnostic, Findings
 
 Pass = Callable[[Mir, Def], Findings]
 
@@ -43,27 +44,53 @@ def check_definition(
     The passes in `last` get every definition, with or without a body, that has passed the rest.
     Those in `lints` get each body without errors, even if it has unknowns.
     """
-    findings = Findings()
-    is_plain = is_plain_data(mir, definition)
-    if definition.has_body and not is_plain:
-        findings.extend(mir.inference.typed_body(definition).findings)
-        for check in FIRST_PASSES:
-            findings.extend(check(mir, definition))
-    findings.extend(mir.types.declaration_findings(definition))
-    findings.extend(check_item(mir.types, definition))
-    if is_plain:
-        findings.extend(check_static(mir, definition))
+    known, is_complete = mir.client(_Checks).run(definition)
+    findings = Findings(list(known.diagnostics), list(known.unknowns))
+    if is_plain_data(mir, definition):
         return findings
-    for stage in (*PASSES, last) if definition.has_body else (last,):
-        is_tainted = definition.has_body and definition in mir.types.with_failed_constants
-        if _has_errors(findings) or findings.unknowns or is_tainted:
-            break
-        for check in stage:
-            findings.extend(check(mir, definition))
+    for check in last if is_complete else ():
+        findings.extend(check(mir, definition))
     if definition.has_body and not _has_errors(findings):
         for lint in lints:
             findings.extend(lint(mir, definition))
     return _doubted(findings) if definition.is_under_attribute_macro else findings
+
+
+def tainted_by_errors(mir: Mir, definition: Def) -> Diagnostic | None:
+    """Its first error. rustc does not evaluate such a body, so nothing follows from the error."""
+    found = check_definition(mir, definition).diagnostics
+    return next((each for each in found if each.level == "error"), None)
+
+
+class _Checks:
+    def __init__(self, mir: Mir) -> None:
+        self._mir = mir
+
+    # To check a `const fn` may take a constant that calls it.
+    @query(on_cycle=lambda self, definition: (Findings(), False))
+    def run(self, definition: Def) -> tuple[Findings, bool]:
+        """The findings, and whether every stage was passed."""
+        mir, findings = self._mir, Findings()
+        is_plain = is_plain_data(mir, definition)
+        if definition.has_body and not is_plain:
+            findings.extend(mir.inference.typed_body(definition).findings)
+            for check in FIRST_PASSES:
+                findings.extend(check(mir, definition))
+        findings.extend(mir.types.declaration_findings(definition))
+        findings.extend(check_item(mir.types, definition))
+        if is_plain:
+            findings.extend(check_static(mir, definition))
+            return findings, False
+        for stage in PASSES if definition.has_body else ():
+            if self._is_stopped(definition, findings):
+                return findings, False
+            for check in stage:
+                findings.extend(check(mir, definition))
+        return findings, not self._is_stopped(definition, findings)
+
+    def _is_stopped(self, definition: Def, findings: Findings) -> bool:
+        is_tainted = definition.has_body and definition in self._mir.types.with_failed_constants
+        return _has_errors(findings) or bool(findings.unknowns) or is_tainted
 
 
 def _has_errors(findings: Findings) -> bool:

@@ -11,7 +11,6 @@ from rvalue.source.diagnostics import Findings
 from rvalue.types import terms
 from rvalue.types.context import Types
 from rvalue.types.layout.data import LayoutError
-from rvalue.types.layout.queries import Layouts
 
 _SAFE_BEFORE_2024 = "rustc_deprecated_safe_2024"
 
@@ -87,10 +86,6 @@ def _is_misaligned(mir: Mir, place: typed.Expr) -> bool:
     if packing is None or place.ty.flags & (terms.HAS_PARAM | terms.HAS_UNKNOWN):
         return False
     try:
-        return mir.client(layouts_of).of(terms.erase_all(place.ty)).align > packing
+        return mir.layouts.of(terms.erase_all(place.ty)).align > packing
     except LayoutError:
         return False
-
-
-def layouts_of(mir: Mir) -> Layouts:
-    return Layouts(mir.types)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+from functools import partial
 from typing import TYPE_CHECKING, cast
 
 from msgspec.structs import replace
@@ -10,13 +10,13 @@ from msgspec.structs import replace
 from rvalue.checks.known_panics import known_panics
 from rvalue.checks.literals import constant_operands, overflowing_literals
 from rvalue.checks.static_references import static_mut_refs
-from rvalue.consteval.folding import MachineFolder
-from rvalue.consteval.tainted_by_errors import gate_of
+from rvalue.consteval.folding import folded
 from rvalue.mir import body as mir
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Diagnostic, Findings, Label, Note, Unknown
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
+from rvalue.syntax.walk import descendants
 from rvalue.types import terms
 from rvalue.types.integers import integer_range
 
@@ -32,7 +32,7 @@ def evaluation_errors(session: Session, definition: Def) -> Findings:
     """For a definition that has passed the other checks.
 
     An associated constant is evaluated only where it is used, and a generic one only for the
-    instances that are built (see `instances`).
+    instances that are built (see `mono_collector`).
     """
     findings = Findings()
     kind = definition.kind
@@ -41,11 +41,10 @@ def evaluation_errors(session: Session, definition: Def) -> Findings:
             _add(findings, problem)
     if not definition.has_body:
         return findings
-    gate_of(session).passed.add(definition)
     body = session.mir.built(definition)
     findings.diagnostics += overflowing_literals(body, session.project.target.pointer_width)
     findings.diagnostics += static_mut_refs(session.mir, definition)
-    known_panics(session.types, MachineFolder(session), body, findings)
+    known_panics(session.mir, partial(folded, session), body, findings)
     # The `N` of `[0; N]` is an anonymous constant too.
     if kind in _ITEMS and mir.ParamConst not in map(type, constant_operands(body)):
         # An array's length can be inside a generic item, but cannot use the parameters.
@@ -53,7 +52,7 @@ def evaluation_errors(session: Session, definition: Def) -> Findings:
         outcome = session.machine.constants.outcome(definition, args)
         if outcome.unknown is not None and kind is DefKind.ANON_CONST and _uses_parameters(body):
             findings.error(None, "constant expression depends on a generic parameter", body.span)
-        elif outcome.view is not None or not _is_in_unused_alias(definition):
+        elif outcome.view is not None or not _is_in_unused_alias(session, definition):
             record(outcome, findings, definition)
     else:
         _evaluate_mentioned(session, body, findings)
@@ -68,14 +67,26 @@ def _uses_parameters(body: mir.Body) -> bool:
     return False
 
 
-def _is_in_unused_alias(constant: Def) -> bool:
+def _is_in_unused_alias(session: Session, constant: Def) -> bool:
     """rustc looks into a type alias only where it is used."""
     alias = constant.parent
     if alias is None or alias.kind is not DefKind.TYPE_ALIAS:
         return False
-    name = re.compile(rf"\b{re.escape(alias.name)}\b")
-    files = {alias.span.file, *alias.crate.files.values()}
-    return sum(len(name.findall(file.text)) for file in files) == 1
+    return not _is_used(session, alias, set())
+
+
+def _is_used(session: Session, alias: Def, seen: set[Def]) -> bool:
+    seen.add(alias)
+    for user in session.definitions():
+        if user in seen or user.kind is DefKind.MODULE or user.node is None:
+            continue
+        roots = (user.node, user.body().value) if user.has_body else (user.node,)
+        paths = (each for root in roots for each in descendants(root) if type(each) is ast.Path)
+        if any(path.target is alias for path in paths) and (
+            user.kind is not DefKind.TYPE_ALIAS or _is_used(session, user, seen)
+        ):
+            return True
+    return False
 
 
 def _evaluate_mentioned(session: Session, body: mir.Body, findings: Findings) -> None:

@@ -18,7 +18,6 @@ from rvalue.checks.literals import constant_operands, constants_in
 from rvalue.checks.plain_data import is_plain_data
 from rvalue.consteval.errors import record
 from rvalue.consteval.session import Session
-from rvalue.consteval.tainted_by_errors import gate_of
 from rvalue.mir import body as mir
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Findings, Label, Note
@@ -245,7 +244,6 @@ class MonoPrecheck(_Walk):
     """
 
     def __init__(self, session: Session) -> None:
-        gate_of(session)  # It runs ahead of the checks.
         super().__init__(session)
         self._has_doubts = False
 

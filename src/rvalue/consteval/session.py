@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
 if TYPE_CHECKING:
-    from rvalue.consteval.tainted_by_errors import Gate
     from rvalue.infer.bodies import Inference
     from rvalue.machine.core import Machine
     from rvalue.mir.queries import Mir
@@ -26,7 +25,6 @@ class Session(Protocol):
     project: Project
     spec: CrateSpec
     jobs: int
-    gate: Gate | None
 
     @property
     def program(self) -> Program: ...
@@ -38,5 +36,7 @@ class Session(Protocol):
     def mir(self) -> Mir: ...
     @property
     def machine(self) -> Machine: ...
+
+    def definitions(self) -> Iterator[Def]: ...
 
     def attempt(self, function: Callable[[Def], T], definition: Def) -> T | Failure: ...

@@ -13,7 +13,6 @@ from rvalue.semantics.rule_sets import rule_set
 from rvalue.source.failures import Failure, describe_failure
 
 if TYPE_CHECKING:
-    from rvalue.consteval.tainted_by_errors import Gate
     from rvalue.driver.transfer import Transfer
     from rvalue.infer.bodies import Inference
     from rvalue.machine.core import Machine
@@ -47,14 +46,15 @@ class Analysis:
         self.rule_set = rule_set(rules)
         self.jobs = jobs
         self.failures: list[Failure] = []  # Each ended the work on one definition.
-        self.gate: Gate | None = None  # Set by the questions that must not evaluate faulty code.
+        # The `steps` and `memory` that constants may take. Set them before the first question.
+        self.limits: Mapping[str, int | None] = {}
         self._progress = progress
         self._base: Analysis | None = None
 
     def with_rules(self, rules: str | None) -> Analysis:
         """The same crate under another rule set. Names are shared; types too, if captures agree."""
         other = Analysis(self.project, self.spec, rules=rules, jobs=self.jobs)
-        other._base, other.failures = self, self.failures
+        other._base, other.failures, other.limits = self, self.failures, self.limits
         return other
 
     @property
@@ -114,10 +114,9 @@ class Analysis:
     @cached_property
     def machine(self) -> Machine:
         from rvalue.machine.core import Machine
+        from rvalue.machine.faults import Limits
 
-        machine = Machine(self.mir)
-        machine.constants.gate = lambda definition: self.gate(definition) if self.gate else None
-        return machine
+        return Machine(self.mir, Limits().but(**self.limits))
 
     def definitions(self, enter: Callable[[Def], bool] | None = None) -> Iterator[Def]:
         """The crate's definitions in source order, with those inside bodies.
@@ -198,7 +197,7 @@ class Analysis:
         if options.overlay:  # Unsaved text seldom comes twice.
             return compute()
         transfer = self._transfer
-        configuration = (self.project.target.triple, self.rules, repr(self.settings))
+        configuration = (self.project.target.triple, self.rules, repr((self.settings, self.limits)))
         key = digest(code_stamp(), self.spec.key, self.project.file, configuration, question)
         files = [spec.files for spec in transfer.specs if not spec.is_library]
         if not options.fresh and (saved := cache.get("results", key)):

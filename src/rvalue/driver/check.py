@@ -46,9 +46,7 @@ def check_definition(analysis: Analysis, definition: Def, levels: Levels) -> Fin
 def _evaluating_passes(analysis: Analysis) -> Sequence[Pass]:
     """The checks that need the machine, which `checks` cannot import."""
     from rvalue.consteval.errors import evaluation_errors
-    from rvalue.consteval.tainted_by_errors import gate_of
 
-    gate_of(analysis)
     return (lambda _, definition: evaluation_errors(analysis, definition),)
 
 

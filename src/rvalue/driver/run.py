@@ -74,8 +74,7 @@ class _Recorder:
 
 
 def limits_of(steps: int | None, memory: int | None, depth: int | None = None) -> Limits:
-    chosen = {"steps": steps, "memory": memory, "depth": depth}
-    return replace(_DEFAULT_LIMITS, **{name: limit for name, limit in chosen.items() if limit})
+    return _DEFAULT_LIMITS.but(steps=steps, memory=memory, depth=depth)
 
 
 def program_crate(project: Project, name: str | None, kind: str = "bin") -> CrateSpec:
@@ -126,8 +125,7 @@ def run_program(
 
     items = list(analysis.definitions())
     main = _entry(analysis, items, item)
-    machine = Machine(analysis.mir)
-    machine.limits = limits
+    machine = Machine(analysis.mir, limits)
     try:
         return Run("exit", Runtime(machine, console, tracing, items).run(main))
     except Fault as caught:

@@ -17,15 +17,13 @@ from rvalue.infer.expressions import RULES
 from rvalue.infer.patterns import check_pattern
 from rvalue.infer.writeback import Writeback
 from rvalue.names.definitions import Body, Def, DefKind
-from rvalue.source.diagnostics import Findings
+from rvalue.source.diagnostics import Cyclic, Findings, Unknown
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.context import FUNCTION_KINDS, MissingLangItem, Types
 from rvalue.types.terms import OpaqueDef, Ty, Var, shallow, unknown
 from rvalue.types.unification import variables
-
-NEEDS_OWN_VALUE = "its type depends on its own value"
 
 
 class Inference:
@@ -47,7 +45,7 @@ class Inference:
                 if definition in self._bodies:
                     return self._bodies[definition]
             if definition in self._under_way:
-                return _unknown_body(definition, NEEDS_OWN_VALUE)
+                return _unknown_body(definition, "its type depends on its own value", Cyclic)
             self._under_way.add(definition)
             try:
                 body = self._infer(definition)
@@ -182,8 +180,7 @@ def _apply_defaults(cx: Context) -> None:
     obligations.settle()
 
 
-def _unknown_body(definition: Def, reason: str) -> typed.TypedBody:
-    findings = Findings()
-    findings.unknown(definition.span, reason)
+def _unknown_body(definition: Def, reason: str, kind: type[Unknown] = Unknown) -> typed.TypedBody:
+    findings = Findings(unknowns=[kind(definition.span, reason)])
     value = typed.Unknown(definition.span, unknown, [])
     return typed.TypedBody(definition, [], value, unknown, {}, [], [], {}, findings)

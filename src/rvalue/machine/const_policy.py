@@ -9,6 +9,7 @@ from rvalue.machine.faults import Refused
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native, Operation, Policy
 from rvalue.types import terms
+from rvalue.types.integers import failed_attempt
 
 if TYPE_CHECKING:
     from rvalue.machine.core import Machine
@@ -16,12 +17,19 @@ if TYPE_CHECKING:
 
 
 class ConstPolicy(Policy):
+    """Safe code can make no invalid value and no misaligned reference, and few constants come near
+    the limit of frames. So an evaluation begins without those checks, and is begun again with them
+    (see `Restart`) as soon as it reaches code for which they could matter.
+    """
+
     is_const = True
     unwinds = False
 
-    def __init__(self, machine: Machine, counts_calls: bool) -> None:
+    def __init__(self, machine: Machine, switches: frozenset[str]) -> None:
         self.machine = machine
-        self.counts_calls = counts_calls
+        self.counts_like_rustc = "counts_like_rustc" in switches
+        self.enforce_alignment = self.enforce_validity = "enforce_validity" in switches
+        self.exact_frames = "exact_frames" in switches
 
     def replace(self, function: Function) -> Native | Function | None:
         name = function.definition.lang
@@ -39,18 +47,7 @@ class ConstPolicy(Policy):
 
     def overflow(self, linker: Linker, operation: Operation, left: int, right: int) -> NoReturn:
         name, integer, other, is_zero = operation
-        first, second = integer.show(left), other.show(right)
-        if is_zero and name == "/":
-            raise Refused(f"attempt to divide `{first}` by zero")
-        if is_zero:
-            raise Refused(f"attempt to calculate the remainder of `{first}` with a divisor of zero")
-        if name == "neg":
-            attempt = f"negate `{second}`"
-        elif name in ("<<", ">>"):
-            attempt = f"shift {'left' if name == '<<' else 'right'} by `{second}`"
-        else:
-            attempt = f"compute `{first} {name} {second}`"
-        raise Refused(f"attempt to {attempt}, which would overflow")
+        raise Refused(failed_attempt(name, integer.show(left), other.show(right), is_zero))
 
     def out_of_bounds(self, linker: Linker, index: int, length: int) -> NoReturn:
         raise Refused(f"index out of bounds: the length is {length} but the index is {index}")

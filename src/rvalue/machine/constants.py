@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Final
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from rvalue.checks.cycles import is_in_signature
+from rvalue.checks.cycles import cycle_error, is_in_signature
 from rvalue.checks.levels import level_at
+from rvalue.checks.passes import tainted_by_errors
 from rvalue.machine import outcomes
 from rvalue.machine.allocations import BARRED, Allocation, marker
 from rvalue.machine.compile.functions import compile_function
 from rvalue.machine.const_policy import ConstPolicy
-from rvalue.machine.faults import Fault, LimitReached, Refused, Unsupported, as_fault
+from rvalue.machine.faults import Fault, LimitReached, Refused, Restart, Unsupported, as_fault
 from rvalue.machine.functions import Function
 from rvalue.machine.linker import Linker, budget
 from rvalue.machine.outcomes import LONG_RUNNING, ConstantFailed, Outcome, Rejected
 from rvalue.machine.validity import BadPointer, make_global, validate
 from rvalue.mir.body import RESULT, Body
 from rvalue.names.definitions import Def, DefKind
+from rvalue.query.memo import Memo, query
 from rvalue.source.diagnostics import Diagnostic, Unknown
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
@@ -33,6 +36,7 @@ if TYPE_CHECKING:
 
 _LINT_STEPS: Final = 2_000_000  # After which rustc's `long_running_const_eval` fires.
 _MAX_NESTED: Final = 2000
+_Key = tuple[Function, Body | None]
 
 
 class _Evaluation(Struct, eq=False):
@@ -40,8 +44,7 @@ class _Evaluation(Struct, eq=False):
 
     function: Function
     body: Body | None
-    outcome: Outcome
-    cycle: Diagnostic | None = None
+    warnings: list[Diagnostic] = []
     used_at: Span | None = None  # Where it asked for the constant that is being evaluated now.
 
     @property
@@ -61,16 +64,10 @@ class _Evaluation(Struct, eq=False):
 
 
 class Constants:
-    """`gate` may object to a body of the local crate before it runs."""
-
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
-        self.gate: Callable[[Def], Diagnostic | Unknown | str | None] | None = None
-        self._policies = {counts: ConstPolicy(machine, counts) for counts in (False, True)}
-        self._outcomes: dict[tuple[Function, Body | None], Outcome] = {}
+        self._outcomes: Memo[_Key, Outcome] = Memo(self._outcome, self._cycle)
         self._open: list[_Evaluation] = []
-        self._statics: dict[Def, Allocation] = {}
-        self._objections: dict[Def, Diagnostic | Unknown | str | None] = {}
 
     def outcome(self, definition: Def, args: Args = (), used_at: Span | None = None) -> Outcome:
         try:
@@ -79,10 +76,10 @@ class Constants:
             return Outcome(unknown=Unknown(used_at or definition.span, fault.message))
         if self._open:
             self._open[-1].used_at = used_at
-        return self._outcome(function, None)
+        return self._outcomes[function, None]
 
     def block(self, body: Body, args: Args = ()) -> Outcome:
-        return self._outcome(self.machine.functions.intern("item", body.owner, args), body)
+        return self._outcomes[self.machine.functions.intern("item", body.owner, args), body]
 
     def value(self, outcome: Outcome) -> Any:
         if outcome.view is None:
@@ -98,36 +95,27 @@ class Constants:
             return None
         return int(view.scalar)
 
+    @query
     def static(self, definition: Def) -> Allocation:
         """It has an address at once, so that statics can point at each other, and a value later."""
-        allocation = self._statics.get(definition)
-        if allocation is None:
-            machine = self.machine
-            layout = machine.layouts.of(machine.monomorphic(machine.types.type_of(definition)))
-            allocation = marker("static", layout.align)
-            allocation.size, allocation.static = layout.size, definition
-            allocation.is_guarded = self._is_mutable(definition)
-            allocation.is_frozen = not allocation.is_guarded
-            allocation.initialize = lambda: self._initialize(definition)
-            self._statics[definition] = allocation
+        machine = self.machine
+        layout = machine.layouts.of(machine.monomorphic(machine.types.type_of(definition)))
+        allocation = marker("static", layout.align)
+        allocation.size, allocation.static = layout.size, definition
+        allocation.is_guarded = self._is_mutable(definition)
+        allocation.is_frozen = not allocation.is_guarded
+        allocation.initialize = lambda: self._initialize(definition)
         return allocation
 
-    def objection(self, definition: Def) -> Diagnostic | Unknown | str | None:
-        if self.gate is None or not definition.crate.is_local:
-            return None
-        if definition not in self._objections:
-            self._objections[definition] = None
-            self._objections[definition] = self.gate(definition)
-        return self._objections[definition]
+    def error_in(self, definition: Def) -> Diagnostic | None:
+        """Why a body may not be evaluated. Other crates are taken to build."""
+        if definition.crate.is_local:
+            return tainted_by_errors(self.machine.mir, definition)
+        return None
 
     def admit(self, definition: Def) -> None:
-        objection = self.objection(definition)
-        if isinstance(objection, Diagnostic):
-            raise Rejected(objection)
-        if isinstance(objection, Unknown):
-            raise Unsupported(objection.reason, span=objection.span)
-        if objection is not None:
-            raise Unsupported(objection)
+        if error := self.error_in(definition):
+            raise Rejected(error)
 
     def _is_mutable(self, static: Def) -> bool:
         ty = self.machine.monomorphic(self.machine.types.type_of(static))
@@ -144,7 +132,7 @@ class Constants:
             raise Refused(f"encountered static `{static.name}` that tried to access itself")
         frames = self.machine.stack() if self._open else ()
         outcome = self.outcome(static, (), frames[0].span if frames else None)
-        filled, allocation = self._holder(outcome), self._statics[static]
+        filled, allocation = self._holder(outcome), self.static(static)
         allocation.kinds, allocation.cells, allocation.initialize = filled.kinds, filled.cells, None
         allocation.readable = allocation.kinds if allocation.is_frozen else BARRED
 
@@ -157,54 +145,56 @@ class Constants:
             outcome.allocation.freeze()
         return outcome.allocation
 
-    def _outcome(self, function: Function, body: Body | None) -> Outcome:
-        outcome = self._outcomes.get((function, body))
-        if outcome is not None:
-            self._check_cycle(outcome)
-            return outcome
-        outcome = self._outcomes[function, body] = Outcome()
-        evaluation = _Evaluation(function, body, outcome)
+    def _outcome(self, key: _Key) -> Outcome:
+        evaluation = _Evaluation(*key)
         memory, was_in_static = self.machine.memory, self.machine.memory.in_static
-        memory.in_static = function.definition.kind is DefKind.STATIC
+        memory.in_static = evaluation.function.definition.kind is DefKind.STATIC
         self._open.append(evaluation)
         try:
-            self._evaluate(evaluation)
+            outcome = self._evaluate(evaluation)
         except (Fault, LayoutError) as error:
-            self._record(evaluation, as_fault(error))
-        except BaseException:
-            del self._outcomes[function, body]
-            raise
+            outcome = self._failure(evaluation, as_fault(error))
         finally:
             self._open.pop()
             memory.in_static = was_in_static
-        if evaluation.cycle is not None:
-            outcome.view = outcome.unknown = outcome.cause = None
-            outcome.diagnostic = evaluation.cycle
+        outcome.warnings = evaluation.warnings
+        return self._outcomes.get(key, outcome)
+
+    def _cycle(self, key: _Key) -> Outcome:
+        """All the members get one error, which does not depend on where the cycle was entered."""
+        members = list(itertools.dropwhile(lambda e: (e.function, e.body) != key, self._open))
+        start = members.index(min(members, key=_precedence))
+        named = [(each.name, each.place_in_cycle) for each in members[start:] + members[:start]]
+        outcome = Outcome(diagnostic=cycle_error(named))
+        self._outcomes.update({(each.function, each.body): outcome for each in members})
         return outcome
 
-    def _check_cycle(self, outcome: Outcome) -> None:
-        if outcome.view is None:
-            members = list(itertools.dropwhile(lambda e: e.outcome is not outcome, self._open))
-            if members and members[0].cycle is None:
-                start = members.index(min(members, key=_precedence))
-                turned = members[start:] + members[:start]
-                named = [(each.name, each.place_in_cycle) for each in turned]
-                members[0].cycle = outcomes.cycle(named)
-
-    def _evaluate(self, evaluation: _Evaluation) -> None:
-        machine, function, outcome = self.machine, evaluation.function, evaluation.outcome
-        definition = function.definition
+    def _evaluate(self, evaluation: _Evaluation) -> Outcome:
+        definition = evaluation.function.definition
         if len(self._open) > _MAX_NESTED:
             raise LimitReached(f"constants depend on each other more than {_MAX_NESTED:,} deep")
         if not definition.has_body and definition.kind is not DefKind.ANON_CONST:
             raise Unsupported(f"`{definition.path}` has no value here")
         if evaluation.body is None:
             self.admit(definition)
-        body = evaluation.body or machine.mir.elaborated(definition)
+        body = evaluation.body or self.machine.mir.elaborated(definition)
         level = "allow"
         if definition.crate.is_local and body.kind != "promoted":
             level = level_at(LONG_RUNNING, "deny", evaluation.span, definition)
-        linker = machine.linker(self._policies[level != "allow"])
+        switches = frozenset(() if level == "allow" else ("counts_like_rustc",))
+        while True:
+            try:
+                return self._run(evaluation, body, self._linker(switches), level)
+            except Restart as restart:
+                switches |= {restart.switch}
+                evaluation.warnings.clear()
+
+    @query
+    def _linker(self, switches: frozenset[str]) -> Linker:
+        return Linker(self.machine, ConstPolicy(self.machine, switches))
+
+    def _run(self, evaluation: _Evaluation, body: Body, linker: Linker, level: str) -> Outcome:
+        machine, function = self.machine, evaluation.function
         ticks = None if level == "allow" else self._ticks(evaluation, linker, level == "deny")
         value = linker.start(lambda: compile_function(linker, function, body)(1), ticks)
         ty = machine.monomorphic(body.locals[RESULT].ty, function.args)
@@ -212,10 +202,10 @@ class Constants:
         if type(value) is not int or ty.kind != terms.INT:
             if body.kind != "promoted":
                 linker.start(lambda: validate(view, is_final=True, is_const=not is_static))
-            is_mutable = is_static and _is_declared_mutable(definition)
+            is_mutable = is_static and _is_declared_mutable(function.definition)
             what = "static" if is_static else "constant"
             make_global(value, is_mutable, what, machine.target.pointer_size)
-        outcome.value, outcome.view = value, view
+        return Outcome(view, value=value)
 
     def _ticks(self, evaluation: _Evaluation, linker: Linker, denies: bool) -> Iterator[object]:
         steps = self.machine.limits.steps
@@ -227,40 +217,37 @@ class Constants:
             if denies:
                 raise Rejected(diagnostic)
             diagnostic.level = "warning"
-            evaluation.outcome.warnings.append(diagnostic)
+            evaluation.warnings.append(diagnostic)
             yield from ()
 
         rest = budget(steps - _LINT_STEPS, linker.out_of_steps)
         return itertools.chain(itertools.repeat(None, _LINT_STEPS - 1), fire(), rest)
 
-    def _record(self, evaluation: _Evaluation, fault: Fault) -> None:
-        outcome, frames = evaluation.outcome, self.machine.backtrace(fault)
+    def _failure(self, evaluation: _Evaluation, fault: Fault) -> Outcome:
+        frames = self.machine.backtrace(fault)
         if isinstance(fault, Unsupported) and fault.constant is not None:
             params = self.machine.types.generics(fault.constant).identity
             needed = self.outcome(fault.constant, tuple(map(terms.erase, params)))
             fault = ConstantFailed(needed) if needed.root.diagnostic else fault
         if isinstance(fault, ConstantFailed):
-            root = fault.outcome.root
-            if root is not outcome:  # Otherwise it is part of a cycle, which is reported.
-                outcome.cause, outcome.unknown = fault.outcome, root.unknown
-        elif isinstance(fault, Rejected):
-            outcome.diagnostic = fault.diagnostic
-        elif isinstance(fault, Unsupported):
+            return Outcome(cause=fault.outcome, unknown=fault.outcome.root.unknown)
+        if isinstance(fault, Rejected):
+            return Outcome(diagnostic=fault.diagnostic)
+        if isinstance(fault, Unsupported):
             span = fault.span or (frames[0].span if frames else evaluation.span)
-            outcome.unknown = Unknown(span.call_site(), fault.message)
-        else:
-            outcome.is_limit = isinstance(fault, LimitReached)
-            code = None if isinstance(fault, (LimitReached, BadPointer)) else "E0080"
-            name, span = evaluation.name, evaluation.span
-            outcome.diagnostic = outcomes.failure(code, fault, frames, name, span)
+            unknown = fault.unknown or Unknown(span, fault.message)
+            return Outcome(unknown=replace(unknown, span=span.call_site()))
+        code = None if isinstance(fault, (LimitReached, BadPointer)) else "E0080"
+        diagnostic = outcomes.failure(code, fault, frames, evaluation.name, evaluation.span)
+        return Outcome(diagnostic=diagnostic, is_limit=isinstance(fault, LimitReached))
 
 
-def _precedence(evaluation: _Evaluation) -> tuple[int, int]:
-    """Which member rustc reports a cycle at; among equals, the one that was reached first."""
+def _precedence(evaluation: _Evaluation) -> tuple[int, str, int, str]:
+    """Which member a cycle is reported at. rustc takes these kinds in turn, as they are written."""
     definition = evaluation.function.definition
-    if is_in_signature(definition):
-        return 0, 0
-    return (1, definition.span.start) if definition.kind is DefKind.ASSOC_CONST else (2, 0)
+    rank = 0 if is_in_signature(definition) else 1 if definition.kind is DefKind.ASSOC_CONST else 2
+    span = evaluation.span.call_site()
+    return rank, span.file.path, span.start, evaluation.name
 
 
 def _is_declared_mutable(static: Def) -> bool:

@@ -10,51 +10,33 @@ from rvalue.machine.constants import Constants
 from rvalue.machine.dynamic import Dynamic
 from rvalue.machine.faults import Frame, Limits, Unsupported
 from rvalue.machine.functions import Functions
-from rvalue.machine.integers import Integer
-from rvalue.machine.linker import Linker
 from rvalue.machine.memory import Memory
-from rvalue.machine.policy import Policy
 from rvalue.machine.shapes import Array, Bytes, Enum, RecordShape, Scalar, Shape, Wide
 from rvalue.machine.sites import live_sites, sites_of
 from rvalue.machine.values import View
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import DefKind
+from rvalue.query.memo import query
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.display import show
+from rvalue.types.integers import Integer
 from rvalue.types.layout.data import Layout
-from rvalue.types.layout.queries import Layouts
 from rvalue.types.terms import Args, Ty
 
 
 class Machine:
-    def __init__(self, mir: Mir) -> None:
+    def __init__(self, mir: Mir, limits: Limits) -> None:
         self.mir = mir
+        self.limits = limits
         self.types = mir.types
         self.target = self.types.program.target
-        self.layouts = Layouts(self.types)
-        self.memory = Memory(self.target)
+        self.layouts = mir.layouts
+        self.memory = Memory(self.target, limits)
         self.functions = Functions(self)
         self.dynamic = Dynamic(self)
         self.constants = Constants(self)
-        self.interned: dict[
-            object, Any
-        ] = {}  # Values that intrinsics make once, such as locations.
-        self._shapes: dict[Ty, Shape] = {}
-        self._linkers: dict[Policy, Linker] = {}
-
-    @property
-    def limits(self) -> Limits:
-        return self.memory.limits
-
-    @limits.setter
-    def limits(self, limits: Limits) -> None:
-        self.memory.limits = limits
-
-    def linker(self, policy: Policy) -> Linker:
-        if policy not in self._linkers:
-            self._linkers[policy] = Linker(self, policy)
-        return self._linkers[policy]
+        self.interned: dict[object, Any] = {}  # What intrinsics make once, such as locations.
 
     def monomorphic(self, ty: Ty, args: Args = ()) -> Ty:
         if args:
@@ -78,13 +60,9 @@ class Machine:
             raise Unsupported(f"`{show(ty)}` is not an integer")
         return shape.integer
 
+    @query
     def shape(self, ty: Ty) -> Shape:
-        shape = self._shapes.get(ty)
-        if shape is None:
-            shape = self._shapes[ty] = self._make_shape(ty, self.layouts.of(ty))
-        return shape
-
-    def _make_shape(self, ty: Ty, layout: Layout) -> Shape:
+        layout = self.layouts.of(ty)
         kind, memory, size = ty.kind, self.memory, layout.size
         if kind == terms.INT:
             integer = Integer(ty.head, 8 * size, ty.head[0] == "i")

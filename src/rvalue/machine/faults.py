@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from rvalue.names.definitions import Def
-from rvalue.source.diagnostics import Label
+from rvalue.source.diagnostics import Label, Unknown
 from rvalue.source.spans import Span
 from rvalue.types.layout.data import LayoutError, TooBigError, UnevaluatedError
 
@@ -24,6 +25,9 @@ class Limits(Struct, frozen=True):
     steps: int = 50_000_000
     memory: int = 128 << 20
     depth: int = 20_000
+
+    def but(self, **chosen: int | None) -> Limits:
+        return replace(self, **{name: limit for name, limit in chosen.items() if limit})
 
 
 class Frame(Struct, frozen=True):
@@ -60,6 +64,7 @@ class Refused(Fault):
 class Unsupported(Fault):
     """What the machine cannot run, or what the analysis does not know. It is never an error."""
 
+    unknown: Unknown | None = None  # What the analysis said, if that is the cause.
     constant: Def | None = None  # A length or discriminant that was needed, and has no value.
 
 
@@ -76,6 +81,13 @@ class Unwind(Exception):
 
     def __init__(self, payload: Any = None) -> None:
         self.payload = payload
+
+
+class Restart(Exception):
+    """A constant has to be evaluated again, with this switch of its policy on."""
+
+    def __init__(self, switch: str) -> None:
+        self.switch = switch
 
 
 def as_fault(error: Fault | LayoutError) -> Fault:

@@ -9,6 +9,8 @@ from rvalue.machine.compile.usage import BodyUsage
 from rvalue.machine.faults import Fault, Unsupported
 from rvalue.mir.body import Body
 from rvalue.names.definitions import Def, DefKind
+from rvalue.query.memo import query
+from rvalue.source.diagnostics import Cyclic
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.closures import ClosureDef
@@ -75,15 +77,9 @@ class Functions:
         self.machine = machine
         self.types = machine.types
         self._interned: dict[tuple[Kind, Def, Args, int], Function] = {}
-        self._resolved: dict[tuple[Def, Args], Function] = {}
-        self._glue: dict[Ty, Function | None] = {}
-        self._usages: dict[Body, BodyUsage] = {}
 
     def get(self, definition: Def, args: Args = ()) -> Function:
-        found = self._resolved.get((definition, args))
-        if found is None:
-            found = self._resolved[definition, args] = self._resolve(definition, args)
-        return found
+        return self._resolve(definition, args)
 
     def lang(self, name: str, args: Args = ()) -> Function:
         return self.get(self.types.lang(name), args)
@@ -109,12 +105,10 @@ class Functions:
             found = self._interned[key] = Function(kind, definition, args, closure, number)
         return found
 
+    @query
     def glue(self, ty: Ty) -> Function | None:
         """None if there is nothing to drop."""
-        if ty not in self._glue:
-            needed = self.types.revealed.needs_drop(ty)
-            self._glue[ty] = self.lang("drop_in_place", (ty,)) if needed else None
-        return self._glue[ty]
+        return self.lang("drop_in_place", (ty,)) if self.types.revealed.needs_drop(ty) else None
 
     def destructor(self, ty: Ty) -> Function | None:
         if ty.kind != terms.ADT or self.types.destructor(ty.head) is None:
@@ -147,26 +141,24 @@ class Functions:
             return mir.elaborated_closure(function.closure)
         return mir.elaborated(definition)
 
-    def body_if_any(self, function: Function) -> Body | None:
-        definition = function.definition
-        if definition.crate.is_local and self.machine.constants.objection(definition):
-            return None
-        return self.body(function) if definition.has_body else None
-
+    @query
     def usage(self, body: Body) -> BodyUsage:
-        found = self._usages.get(body)
-        if found is None:
-            found = self._usages[body] = BodyUsage(body)
-        return found
+        return BodyUsage(body)
 
     def why_unknown(self, body: Body) -> Fault:
         findings = self.machine.mir.inference.typed_body(body.owner).findings
         if findings.unknowns:
-            return Unsupported(findings.unknowns[0].reason, span=findings.unknowns[0].span)
+            fault = Unsupported(findings.unknowns[0].reason, span=findings.unknowns[0].span)
+            fault.unknown = findings.unknowns[0]
+            return fault
         if findings.diagnostics:
             return Unsupported(findings.diagnostics[0].message, span=findings.diagnostics[0].span)
-        return Unsupported(f"part of `{body.owner.path}` is not known")
+        # It has no unknown now, so it was built while its own types were being inferred.
+        fault = Unsupported(f"part of `{body.owner.path}` is not known")
+        fault.unknown = Cyclic(body.span, fault.message)
+        return fault
 
+    @query
     def _resolve(self, definition: Def, args: Args) -> Function:
         if definition.kind in (DefKind.STRUCT, DefKind.VARIANT):
             return self.intern("constructor", definition, args)

@@ -3,31 +3,31 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from rvalue.machine import floats, integers
 from rvalue.machine.allocations import NOWHERE, Allocation, Pointer
 from rvalue.machine.compile.functions import compile_function
-from rvalue.machine.faults import LimitReached, Refused, UndefinedBehavior, Unwind, as_fault
+from rvalue.machine.faults import (
+    LimitReached,
+    Refused,
+    Restart,
+    UndefinedBehavior,
+    Unwind,
+    as_fault,
+)
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native, Operation, Policy, Probe
-from rvalue.machine.sites import FILE_NAME
+from rvalue.machine.sites import SOURCE
 from rvalue.mir.body import Body, Statement, Terminator
+from rvalue.query.memo import Memo, query
+from rvalue.types import floats, integers
 from rvalue.types.layout.data import LayoutError
 from rvalue.types.terms import Ty
 
 if TYPE_CHECKING:
     from rvalue.machine.core import Machine
-
-
-class _Entries(dict[Function, Native]):
-    def __init__(self, make: Callable[[Function], Native]) -> None:
-        self._make = make
-
-    def __missing__(self, function: Function) -> Native:
-        entry = self[function] = self._make(function)
-        return entry
 
 
 def budget(steps: int, exhausted: Callable[[], object]) -> Iterator[object]:
@@ -41,7 +41,7 @@ class Linker:
     def __init__(self, machine: Machine, policy: Policy) -> None:
         self.machine = machine
         self.policy = policy
-        self.entries = _Entries(self._make_entry)
+        self.entries = Memo(self._make_entry)
         self.hot: set[Function] = set()  # Called from a loop, and so worth more effort.
         self.ticks: Iterator[object] = iter(())
         limit = machine.types.program.local.recursion_limit
@@ -53,6 +53,7 @@ class Linker:
             "NOWHERE": NOWHERE,
             "NAN": floats.NAN,
             "Unwind": Unwind,
+            "Restart": Restart,
             "allocate": memory.allocate,
             "check_place": memory.check_place,
             "check_offset": memory.check_offset,
@@ -62,8 +63,6 @@ class Linker:
             "remainder": integers.remainder,
             "single": memoryview(bytearray(4)).cast("f"),
         }
-        self._replacements: dict[Function, Native | Function | None] = {}
-        self._probes: dict[tuple[Function, Body], Mapping[Statement | Terminator, Probe]] = {}
 
     def run(self, function: Function, *values: Any) -> Any:
         return self.start(lambda: self.call(function, *values))
@@ -81,10 +80,12 @@ class Linker:
         except RecursionError as error:
             raise self._depth_fault().with_traceback(error.__traceback__) from None
         except IndexError as error:
-            if not _is_in_compiled_code(error):
-                raise
-            fault = UndefinedBehavior("memory access failed: the pointer is out of bounds")
-            raise fault.with_traceback(error.__traceback__) from None
+            try:
+                for allocation, offset in _accesses_at(error):
+                    memory.check_bounds(allocation, offset, 1, "memory access")
+            except UndefinedBehavior as fault:
+                raise fault.with_traceback(error.__traceback__) from None
+            raise
         finally:
             self.ticks, memory.is_const = before
 
@@ -95,17 +96,13 @@ class Linker:
         if glue := self.machine.functions.glue(ty):
             self.call(glue, pointer)
 
+    @query
     def replacement(self, function: Function) -> Native | Function | None:
-        if function not in self._replacements:
-            is_replaceable = function.closure is None
-            self._replacements[function] = self.policy.replace(function) if is_replaceable else None
-        return self._replacements[function]
+        return self.policy.replace(function) if function.closure is None else None
 
+    @query
     def probes(self, function: Function, body: Body) -> Mapping[Statement | Terminator, Probe]:
-        found = self._probes.get((function, body))
-        if found is None:
-            found = self._probes[function, body] = self.policy.probes(function, body)
-        return found
+        return self.policy.probes(function, body)
 
     def link(self, function: Function, namespace: dict[str, Any], name: str) -> None:
         def first_call(*arguments: Any) -> Any:
@@ -143,6 +140,8 @@ class Linker:
         self.policy.out_of_bounds(self, index, length)
 
     def too_deep(self) -> NoReturn:
+        if self.policy.is_const and not self.policy.exact_frames:
+            raise Restart("exact_frames")
         raise self._depth_fault()
 
     def out_of_steps(self) -> NoReturn:
@@ -155,9 +154,19 @@ class Linker:
         return LimitReached(f"calls are nested more than {self.max_depth:,} deep")
 
 
-def _is_in_compiled_code(error: Exception) -> bool:
-    """Compiled code leaves it to Python to notice an offset beyond an allocation's last byte."""
+def _accesses_at(error: Exception) -> list[tuple[Allocation, int]]:
+    """The places in memory that the line which raised it reads or writes.
+
+    Compiled code leaves it to Python to notice an offset beyond an allocation's last byte. If
+    none of these is one, the error is a bug of ours.
+    """
     entry = error.__traceback__
     while entry is not None and entry.tb_next is not None:
         entry = entry.tb_next
-    return entry is not None and entry.tb_frame.f_code.co_filename.startswith(FILE_NAME[:-1])
+    if entry is None:
+        return []
+    frame = entry.tb_frame
+    source = frame.f_globals.get(frame.f_code.co_filename + SOURCE)
+    line = source.split("\n")[entry.tb_lineno - 1] if source else ""
+    found = re.findall(r"(\w+)\.(?:readable|writable)\[([\w +]+)\]", line)
+    return [eval(f"{a}, {o}", frame.f_globals, dict(frame.f_locals)) for a, o in found]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from bisect import bisect_right
 from typing import Any
 
-from rvalue.machine import floats
 from rvalue.machine.allocations import NOWHERE, Allocation, Pointer
 from rvalue.machine.cells import (
     BOOL,
@@ -28,6 +27,7 @@ from rvalue.machine.cells import (
 from rvalue.machine.faults import LimitReached, Limits, Refused, UndefinedBehavior
 from rvalue.source.diagnostics import Label
 from rvalue.source.spans import Span
+from rvalue.types import floats
 from rvalue.workspace.targets import Target
 
 __all__ = ["NOWHERE", "Allocation", "Memory"]
@@ -47,13 +47,13 @@ class _Counted(Allocation):
 
 
 class Memory:
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: Target, limits: Limits) -> None:
         self.endian = target.endian
         self.pointer_size = target.pointer_size
         self.address_mask = (1 << target.pointer_width) - 1
         self.sizes = scalar_sizes(target.pointer_size)
         self.patterns = [bytes([kind] + [REST] * (n - 1)) for kind, n in enumerate(self.sizes)]
-        self.limits = Limits()
+        self.limits = limits
         self.used = 0
         self.is_const = True  # Addresses are then unknown, and mutable statics out of reach.
         self.in_static = False  # The initializer of a static may read the others.

@@ -89,17 +89,6 @@ def _identity(frame: Frame) -> tuple[object, int]:
     return frame.function, frame.span.start
 
 
-def cycle(members: Sequence[tuple[str, Span]]) -> Diagnostic:
-    (name, span), *others = members
-    notes = [
-        Note("note", f"...which requires evaluating `{other}`...", (Label(at),))
-        for other, at in others
-    ]
-    notes.append(Note("note", f"...which again requires evaluating `{name}`, completing the cycle"))
-    message = f"cycle detected when evaluating `{name}`"
-    return Diagnostic("error", "E0391", message, span, notes=tuple(notes))
-
-
 def long_running(span: Span, item: Span) -> Diagnostic:
     notes = (
         Note("help", "the constant being evaluated", (Label(item),)),

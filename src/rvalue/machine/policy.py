@@ -9,9 +9,9 @@ from msgspec import Struct
 
 from rvalue.machine.allocations import Allocation
 from rvalue.machine.functions import Function
-from rvalue.machine.integers import Integer
 from rvalue.mir.body import Body, Place, Statement, Terminator
 from rvalue.names.definitions import Def
+from rvalue.types.integers import Integer
 
 if TYPE_CHECKING:
     from rvalue.machine.linker import Linker
@@ -45,7 +45,10 @@ class Policy:
 
     is_const = False
     unwinds = True
-    counts_calls = False  # Counts steps exactly as rustc does, which is slower.
+    counts_like_rustc = False  # Each call and backward jump is a step, as for its lint.
+    enforce_alignment = False  # Of what references lead to. Raw pointers are always checked.
+    enforce_validity = False  # An invalid value fails at the operation that first uses it.
+    exact_frames = False  # No call is inlined, so that each counts against the depth.
 
     def replace(self, function: Function) -> Native | Function | None:
         """What to run instead of a function. A callable takes the values of its arguments."""

@@ -13,9 +13,9 @@ from typing import Any
 
 from rvalue.machine.allocations import NOWHERE, Allocation
 from rvalue.machine.cells import POINTER, Blob, Poison, integer_kind, is_blank, uninitialized
-from rvalue.machine.integers import Integer
 from rvalue.machine.memory import Memory
 from rvalue.machine.repeated import run_of
+from rvalue.types.integers import Integer
 from rvalue.types.layout.data import DirectTag, Layout, NicheTag
 
 

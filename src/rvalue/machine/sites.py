@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 FILE_NAME: Final = "<rvalue machine>"
 CLEANUP_FILE_NAME: Final = "<rvalue machine, cleaning up>"
+SOURCE: Final = ": source"  # After a file's name, a key in a function's globals.
 OUTSIDE_LIBRARY: Final = "<has code from outside the library>"  # A key in a function's globals.
 
 
@@ -30,6 +31,11 @@ class LineOrigin(Struct, eq=False, gc=False):
     caller: LineOrigin | None = None
     pad: int | None = None
     location: Span | None = None
+
+    @property
+    def depth(self) -> int:
+        """How many calls were inlined to get here."""
+        return self.caller.depth + 1 if self.caller else 0
 
 
 def live_sites() -> Iterator[LineOrigin]:

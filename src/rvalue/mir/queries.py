@@ -8,13 +8,16 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from rvalue.mir.body import Body
 from rvalue.names.definitions import Def
+from rvalue.query.memo import query
 from rvalue.types.closures import ClosureDef
 
 if TYPE_CHECKING:
     from rvalue.mir.move_paths import MovePaths
     from rvalue.mir.store import BodyStore
+    from rvalue.mir.suspensions import Suspensions
     from rvalue.query.cache import Cache
     from rvalue.semantics.queries import Semantics
+    from rvalue.types.layout.queries import Layouts
 
 T = TypeVar("T")
 
@@ -32,6 +35,12 @@ class Mir:
         self._elaborated: dict[Def, Body] = {}
         self._move_paths: dict[Body, MovePaths] = {}
         self._clients: dict[object, Any] = {}
+
+    @cached_property
+    def layouts(self) -> Layouts:
+        from rvalue.types.layout.queries import Layouts
+
+        return Layouts(self.types)
 
     def client(self, make: Callable[[Mir], T]) -> T:
         """`make(self)`, made once: where a check keeps what it learns about the whole crate."""
@@ -85,6 +94,13 @@ class Mir:
             if body.closure is not None and body.closure.number == closure.number:
                 return body
         raise LookupError(f"no body for the closure at {closure.span}")
+
+    @query
+    def suspensions(self, coroutine: Body) -> Suspensions:
+        """What is held at each `.await` of a built or an elaborated body."""
+        from rvalue.mir.suspensions import Suspensions
+
+        return Suspensions(coroutine)
 
     def move_paths(self, body: Body) -> MovePaths:
         """Of a built body."""

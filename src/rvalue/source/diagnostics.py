@@ -49,6 +49,10 @@ class Unknown(Struct):
     reason: str
 
 
+class Cyclic(Unknown):
+    """An analysis needed its own result. Whoever sees the whole crate reports the cycle instead."""
+
+
 class Findings(Struct):
     """Where a pass leaves its diagnostics and unknowns."""
 

@@ -74,7 +74,8 @@ def command(
         analysis = _open(request, path, target, needs_crate=bool(items) or not expressions)
         if analysis.spec.build_script_skipped:
             request.note(_SCRIPT_SKIPPED)
-        evaluator = Evaluator(analysis, max_steps, max_memory)
+        analysis.limits = {"steps": max_steps, "memory": max_memory}
+        evaluator = Evaluator(analysis)
         report = evaluator.report(items, expressions)
         by_target[analysis.project.target.triple] = report.constants
         problems += [*report.problems, *(each.problem for each in report.constants if each.problem)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -13,21 +13,19 @@ from msgspec.structs import replace
 from rvalue.checks.cycles import length_cycle
 from rvalue.consteval.decoding import decode, integer, is_plain_enum
 from rvalue.consteval.errors import discriminant_errors, enums_cast_in, problem_of
-from rvalue.consteval.tainted_by_errors import gate_of
 from rvalue.consteval.values import Constant, ConstantKind
+from rvalue.consteval.wrapped_literals import wrapped_literal
 from rvalue.driver.analysis import Analysis
 from rvalue.driver.selection import has_path, in_file
-from rvalue.infer.bodies import NEEDS_OWN_VALUE
-from rvalue.machine.faults import Fault
+from rvalue.machine.core import Machine
+from rvalue.machine.faults import Fault, Limits
 from rvalue.names.definitions import Def, DefKind
-from rvalue.source.diagnostics import Diagnostic, Findings, Unknown
+from rvalue.query.memo import query
+from rvalue.source.diagnostics import Cyclic, Diagnostic, Findings, Unknown
 from rvalue.source.failures import Failure
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.display import show
-
-if TYPE_CHECKING:
-    from rvalue.machine.core import Machine
 
 _VALUES = (DefKind.CONST, DefKind.STATIC, DefKind.ASSOC_CONST)
 _APPLIED = (terms.ADT, terms.ARRAY)
@@ -41,24 +39,20 @@ class Evaluation(Struct):
 
 
 class Evaluator:
-    def __init__(
-        self, analysis: Analysis, max_steps: int | None = None, max_memory: int | None = None
-    ) -> None:
+    def __init__(self, analysis: Analysis, max_steps: int | None = None) -> None:
+        """With `max_steps` it has a machine of its own, so that no other answer is cut short."""
         self._analysis = analysis
-        self._limits = {"steps": max_steps, "memory": max_memory}
-        self._enum_errors: dict[Def, dict[Def, Diagnostic | Unknown]] = {}
+        self._max_steps = max_steps
 
     @cached_property
     def _machine(self) -> Machine:
-        machine = self._analysis.machine
-        chosen = {name: limit for name, limit in self._limits.items() if limit}
-        machine.limits = replace(machine.limits, **chosen)
-        gate_of(self._analysis).lints_literals = True
-        return machine
+        if self._max_steps is None:
+            return self._analysis.machine
+        return Machine(self._analysis.mir, Limits(steps=self._max_steps))
 
     def report(self, items: Sequence[str] = (), expressions: Sequence[str] = ()) -> Evaluation:
         """All the crate's constants, unless some items or expressions are asked for."""
-        question = ("eval", tuple(items), tuple(expressions), tuple(self._limits.values()))
+        question = ("eval", tuple(items), tuple(expressions), self._max_steps)
         return self._analysis.cached(question, lambda: self._report(items, expressions))
 
     def _report(self, items: Sequence[str], expressions: Sequence[str]) -> Evaluation:
@@ -145,12 +139,7 @@ class Evaluator:
 
     def _all(self, definitions: list[Def]) -> list[Constant]:
         results = self._analysis.map_bodies(self._constant, definitions)
-        constants = [_settled(definition, result) for definition, result in results]
-        stuck = [each for each in constants if each.complaint.endswith(NEEDS_OWN_VALUE)]
-        if stuck and (cycle := length_cycle(list(self._analysis.definitions()))):
-            for constant in stuck:
-                constant.problem = cycle
-        return constants
+        return [_settled(definition, result) for definition, result in results]
 
     def constant(self, definition: Def) -> Constant:
         return _settled(definition, self._analysis.attempt(self._constant, definition))
@@ -184,8 +173,12 @@ class Evaluator:
         if outcome.view is None:
             constant.type = show(terms.erase(declared))
             constant.problem = problem_of(outcome, definition)
+            if type(constant.problem) is Cyclic:
+                constant.problem = self._length_cycle or constant.problem
             return constant
         constant.type = show(outcome.view.ty)
+        if literal := wrapped_literal(machine.mir, definition):
+            return replace(constant, problem=literal)
         for adt in enums_cast_in(machine.mir.built(definition)):
             if errors := self._errors_of(adt):
                 return replace(constant, problem=next(iter(errors.values())))
@@ -196,10 +189,18 @@ class Evaluator:
             constant.problem = Unknown(constant.span, fault.message)
         return constant
 
+    @cached_property
+    def _length_cycle(self) -> Diagnostic | None:
+        return length_cycle(list(self._analysis.definitions()))
+
+    @query
     def _errors_of(self, adt: Def) -> dict[Def, Diagnostic | Unknown]:
-        if adt not in self._enum_errors:
-            self._enum_errors[adt] = discriminant_errors(self._machine, adt)
-        return self._enum_errors[adt]
+        errors = discriminant_errors(self._machine, adt)
+        for variant in self._machine.types.variants(adt):
+            written = cast(ast.Variant, variant.node).discriminant
+            if written and (literal := wrapped_literal(self._machine.mir, written.definition)):
+                errors[variant] = literal
+        return errors
 
     def _discriminant(self, variant: Def) -> Constant:
         machine, adt = self._machine, cast(Def, variant.parent)

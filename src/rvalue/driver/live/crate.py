@@ -96,7 +96,7 @@ class LiveCrate:
             self._lints.pop(definition, None)
             for with_expressions in (False, True):
                 self._explanations.pop((definition, with_expressions), None)
-        analysis.gate, layers = None, ["machine"]
+        layers = ["machine"]
         if not is_contained:  # Types elsewhere may rest on its value, or on the type that it hides.
             layers += ["mir", "semantics", "inference", "types"]
             self._explanations.clear()
@@ -146,15 +146,8 @@ class LiveCrate:
         """None for a constant that depends on generic parameters."""
         from rvalue.driver.eval.constants import Evaluator
 
-        machine, evaluator = self.analysis.machine, Evaluator(self.analysis, max_steps)
-        if evaluator.is_generic(definition):
-            return None
-        limits = machine.limits
-        constant = evaluator.constant(definition)
-        machine.limits, self.analysis.gate = limits, None
-        if constant.problem is not None:  # It may be this low limit's, and must not be remembered.
-            del self.analysis.machine
-        return constant
+        evaluator = Evaluator(self.analysis, max_steps)
+        return None if evaluator.is_generic(definition) else evaluator.constant(definition)
 
     def check(self, definition: Def) -> None:
         if self._with_errors and definition not in self._errors:

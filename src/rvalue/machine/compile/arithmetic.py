@@ -2,28 +2,17 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable
 from typing import Final
 
-from rvalue.machine import floats
 from rvalue.machine.compile.code import Code, Range, derive, number
 from rvalue.machine.compile.unit import Unit
-from rvalue.machine.integers import Integer
+from rvalue.types import floats
+from rvalue.types.integers import OPERATIONS, Integer
 
 _SMALL: Final = (1 << 30) - 1  # CPython compares integers up to here much faster.
 NEGATED: Final = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _MIRRORED: Final = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
-_OPERATIONS: Final[dict[str, Callable[[int, int], int]]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-    "<<": operator.lshift,
-    ">>": operator.rshift,
-}
 
 
 def add(left: Code, right: Code) -> Code:
@@ -45,7 +34,7 @@ def exact(name: str, left: Code, right: Code) -> Code:
         return left
     if left.range is None or right.range is None:
         return derive(f"({{}} {name} {{}})", left, right)
-    corners = [_OPERATIONS[name](a, b) for a in left.range for b in right.range]
+    corners = [OPERATIONS[name](a, b) for a in left.range for b in right.range]
     return derive(f"({{}} {name} {{}})", left, right, range=(min(corners), max(corners)))
 
 
@@ -69,7 +58,7 @@ def unsigned(code: Code, integer: Integer) -> Code:
 
 def bitwise(name: str, left: Code, right: Code, integer: Integer) -> Code:
     if left.low == left.high and right.low == right.high:
-        return number(_OPERATIONS[name](left.low, right.low))
+        return number(OPERATIONS[name](left.low, right.low))
     limits = (integer.low, integer.high)
     highs = [each.high for each in (left, right) if each.low >= 0]
     if name == "&" and highs:

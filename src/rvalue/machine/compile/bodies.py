@@ -14,7 +14,7 @@ from rvalue.machine.compile.rvalues import Rvalues
 from rvalue.machine.compile.structure import Node
 from rvalue.machine.compile.unit import Unit
 from rvalue.machine.compile.variables import Variables
-from rvalue.machine.faults import Fault, UndefinedBehavior, as_fault
+from rvalue.machine.faults import Fault, UndefinedBehavior, Unsupported, as_fault
 from rvalue.machine.functions import Function
 from rvalue.machine.sites import OUTSIDE_LIBRARY, LineOrigin
 from rvalue.mir import body as mir
@@ -48,9 +48,9 @@ class BodyCompiler:
         }
         self.variables = Variables(unit, self.usage, function.args, pinned)
         is_suspect = self.usage.is_unsafe or body.kind in ("const", "static", "const block")
-        is_wary = self.policy.counts_calls and is_suspect and not self.is_trusted
+        enforce_validity = self.policy.enforce_validity and is_suspect and not self.is_trusted
         self.places = Places(self.variables, not self.is_trusted)
-        self.rvalues = Rvalues(self.places, is_wary)
+        self.rvalues = Rvalues(self.places, enforce_validity)
         self.calls = Calls(self)
         self.returns: list[tuple[Node, Code, Ranges]] = []
         self.nodes: dict[int, Node] = {}
@@ -93,6 +93,9 @@ class BodyCompiler:
         if self.body.has_unknowns and self.policy.is_const:
             raise self.unit.linker.machine.functions.why_unknown(self.body)
         if not self.is_trusted:
+            if self.usage.is_unsafe and self.policy.is_const and not self.policy.enforce_validity:
+                self.unit.emit("raise Restart('enforce_validity')")
+                raise Unsupported("the evaluation has been begun again")
             # As in rustc, a constant that fails does so even where the branch is not taken.
             for operand in self.usage.constants:
                 self._at(operand.span)
@@ -276,7 +279,7 @@ class BodyCompiler:
     def _node(self, block: int, ranges: Ranges) -> Node:
         """Notes an edge into a block, along which `ranges` hold."""
         if block in self.nodes and block not in self._entries:  # It goes back, to a loop's head.
-            if self.policy.counts_calls:
+            if self.policy.counts_like_rustc:
                 step = Node()
                 step.lines.append(("next(linker.ticks)", self.unit.site))
                 step.otherwise = self.nodes[block]

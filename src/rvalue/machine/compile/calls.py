@@ -117,13 +117,13 @@ class Calls:
 
     def _emit(self, callee: str, arguments: Sequence[Code]) -> Code:
         self.unit.call_count += 1
-        if self.linker.policy.counts_calls:
-            self.unit.emit("next(linker.ticks)")
-        depth, site = 0, self.owner.inlined_at
-        while site is not None:
-            depth, site = depth + 1, site.caller
-        texts = [f"d + {depth + 1}", *[argument.text for argument in arguments]]
+        self._take_step()
+        texts = [f"d + {self.unit.site.depth + 1}", *[argument.text for argument in arguments]]
         return self.unit.compute(f"{callee}({', '.join(texts)})")
+
+    def _take_step(self) -> None:
+        if self.linker.policy.counts_like_rustc:
+            self.unit.emit("next(linker.ticks)", changes_nothing=True)
 
     def _closure_called(self, function: Function) -> Function | None:
         """The closure's own body, if the method takes the closure in the way that it does."""
@@ -136,7 +136,7 @@ class Calls:
 
     def _inlinable(self, function: Function) -> mir.Body | None:
         functions, policy = self.machine.functions, self.linker.policy
-        if policy.counts_calls or self.unit.line_count > _MAX_UNIT_LINES:
+        if policy.exact_frames or self.unit.line_count > _MAX_UNIT_LINES:
             return None
         if function.kind not in ("item", "closure", "intrinsic") or not function.is_small(
             _MAX_SOURCE
@@ -147,8 +147,12 @@ class Calls:
             site, depth = site.caller, depth + 1
         if site.function is function or depth >= _MAX_DEPTH:
             return None
-        body = functions.body_if_any(function)
-        if body is None or body.has_unknowns or self.linker.probes(function, body):
+        if not function.definition.has_body:
+            return None
+        if policy.is_const and self.machine.constants.error_in(function.definition):
+            return None
+        body = functions.body(function)
+        if body.has_unknowns or self.linker.probes(function, body):
             return None
         usage = functions.usage(body)
         if usage.size > _MAX_SIZE or usage.loops or (policy.unwinds and body.blocks[-1].is_cleanup):
@@ -158,6 +162,8 @@ class Calls:
 
     def _inline(self, function: Function, body: mir.Body, arguments: Sequence[Code]) -> Code:
         unit, site = self.unit, self.unit.site
+        self._take_step()
+        unit.deepest = max(unit.deepest, site.depth + 1)
         callee = type(self.owner)(unit, function, body, site)
         ranges = dict(unit.ranges)
         callee.compile(arguments)

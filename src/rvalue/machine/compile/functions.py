@@ -38,10 +38,10 @@ def compile_function(linker: Linker, function: Function, body: Body) -> Callable
         node.lines.append((f"return {value.text}", site))
 
     cleans_up = linker.policy.unwinds and body.blocks[-1].is_cleanup
-    counts_calls = linker.policy.counts_calls
+    counts_calls = linker.policy.counts_like_rustc
     head = [
         f"def function({', '.join(['d', *parameters, *['context'] * is_coroutine])}):",
-        f" if d > {linker.max_depth}: linker.too_deep()",
+        f" if d > {linker.max_depth - unit.deepest * linker.policy.is_const}: linker.too_deep()",
         *[" next(linker.ticks)"] * (unit.call_count > 0 and not counts_calls),
         *[" try:"] * cleans_up,
     ]

@@ -29,17 +29,14 @@ class Address(Struct):
 
 
 class Places:
-    """With `checks_pointers`, raw pointers are not trusted to be aligned and in bounds.
-
-    A constant that may only take a limited time can afford to trust no reference either.
-    """
+    """With `checks_pointers`, raw pointers are not trusted to be aligned and in bounds."""
 
     def __init__(self, variables: Variables, checks_pointers: bool) -> None:
         self.variables = variables
         self.unit = variables.unit
         self.machine = variables.machine
         self.checks_pointers = checks_pointers
-        self._checks_all = self.unit.linker.policy.counts_calls
+        self._checks_all = self.unit.linker.policy.enforce_alignment
         self._lengths = (0, self.machine.memory.address_mask)
 
     def read(self, place: Place) -> Code:

@@ -6,18 +6,17 @@ from typing import Any, cast
 
 from msgspec.structs import replace
 
-from rvalue.machine import floats
 from rvalue.machine.allocations import NOWHERE
 from rvalue.machine.cells import BOOL, BYTE
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number
 from rvalue.machine.compile.places import Places, build, typed
 from rvalue.machine.faults import Unsupported
-from rvalue.machine.integers import Integer
 from rvalue.machine.shapes import Bytes, Enum, Scalar, Shape, Wide, repeat, store_repeated
 from rvalue.mir import body as mir
 from rvalue.names.definitions import DefKind
-from rvalue.types import terms
+from rvalue.types import floats, terms
+from rvalue.types.integers import Integer
 from rvalue.types.terms import Ty
 
 _NUMBERS = (terms.INT, terms.BOOL, terms.CHAR)
@@ -27,10 +26,10 @@ _LONG_ARRAY = 1 << 17  # As a list, it would not stay in the processor's cache.
 
 
 class Rvalues:
-    """With `is_wary`, undefined behaviour is found where it happens, at some cost in speed."""
+    """With `enforce_validity`, undefined behaviour is found where it happens."""
 
-    def __init__(self, places: Places, is_wary: bool) -> None:
-        self._is_wary = is_wary
+    def __init__(self, places: Places, enforce_validity: bool) -> None:
+        self._enforce_validity = enforce_validity
         self.places = places
         self.variables = places.variables
         self.unit = places.unit
@@ -58,7 +57,7 @@ class Rvalues:
 
     def operand(self, operand: mir.Operand) -> Code:
         if type(operand) is mir.Copy or type(operand) is mir.Move:
-            if self._is_wary and operand.place.projections:
+            if self._enforce_validity and operand.place.projections:
                 return self._read_at_operand(operand)
             return self.places.read(operand.place)
         shape = self.variables.shape(operand.ty)
@@ -77,7 +76,7 @@ class Rvalues:
 
     def _inspected(self, code: Code) -> Code:
         """Poison fails here, even if the operation is put off or needs no code, as `x & 0`."""
-        if self._is_wary and type(code.value) is not int:
+        if self._enforce_validity and type(code.value) is not int:
             self.unit.emit(f"{code.text} == 0", changes_nothing=True)
         return code
 
@@ -122,7 +121,7 @@ class Rvalues:
         if isinstance(value, mir.Operand):
             return self.operand(value)
         if type(value) is mir.Ref:
-            if self._is_wary and not value.place.is_indirect:
+            if self._enforce_validity and not value.place.is_indirect:
                 self._seal(value.place.local)
             return self._reference(value.place)
         if type(value) is mir.RawRef:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from rvalue.machine.compile.code import UNIT, Code, Range, derive, number
 from rvalue.machine.compile.structure import Line, Node
-from rvalue.machine.sites import LineOrigin
+from rvalue.machine.sites import SOURCE, LineOrigin
 
 if TYPE_CHECKING:
     from rvalue.machine.linker import Linker
@@ -25,6 +25,7 @@ class Unit:
         self.ranges: dict[str, Range] = {}
         self.line_count = 0
         self.call_count = 0
+        self.deepest = 0  # How deep calls have been inlined.
         self.is_hot = False  # Whether the code in hand is inside a loop.
         self._names: dict[int, str] = {}
         self._known: dict[tuple[Node, str], Code] = {}
@@ -124,4 +125,5 @@ class Unit:
     def compile(self, lines: Sequence[Line], file_name: str) -> CodeType:
         """The namespace gets a table that leads from each line back to the Rust."""
         self.namespace[file_name] = [site for _, site in lines]
-        return compile("\n".join([text for text, _ in lines]), file_name, "exec")
+        source = self.namespace[file_name + SOURCE] = "\n".join([text for text, _ in lines])
+        return compile(source, file_name, "exec")

@@ -6,10 +6,10 @@ import math
 from collections.abc import Callable
 from typing import Final
 
-from rvalue.machine import floats, integers
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import Code, derive, number
 from rvalue.machine.intrinsics.table import IntrinsicCall, intrinsic
+from rvalue.types import floats, integers
 
 _SYMBOLS: Final = {
     "add": "+",

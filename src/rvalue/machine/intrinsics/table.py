@@ -9,8 +9,8 @@ from rvalue.machine.compile.code import Code
 from rvalue.machine.compile.places import Address
 from rvalue.machine.faults import UndefinedBehavior
 from rvalue.machine.functions import Function
-from rvalue.machine.integers import Integer
 from rvalue.machine.shapes import Shape
+from rvalue.types.integers import Integer
 
 if TYPE_CHECKING:
     from rvalue.machine.compile.calls import Calls

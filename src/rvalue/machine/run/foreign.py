@@ -7,12 +7,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Final
 
-from rvalue.machine import floats
 from rvalue.machine.allocations import NULL, Pointer
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
 from rvalue.machine.run import heap
-from rvalue.types import terms
+from rvalue.types import floats, terms
 from rvalue.types.terms import Ty
 
 if TYPE_CHECKING:

@@ -9,6 +9,7 @@ from rvalue.machine.allocations import Pointer
 from rvalue.machine.core import Machine
 from rvalue.machine.faults import Abort, Unsupported, Unwind
 from rvalue.machine.functions import Function
+from rvalue.machine.linker import Linker
 from rvalue.machine.policy import Native, Policy, Probe
 from rvalue.machine.run import heap, panics, streams, system
 from rvalue.machine.run.console import Console
@@ -43,7 +44,7 @@ class Runtime(Policy):
         """`items` are the crate's definitions, among which some are found by an attribute."""
         self.machine = machine
         self.console = console
-        self.linker = machine.linker(self)
+        self.linker = Linker(machine, self)
         self.contents = Contents(machine)
         self.guards = Guards(self)
         self.thread_locals: list[tuple[Pointer, Pointer]] = []  # Each with its destructor.

@@ -10,6 +10,8 @@ import struct
 from collections.abc import Callable
 from typing import Final
 
+from rvalue.types import integers
+
 _pack32, _unpack32 = struct.Struct("<f").pack, struct.Struct("<f").unpack
 _pack64, _unpack64 = struct.Struct("<d").pack, struct.Struct("<d").unpack
 _PAYLOAD_SHIFT: Final = 52 - 23
@@ -102,6 +104,9 @@ def divide(left: float, right: float) -> float:
 
 def remainder(left: float, right: float) -> float:
     return math.fmod(left, right) if right and not math.isinf(left) else NAN
+
+
+OPERATIONS: Final = {**integers.OPERATIONS, "/": divide, "%": remainder}  # Not yet rounded.
 
 
 def fused_multiply_add(left: float, right: float, addend: float, size: int) -> float:
