@@ -2,7 +2,8 @@
 
 Both lints are errors by default, so this finds nothing that rustc does not. It knows the
 value of a local that is never borrowed: everywhere if it is assigned once, and else up to the end
-of the block that assigns it. Calls are not looked into.
+of the block that assigns it. Calls are not looked into. This is no fixed point, so the dataflow
+solver is of no use: rustc visits each block once, depth first, and its findings rest on that order.
 """
 
 from __future__ import annotations

@@ -9,11 +9,11 @@ from rvalue.lints.catalog import words
 from rvalue.lints.contents import is_library_type, is_raw_pointer, may_borrow
 from rvalue.lints.findings import DanglingTemporary, Life
 from rvalue.lints.flow.order import normal_successors
-from rvalue.lints.signatures import declared_signature, shares_with
 from rvalue.lints.summaries import Summaries
 from rvalue.mir import body as mir
 from rvalue.mir.body import RESULT, Body, Call, Place
 from rvalue.names.definitions import Def
+from rvalue.semantics.signatures import declared_signature, shares_with
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.terms import ADT, REF, Ty
@@ -241,7 +241,7 @@ class _Trace:
                 self._store_behind(call.arguments[0], mark, marks)
                 return None
             return None if name.startswith(_READING) else mark
-        signature = declared_signature(self._summaries.types, call)
+        signature = declared_signature(call.callee.ty, self._summaries.types)
         if signature is None:
             return None
         if given.kind != REF:

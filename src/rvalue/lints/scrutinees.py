@@ -10,11 +10,11 @@ from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.lints.contents import is_raw_pointer, may_borrow
 from rvalue.lints.findings import GuardInScrutinee, Life
-from rvalue.lints.signatures import declared_signature, shares_with
 from rvalue.lints.summaries import CALL_TRAITS, Summaries
 from rvalue.mir import body as mir
 from rvalue.mir.body import Body, Call, Place
 from rvalue.names.definitions import DefKind
+from rvalue.semantics.signatures import declared_signature, shares_with
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.terms import Ty
@@ -164,13 +164,17 @@ def _borrowers(summaries: Summaries, body: Body, temporary: int) -> set[int]:
         return mark
 
     def of_call(call: Call) -> int:
-        result, signature = call.destination.ty, declared_signature(summaries.types, call)
+        result, signature = call.destination.ty, declared_signature(call.callee.ty, summaries.types)
         if not _may_refer(result) and not summaries.contents.guard(result):
             return 0
         mark = 0
         for position, argument in enumerate(call.arguments):
             given = used(argument)
-            declared = signature.inputs[position] if signature else None
+            declared = (
+                signature.inputs[position]
+                if signature and position < len(signature.inputs)
+                else None
+            )
             if signature is None or declared is None or declared.kind != terms.REF:
                 mark |= given and _POINTS | _CONTAINS
                 continue

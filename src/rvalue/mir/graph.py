@@ -1,4 +1,4 @@
-"""The shape of a body's graph: predecessors, and tidying it into the form that `Body` promises."""
+"""The shape of a body's graph: predecessors, loops, and tidying it as `Body` promises."""
 
 from __future__ import annotations
 
@@ -27,6 +27,47 @@ def predecessors(body: Body) -> list[list[int]]:
         for successor in successors(block.terminator):
             found[successor].append(number)
     return found
+
+
+def normal_successors(terminator: Terminator) -> Sequence[int]:
+    """Without the edges that only a panic, a dropped coroutine or the borrow check takes."""
+    if isinstance(terminator, (*UNWINDING, FalseEdge, Yield)):
+        return () if terminator.target is None else (terminator.target,)
+    return successors(terminator)
+
+
+def loops(preceding: Sequence[Sequence[int]]) -> dict[int, set[int]]:
+    """The blocks of each loop, by its header, outer loops first. It takes `predecessors`."""
+    found = {}
+    for header, sources in enumerate(preceding):
+        if pending := [source for source in sources if source >= header]:
+            members = found[header] = {header}
+            while pending:
+                if (member := pending.pop()) not in members:
+                    members.add(member)
+                    pending += preceding[member]
+    return found
+
+
+def loop_order(body: Body) -> tuple[Sequence[int], dict[int, int]]:
+    """A rank for each block, such that a loop's blocks come before whatever follows the loop.
+
+    And for each header, the rank at which the next pass starts, just after the loop's last block.
+    """
+    count = len(body.blocks)
+    found = loops(predecessors(body)) if count > 1 else {}
+    if not found:
+        return range(count), {}
+    around: list[tuple[int, ...]] = [()] * count
+    for header, members in found.items():
+        for number in members:
+            around[number] += (header,)
+    keys = [(*headers, number) for number, headers in enumerate(around)]
+    keys += [(*around[header], count) for header in found]
+    ranks = [0] * len(keys)
+    for rank, position in enumerate(sorted(range(len(keys)), key=keys.__getitem__)):
+        ranks[position] = rank
+    return ranks[:count], dict(zip(found, ranks[count:], strict=True))
 
 
 def retarget(terminator: Terminator, change: Callable[[int], int]) -> None:

@@ -25,26 +25,35 @@ class Lending(Enum):
     REFERENT = 2  # The argument is a reference, and the result carries its lifetime.
 
 
+def declared_signature(callee: Ty, types: Types) -> Ty | None:
+    """Of a function or a fn pointer, with its own lifetimes and type parameters."""
+    signature = types.signature(callee.head) if callee.kind == terms.FN_DEF else callee
+    return signature if signature.kind == terms.FN_PTR else None
+
+
 def loans(call: Call, types: Types) -> list[Lending]:
     """One for each declared parameter."""
-    signature = call.callee.ty
-    if signature.kind == terms.FN_DEF:
-        signature = types.signature(signature.head)
-    if signature.kind != terms.FN_PTR:
+    signature = declared_signature(call.callee.ty, types)
+    if signature is None:
         return []
-    carried = _lifetimes(signature.output)
+    carried = _names(signature.output, False)
     return [_loan(parameter, carried) for parameter in signature.inputs]
+
+
+def shares_with(part: Ty, output: Ty) -> bool:
+    """For the lints: whether a lifetime or a type parameter of `part` appears in `output`."""
+    return not _names(part, True).isdisjoint(_names(output, True))
 
 
 def _loan(parameter: Ty, carried: set[Ty]) -> Lending:
     if parameter.kind == terms.REF and parameter.args[0] in carried:
         return Lending.REFERENT
-    return Lending.CONTENTS if carried & _lifetimes(parameter) else Lending.NONE
+    return Lending.CONTENTS if carried & _names(parameter, False) else Lending.NONE
 
 
-def _lifetimes(ty: Ty) -> set[Ty]:
-    """The lifetimes that a caller chooses, among those that `ty` names."""
-    if ty.kind == terms.BOUND or ty.kind == terms.REGION_PARAM:
+def _names(ty: Ty, with_types: bool) -> set[Ty]:
+    """The lifetimes, and perhaps the types, that a caller chooses, among those that `ty` names."""
+    if ty.kind in (terms.BOUND, terms.REGION_PARAM) or (with_types and ty.kind == terms.PARAM):
         return {ty}
-    found = {lifetime for arg in ty.args for lifetime in _lifetimes(arg)}
+    found = {name for arg in ty.args for name in _names(arg, with_types)}
     return found.difference(ty.head.bound) if ty.kind == terms.FN_PTR else found

@@ -10,12 +10,14 @@ does not clear it, and neither does overwriting it.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 from rvalue.checks.sites import Site
 from rvalue.mir import body as mir
 from rvalue.mir.body import DEREF, RESULT, Body, Place
+from rvalue.mir.dataflow import solve
 from rvalue.mir.move_paths import is_union
 from rvalue.semantics.qualifs import Quality
 from rvalue.semantics.queries import Semantics
@@ -27,6 +29,19 @@ class _State(NamedTuple):
 
     holders: int
     lent: int
+
+
+_NOTHING = _State(0, 0)
+
+
+def _join(known: _State, arriving: _State) -> _State:
+    """rustc forgets the loans on an edge that brings a new holder, and code relies on that.
+
+    `items.swap(0, 1); items` is accepted for any `[T; N]`.
+    """
+    holders = known.holders | arriving.holders
+    joined = _State(holders, known.lent | (arriving.lent if holders == known.holders else 0))
+    return known if joined == known else joined
 
 
 class LocalQualities:
@@ -56,26 +71,18 @@ class LocalQualities:
     def _at_starts(self) -> list[_State]:
         body = self._body
         parameters = range(1, body.parameter_count + 1)
-        states = [_State(0, 0)] * len(body.blocks)
-        states[0] = _State(sum(1 << n for n in parameters if self._in_type(body.locals[n].ty)), 0)
-        dirty = [True] * len(states)
-        while any(dirty):
-            for number, block in enumerate(body.blocks):
-                if not dirty[number]:
-                    continue
-                dirty[number] = False
-                state = states[number]
-                for node in block.nodes:
-                    state = self._after(node, state)
-                for successor in mir.successors(block.terminator):
-                    known = states[successor]
-                    # rustc forgets the loans on an edge that brings a new holder, and code relies
-                    # on that: `items.swap(0, 1); items` is accepted for any `[T; N]`.
-                    holders = known.holders | state.holders
-                    lent = known.lent | (state.lent if holders == known.holders else 0)
-                    states[successor] = _State(holders, lent)
-                    dirty[successor] |= states[successor] != known
-        return states
+        entry = _State(sum(1 << n for n in parameters if self._in_type(body.locals[n].ty)), 0)
+        reached: set[int] = set()
+
+        def transfer(number: int, state: _State) -> Iterator[tuple[int, _State]]:
+            block = body.blocks[number]
+            for node in block.nodes:
+                state = self._after(node, state)
+            for successor in mir.successors(block.terminator):
+                yield successor, state if successor in reached else _join(_NOTHING, state)
+                reached.add(successor)
+
+        return [state or _NOTHING for state in solve(body, entry, transfer, _join)]
 
     def _after(self, node: mir.Statement | mir.Terminator, state: _State) -> _State:
         if type(node) is mir.StorageDead:

@@ -31,8 +31,8 @@ from rvalue.mir.body import (
     SwitchVariant,
     Terminator,
     operands,
-    successors,
 )
+from rvalue.mir.graph import loops, predecessors
 from rvalue.mir.move_paths import is_union
 from rvalue.types.terms import FN_DEF, POINTER, Ty
 
@@ -75,14 +75,14 @@ class BodyUsage:
         self.constants: list[NamedConst | InlineConst] = []
         self.chains: dict[int, list[int]] = {}  # By head.
         self.starts: dict[int, int] = {}  # The position at the head of each chain.
-        self.loops: dict[int, set[int]] = {}  # The blocks of each, by header.
+        sources = predecessors(body)
+        self.loops = loops(sources)
         self.size = 0  # Without clean-up.
         self.is_recursive = False
         self.is_unsafe = False  # It has a raw pointer or a union, or names an unsafe function.
         self._written: list[set[int]] = [set() for _ in body.blocks]
         self._chain = self._block = self._position = 0
-        sources = self._find_chains()
-        self._find_loops(sources)
+        self._find_chains(sources)
         for local in range(1, body.parameter_count + 1):
             self._touch(local).writes += 1
         for self._chain, blocks in self.chains.items():  # noqa: B020
@@ -93,12 +93,8 @@ class BodyUsage:
     def written_in_loop(self, header: int) -> set[int]:
         return {local for block in self.loops[header] for local in self._written[block]}
 
-    def _find_chains(self) -> list[list[int]]:
+    def _find_chains(self, sources: list[list[int]]) -> None:
         blocks = self.body.blocks
-        sources: list[list[int]] = [[] for _ in blocks]
-        for number, block in enumerate(blocks):
-            for successor in successors(block.terminator):
-                sources[successor].append(number)
         taken: set[int] = set()
         for number in range(len(blocks)):
             if number not in taken:
@@ -108,16 +104,6 @@ class BodyUsage:
                         break
                     chain.append(last.target)
                 taken.update(chain)
-        return sources
-
-    def _find_loops(self, sources: list[list[int]]) -> None:
-        for number, entries in enumerate(sources):
-            if pending := [source for source in entries if source >= number]:
-                members = self.loops[number] = {number}
-                while pending:
-                    if (member := pending.pop()) not in members:
-                        members.add(member)
-                        pending += sources[member]
 
     def _visit_block(self) -> None:
         block = self.body.blocks[self._block]
