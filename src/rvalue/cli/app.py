@@ -120,6 +120,8 @@ def _report(failures: list[Failure], request: Request) -> Status | None:
         terminal.say("note", f"{plural(len(kinds) - _FAILURES_SHOWN, 'more failure')} not shown")
     if not failures:
         return None
+    if all(failure.is_unknown for failure in failures):
+        return Status.INCOMPLETE
     return Status.BUG if any(failure.is_bug for failure in failures) else Status.BAD_INPUT
 
 

@@ -183,7 +183,7 @@ class Analysis:
             yield body, self._record(result)
 
     def _record(self, result: T) -> T:
-        if isinstance(result, Failure):
+        if isinstance(result, Failure) and not result.is_unknown:
             self.failures.append(result)
         return result
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from rvalue.infer import typed
-from rvalue.infer.calls import check_argument, expected_inputs
+from rvalue.infer.calls import check_argument, check_call, expected_inputs
 from rvalue.infer.coerce_many import CoerceMany, at
 from rvalue.infer.coercion import check_as, coerce
 from rvalue.infer.context import Context, Expectation, Hint
@@ -167,6 +167,17 @@ def _construct(
         for node, formal, guess in zip(nodes, formals, guesses, strict=True)
     ]
     return typed.Construct(span, ty, variant, indices, values, None, "braces", item.written)
+
+
+def check_call_or_construct(cx: Context, node: ast.Call, expected: Expectation) -> typed.Expr:
+    """A desugaring writes a struct that is a lang item as a call, with its fields in order."""
+    callee = node.callee
+    if type(callee) is ast.LangItemExpr and callee.member is None:
+        struct = cx.types.lang(callee.name)
+        if struct.kind is DefKind.STRUCT and len(cx.types.fields(struct)) == len(node.arguments):
+            item, indices = Item(struct, cx.fresh_arguments(struct)), range(len(node.arguments))
+            return _construct(cx, item, list(indices), node.arguments, expected, node.span)
+    return check_call(cx, node, expected)
 
 
 def check_range(cx: Context, node: ast.Range, expected: Expectation) -> typed.Expr:

@@ -7,7 +7,6 @@ from typing import Final
 from rvalue.infer import (
     aggregates,
     assignment,
-    calls,
     casts,
     closures,
     control,
@@ -70,7 +69,7 @@ RULES: Final[dict[type, Rule]] = {
     ast.Block: control.check_block,
     ast.Borrow: places.check_borrow,
     ast.Break: control.check_break,
-    ast.Call: calls.check_call,
+    ast.Call: aggregates.check_call_or_construct,
     ast.Cast: casts.check_cast,
     ast.Closure: closures.check_closure,
     ast.CompoundAssign: operators.check_compound_assign,

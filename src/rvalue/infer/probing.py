@@ -9,7 +9,8 @@ from msgspec import Struct
 
 from rvalue.infer.autoderef import autoderef
 from rvalue.infer.context import Context
-from rvalue.names.definitions import Def, DefKind
+from rvalue.names.definitions import Crate, Def, DefKind
+from rvalue.names.features import unstable_feature
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.types import terms
@@ -76,12 +77,12 @@ class Probe:
         return None
 
     def _by_preference(self, *groups: list[Candidate]) -> Iterator[list[list[Candidate]]]:
-        """An unstable item of the library is used only if nothing else fits."""
+        """An unstable item whose feature is off is used only if nothing else fits."""
         groups = tuple([group for group in groups if group])
-        if not self._cx.owner.crate.is_library:
-            stable = [[each for each in group if not each.item.is_unstable] for group in groups]
-            if sum(map(len, stable)) < sum(map(len, groups)):
-                yield stable
+        crate = self._cx.owner.crate
+        usable = [[each for each in group if _is_usable(each.item, crate)] for group in groups]
+        if sum(map(len, usable)) < sum(map(len, groups)):
+            yield usable
         yield list(groups)
 
     # Candidates
@@ -207,3 +208,9 @@ def _adjustments(step: Ty, is_unsized: bool) -> Iterator[tuple[Autoref, Ty]]:
     yield "&mut", terms.ref(step, True)
     if step.kind == terms.POINTER and step.head:
         yield "*const", terms.pointer(step.pointee)
+
+
+def _is_usable(item: Def, crate: Crate) -> bool:
+    if not item.is_unstable or item.crate is crate:
+        return True
+    return bool(crate.features) and unstable_feature(item) in crate.features

@@ -11,11 +11,13 @@ from rvalue.mir.body import Body
 from rvalue.names.definitions import Def, DefKind
 from rvalue.query.memo import query
 from rvalue.source.diagnostics import Cyclic
+from rvalue.source.errors import Unanalysable
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.closures import ClosureDef
 from rvalue.types.display import show
 from rvalue.types.terms import Args, Ty
+from rvalue.workspace.known.intrinsics import has_fallback, is_intrinsic
 
 if TYPE_CHECKING:
     from rvalue.machine.core import Machine
@@ -64,6 +66,11 @@ class Function:
                 declarations += path.target.members(definition.name)
         return any(each.attribute("track_caller") is not None for each in declarations)
 
+    @property
+    def has_code(self) -> bool:
+        definition = self.definition
+        return has_fallback(definition) if self.kind == "intrinsic" else definition.has_body
+
     def is_small(self, characters: int) -> bool:
         span = self.definition.span
         return self.closure is not None or span.end - span.start <= characters
@@ -82,7 +89,10 @@ class Functions:
         return self._resolve(definition, args)
 
     def lang(self, name: str, args: Args = ()) -> Function:
-        return self.get(self.types.lang(name), args)
+        try:
+            return self.get(self.types.lang(name), args)
+        except Unanalysable as missing:
+            raise Unsupported(str(missing)) from None
 
     def of_type(self, ty: Ty) -> Function:
         """Of a function item, or of a closure that is used as a function."""
@@ -130,7 +140,7 @@ class Functions:
 
     def body(self, function: Function) -> Body:
         definition, mir = function.definition, self.machine.mir
-        if not definition.has_body:
+        if not function.has_code:
             if definition.crate.spec.is_abridged:
                 raise Unsupported(
                     f"the bundled library has only the signature of `{definition.name}`"
@@ -164,7 +174,7 @@ class Functions:
             return self.intern("constructor", definition, args)
         if definition.lang == "drop_in_place":
             return self.intern("glue", definition, args)
-        if definition.crate.is_library and definition.attribute("rustc_intrinsic"):
+        if is_intrinsic(definition):
             return self.intern("intrinsic", definition, args)
         instance = self.types.revealed.resolve(definition, args)
         if instance is None or any(arg.flags & terms.HAS_UNKNOWN for arg in instance.args):

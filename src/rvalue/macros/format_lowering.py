@@ -1,4 +1,4 @@
-"""`format_args!` as plain Rust, in the form that the library has expected since 1.93.
+"""`format_args!` as plain Rust.
 
     {
         super let args = (&a, &b);
@@ -6,7 +6,8 @@
         unsafe { Arguments::new(b"template", &args) }
     }
 
-The template's encoding is documented in `core/src/fmt/mod.rs`.
+Only the last line depends on the library, and `format_encoding` writes it. How long the borrows
+live has changed between releases too, but that is for the rule set to say.
 """
 
 from __future__ import annotations
@@ -17,20 +18,12 @@ from typing import Final
 
 from rvalue.macros.calls import BuiltinCall
 from rvalue.macros.format_arguments import Argument, ArgumentUse, FormatArguments, Slot
-from rvalue.macros.format_strings import DEFAULT_FLAGS, MAX_COUNT
-from rvalue.macros.host import MacroError, MacroFailure
+from rvalue.macros.format_encoding import encoder_for
+from rvalue.macros.format_strings import DEFAULT_FLAGS
+from rvalue.macros.host import MacroFailure
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.tokens import IDENT, Token
-
-_LONG_TEXT: Final = 0x80
-_PLACEHOLDER: Final = 0xC0
-_HAS_FLAGS: Final = 0x01
-_HAS_WIDTH: Final = 0x02
-_HAS_PRECISION: Final = 0x04
-_HAS_INDEX: Final = 0x08
-_WIDTH_IS_INDEX: Final = 0x10
-_PRECISION_IS_INDEX: Final = 0x20
 
 _PLAIN: Final = ("new_display", DEFAULT_FLAGS)
 _INTEGER_BITS: Final = {"": 31, "isize": 63, "usize": 64} | {
@@ -39,8 +32,7 @@ _INTEGER_BITS: Final = {"": 31, "isize": 63, "usize": 64} | {
 
 
 def lower_format_arguments(format: FormatArguments, call: BuiltinCall) -> ast.Expr:
-    if call.host.has_lang_item("format_count") or not call.host.has_lang_item("format_arguments"):
-        raise MacroFailure(call.site, "`format_args!` needs the library of Rust 1.93 or later")
+    encoder = encoder_for(call.host, format.span)
     is_constant = not format.arguments
     _absorb_nested(format, call)
     _fold_literals(format)
@@ -50,12 +42,9 @@ def lower_format_arguments(format: FormatArguments, call: BuiltinCall) -> ast.Ex
     span = format.span
     texts = [piece for piece in format.pieces if isinstance(piece, str)]
     if len(texts) == len(format.pieces):
-        text = ast.LiteralExpr(_moved(format.string_span, span), "str", "".join(texts))
-        constructor = "from_str" if is_constant else "from_str_nonconst"
-        return ast.Call(span, ast.LangItemExpr(span, "format_arguments", constructor), [text])
+        return encoder.only_text("".join(texts), _moved(format.string_span, span), is_constant)
 
-    encoder = _Encoder(span)
-    template = ast.LiteralExpr(span, "bytes", encoder.encode(format.pieces))
+    result = encoder.with_arguments(format.pieces, ast.Borrow(span, False, _args(span)))
     borrows: list[ast.Expr] = [
         ast.Borrow(_moved(each.value.span, span), False, each.value, of_format_argument=True)
         for each in format.arguments
@@ -68,10 +57,8 @@ def lower_format_arguments(format: FormatArguments, call: BuiltinCall) -> ast.Ex
         field = ast.Field(field_span, _args(span), positions[argument], span)
         callee = ast.LangItemExpr(place, "format_argument", constructor)
         formatters.append(ast.Call(place, callee, [field]))
-    new = ast.LangItemExpr(span, "format_arguments", "new")
-    result = ast.Call(span, new, [template, ast.Borrow(span, False, _args(span))])
     statements = [_bind_args(ast.Tuple(span, borrows)), _bind_args(ast.Array(span, formatters))]
-    return ast.Block(span, statements, ast.Block(span, [], result, is_unsafe=True))
+    return ast.Block(span, statements, result)
 
 
 def _moved(position: Span, owner: Span) -> Span:
@@ -182,69 +169,3 @@ def _literal_text(value: ast.Expr) -> str | None:
         fits = value.value.bit_length() <= _INTEGER_BITS.get(value.suffix, -1)
         return str(value.value) if fits else None
     return None
-
-
-class _Encoder:
-    """Writes the template. `uses` becomes the array: each argument once for each way it is used."""
-
-    def __init__(self, span: Span) -> None:
-        self.uses: dict[tuple[Argument, str], ArgumentUse] = {}
-        self._span = span
-        self._indexes: dict[tuple[Argument, str], int] = {}
-        self._template = bytearray()
-        self._next_index = 0
-
-    def encode(self, pieces: list[str | Slot]) -> bytes:
-        texts: list[str] = []
-        for piece in pieces:
-            if isinstance(piece, str):
-                texts.append(piece)
-            else:
-                self._write_text("".join(texts).encode())
-                texts.clear()
-                self._write_slot(piece)
-        self._write_text("".join(texts).encode())
-        return bytes(self._template) + b"\0"
-
-    def _write_text(self, text: bytes) -> None:
-        start = 0
-        while start < len(text):
-            end = min(start + MAX_COUNT, len(text))
-            while end < len(text) and text[end] & 0xC0 == 0x80:  # Inside a character.
-                end -= 1
-            length = end - start
-            if length < _LONG_TEXT:
-                self._template.append(length)
-            else:
-                self._template += bytes([_LONG_TEXT]) + length.to_bytes(2, "little")
-            self._template += text[start:end]
-            start = end
-
-    def _index(self, use: ArgumentUse, constructor: str) -> int:
-        key = use.argument, constructor
-        self.uses[key] = use
-        if len(self.uses) > MAX_COUNT:
-            raise MacroError(self._span, "too many format arguments")
-        return self._indexes.setdefault(key, len(self._indexes))
-
-    def _write_slot(self, slot: Slot) -> None:
-        index = self._index(slot.value, slot.constructor)
-        header, fields = _PLACEHOLDER, b""
-        if slot.flags != DEFAULT_FLAGS:
-            header |= _HAS_FLAGS
-            fields += slot.flags.to_bytes(4, "little")
-        for count, is_present, is_index in (
-            (slot.width, _HAS_WIDTH, _WIDTH_IS_INDEX),
-            (slot.precision, _HAS_PRECISION, _PRECISION_IS_INDEX),
-        ):
-            if isinstance(count, ArgumentUse):
-                header |= is_present | is_index
-                fields += self._index(count, "from_usize").to_bytes(2, "little")
-            elif count:
-                header |= is_present
-                fields += count.to_bytes(2, "little")
-        if index != self._next_index:
-            header |= _HAS_INDEX
-            fields += index.to_bytes(2, "little")
-        self._next_index = index + 1
-        self._template += bytes([header]) + fields

@@ -9,6 +9,7 @@ from rvalue.names import attributes
 from rvalue.names.blocks import collect_inner_items
 from rvalue.names.collection import Collector
 from rvalue.names.definitions import Crate, Def, DefKind
+from rvalue.names.marked_items import adopt_marked_items
 from rvalue.names.module_files import Folder
 from rvalue.names.scopes import Import, Scope
 from rvalue.source.errors import InputError
@@ -54,6 +55,7 @@ def collect_crate(crate: Crate, on_file: Callable[[], None] | None = None) -> No
     for holder in collector.holders_of_impls:
         collect_inner_items(holder)
     collector.check_imports()
+    adopt_marked_items(crate)
 
 
 def _read_attributes(crate: Crate, written: list[ast.Attribute]) -> None:

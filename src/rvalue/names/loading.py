@@ -17,6 +17,7 @@ from rvalue.query.cache import code_version, digest
 from rvalue.source.stack import with_deep_stack
 from rvalue.workspace.crates import CrateSpec
 from rvalue.workspace.files import rust_files
+from rvalue.workspace.known.marked_items import MARKED_ITEMS
 from rvalue.workspace.project import Project
 
 _KIND: Final = "index"
@@ -71,7 +72,8 @@ class Loader:
 
     def _open_index(self, crate: Crate) -> None:
         version = code_version("syntax", "macros", "names")
-        key = digest(version, sys.byteorder, crate.spec.key)
+        marks = [table.written for table in MARKED_ITEMS]
+        key = digest(version, marks, sys.byteorder, crate.spec.key)
         if self._install(crate, self._cache.map(_KIND, key)):
             return
         with self._cache.locked(_KIND, key):

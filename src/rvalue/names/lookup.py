@@ -214,8 +214,12 @@ class Lookup:
             prelude = self.prelude(crate)
             if type(prelude) is Def:
                 found = self.member(prelude, name, namespace, crate.root)
-                if found is None and namespace == MACROS and prelude.crate is not crate:
-                    found = self.member(prelude.crate.root, name, MACROS, crate.root)
+                if found is None and namespace == MACROS:
+                    # std has a prelude of its own, but is `no_std`, and so gets core's macros.
+                    is_own = prelude.crate is crate
+                    root = self.extern_prelude(crate, "core") if is_own else prelude.crate.root
+                    if type(root) is Def:
+                        found = self.member(root, name, MACROS, crate.root)
         return found or (PRIMITIVES.get(name) if namespace == TYPES else None)
 
     def prelude(self, crate: Crate) -> Meaning | None:

@@ -11,3 +11,7 @@ class InputError(RvalueError):
 
 class LimitError(InputError):
     """The input is past one of the stated limits."""
+
+
+class Unanalysable(RvalueError):
+    """The input may be fine, but we cannot go on with this part of it: it is an unknown."""

@@ -8,7 +8,7 @@ from types import FrameType, TracebackType
 from msgspec import Struct
 
 from rvalue.source.diagnostics import Unknown
-from rvalue.source.errors import RvalueError
+from rvalue.source.errors import RvalueError, Unanalysable
 from rvalue.source.spans import Span
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__))
@@ -20,6 +20,7 @@ class Failure(Struct):
     span: Span | None  # The Rust code that was being worked on, if that is known.
     is_bug: bool  # Otherwise the input is at fault: it is unreadable, or past a limit.
     traceback: str = ""
+    is_unknown: bool = False  # Neither is at fault.
 
     def as_unknown(self, around: Span) -> Unknown:
         return Unknown(self.span or around, self.message)
@@ -30,7 +31,7 @@ def describe_failure(error: Exception, around: Span | None = None) -> Failure:
     import traceback
 
     if isinstance(error, RvalueError):
-        return Failure(str(error), around, is_bug=False)
+        return Failure(str(error), around, False, is_unknown=isinstance(error, Unanalysable))
     if isinstance(error, MemoryError):
         return Failure("out of memory", around, is_bug=False)
     innermost = _innermost(error.__traceback__)

@@ -12,7 +12,8 @@ from typing import Any, ParamSpec, TypeVar
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_STACK_BYTES = 256 << 20  # Address space only: a page costs memory once it is reached.
+# Address space only: a page costs memory once it is reached. Windows refuses 256 MiB or more.
+_STACK_BYTES = 255 << 20
 _MAX_FRAMES = 200_000
 _FIRST_FRAME_SLOTS = (1 << 17) + 1
 _THREAD_NAME = "rvalue-deep-stack"

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Protocol, cast
 from rvalue.names.definitions import Def, DefKind
 from rvalue.names.impls import ImplKey
 from rvalue.source.diagnostics import Findings
+from rvalue.source.errors import Unanalysable
 from rvalue.syntax import ast
 from rvalue.types import bounds, interner_gc, terms
 from rvalue.types.environment import Environment
@@ -32,7 +33,7 @@ ADT_KINDS = (DefKind.STRUCT, DefKind.ENUM, DefKind.UNION)
 FUNCTION_KINDS = (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
 
 
-class MissingLangItem(Exception):
+class MissingLangItem(Unanalysable):
     def __init__(self, name: str) -> None:
         super().__init__(f"the standard library in use has no `{name}` lang item")
 

@@ -142,7 +142,7 @@ def ancestors(
     """The selected impl, then those that it specializes and inherits its missing items from."""
     assert selection.impl is not None
     yield selection.impl, selection.args
-    if selection.impl.crate.is_library:
+    if _may_specialize(selection.impl):
         goal = terms.resolve(goal)
         others = [each for each in _possible_impls(solver, goal) if each[0] is not selection.impl]
         fitting = [each for each in others if _applies(solver, *each, goal) is not False]
@@ -185,8 +185,13 @@ def _winnow(solver: Solver, goal: Ty, candidates: list[tuple[Def, Ty]]) -> list[
 
 
 def _is_specialized(trait: Def) -> bool:
-    """Only the library may specialize, and where that guides inference the trait is private."""
-    return trait.crate.is_library and trait.visibility is not None
+    """Where specializing guides inference, the trait is private."""
+    return trait.visibility is not None and _may_specialize(trait)
+
+
+def _may_specialize(definition: Def) -> bool:
+    features = definition.crate.features
+    return "min_specialization" in features or "specialization" in features
 
 
 def _applies(solver: Solver, impl: Def, header: Ty, goal: Ty) -> bool | None:

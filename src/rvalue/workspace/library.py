@@ -10,29 +10,33 @@ from msgspec import Struct
 
 from rvalue.query.cache import Cache
 from rvalue.source.errors import InputError
-from rvalue.workspace.crates import CrateSpec, Package
+from rvalue.workspace.crates import EDITIONS, CrateSpec, Package
 from rvalue.workspace.files import Files
+from rvalue.workspace.library_release import release_of
 from rvalue.workspace.pages import PageFiles
 from rvalue.workspace.targets import Target
 from rvalue.workspace.toolchain import Toolchain
 
+_HERE = os.path.dirname(os.path.abspath(__file__))
 # Each crate, and those of its dependencies that we read.
 _CRATES = {
     "core": (),
     "alloc": ("core",),
-    "std_detect": ("core", "alloc"),
+    "cfg_if": ("core",),
+    "std_detect": ("core", "alloc", "cfg_if"),
     "hashbrown": ("core", "alloc"),
-    "std": ("core", "alloc", "std_detect", "hashbrown"),
+    "std": ("core", "alloc", "cfg_if", "std_detect", "hashbrown"),
     "proc_macro": ("core", "alloc", "std"),
 }
-# Most installations lack hashbrown's source, so a small table of our own always stands in for it.
-_HASH_TABLE = os.path.join(os.path.dirname(os.path.abspath(__file__)), "hash_table")
-_BUNDLED = os.path.join(os.path.dirname(os.path.abspath(__file__)), "bundled")
+# Installations lack the source of these, so small crates of our own stand in for them.
+_STAND_INS = {"hashbrown": "hash_table", "cfg_if": "cfg_if"}
+_OLDER_FOLDERS = {"std_detect": "stdarch/crates/std_detect"}
+_BUNDLED = os.path.join(_HERE, "bundled")
 _PUBLIC_CRATES = ("core", "alloc", "std", "proc_macro")
 _UNREAD_DEPENDENCIES = (
-    *("addr2line", "cfg_if", "compiler_builtins", "dlmalloc", "libc", "miniz_oxide"),
+    *("addr2line", "compiler_builtins", "dlmalloc", "libc", "miniz_oxide"),
     *("object", "panic_abort", "panic_unwind", "rustc_demangle", "rustc_literal_escaper"),
-    *("unwind", "wasi", "wasip2", "windows_link"),
+    *("unwind", "wasi", "wasip2", "windows_link", "windows_targets"),
 )
 # The widest SIMD instruction sets are twice the size of the rest of core, and seldom used.
 _STDARCH = "stdarch/crates/core_arch/src"
@@ -45,7 +49,8 @@ _SKIPPED = (
     *(f"{_STDARCH}/{name}" for name in ("arm_shared/neon", "hexagon", "loongarch", "mips")),
     *(f"{_STDARCH}/{name}" for name in ("powerpc", "s390x")),
 )
-_TESTED_RELEASES = (95, 96)
+OLDEST_RELEASE, NEWEST_RELEASE = 85, 97  # Of those that are tested.
+_FIRST_IN_EDITION_2024 = 87
 _DISTRIBUTION_FOLDERS = ("/usr/src", "/usr/local/src")
 
 
@@ -62,6 +67,24 @@ class Library(Struct):
         return self.pages or self.root
 
     @property
+    def minor(self) -> int | None:
+        """The 89 of 1.89.0."""
+        release = re.match(r"1\.(\d+)", self.version or "")
+        return int(release[1]) if release else None
+
+    @property
+    def edition(self) -> int:
+        """It shows in the user's code, through the library's macros. Pages have no manifest."""
+        try:
+            with open(os.path.join(self.root, "core", "Cargo.toml"), "rb") as manifest:
+                stated = re.search(rb'^edition *= *"(\d+)"', manifest.read(), re.MULTILINE)
+        except OSError:
+            stated = None
+        if stated and int(stated[1]) in EDITIONS:
+            return int(stated[1])
+        return 2021 if self.minor is not None and self.minor < _FIRST_IN_EDITION_2024 else 2024
+
+    @property
     def caveats(self) -> list[str]:
         """What the user should know before trusting results that rest on this library."""
         found = []
@@ -73,10 +96,17 @@ class Library(Struct):
             )
         if self.origin not in ("--library", "RUST_SRC_PATH") and os.environ.get("RUST_SRC_PATH"):
             found.append("RUST_SRC_PATH is ignored, since there is no core/src/lib.rs under it")
-        release = re.match(r"1\.(\d+)", self.version or "")
-        if release and int(release[1]) not in _TESTED_RELEASES:
-            tested = " and ".join(f"1.{minor}" for minor in _TESTED_RELEASES)
-            found.append(f"the library is Rust {self.version}'s; rvalue is tested with {tested}")
+        if self.minor is not None and self.minor < OLDEST_RELEASE:
+            found.append(
+                f"the library is Rust {self.version}'s, and rvalue needs that of "
+                f"1.{OLDEST_RELEASE} or later, so much may be unknown; run `rustup update` and "
+                "`rustup component add rust-src`, or pass `--library DIR` with a newer one"
+            )
+        elif self.minor is not None and self.minor > NEWEST_RELEASE:
+            found.append(
+                f"the library is Rust {self.version}'s, and rvalue is tested up to "
+                f"1.{NEWEST_RELEASE}; `rvalue doctor` lists what it no longer finds there"
+            )
         return found
 
     def crates(self, target: Target, cache: Cache) -> dict[str, CrateSpec]:
@@ -86,12 +116,17 @@ class Library(Struct):
         cfg = cfg.without("target_feature")
         skipped = tuple(os.path.join(self.root, *path.split("/")) for path in _SKIPPED)
         specs: dict[str, CrateSpec] = {}
+        edition = self.edition
         for name, needs in _CRATES.items():
             files = PageFiles(self.pages, self.root, cache) if self.pages else Files()
             folder = os.path.join(self.root, name)
             root = os.path.join(folder, "src", "lib.rs")
-            if name == "hashbrown" and self.origin != "bundled":
-                files, folder, root = Files(), _HASH_TABLE, os.path.join(_HASH_TABLE, "lib.rs")
+            if name in _STAND_INS and self.origin != "bundled":
+                files, folder = Files(), os.path.join(_HERE, _STAND_INS[name])
+                root = os.path.join(folder, "lib.rs")
+            elif name in _OLDER_FOLDERS and not files.exists(root):
+                folder = os.path.join(self.root, *_OLDER_FOLDERS[name].split("/"))
+                root = os.path.join(folder, "src", "lib.rs")
             if not files.exists(root):
                 continue
             dependencies = {other: specs[other] for other in needs if other in specs}
@@ -99,7 +134,7 @@ class Library(Struct):
             specs[name] = CrateSpec(
                 name=name,
                 root=root,
-                edition=2024,
+                edition=2024 if name in _STAND_INS else edition,
                 cfg=cfg,
                 files=files,
                 env={"STD_ENV_ARCH": cfg.values("target_arch")[0]},
@@ -153,14 +188,14 @@ def _in_folder(folder: str, origin: str, version: str | None = None) -> Library 
     folder = os.path.abspath(folder)
     for root in (folder, os.path.join(folder, "library")):
         if os.path.isfile(os.path.join(root, "core", "src", "lib.rs")):
-            named = re.search(r"rustc-(\d+\.\d+\.\d+)", root)
-            return Library(root, origin, version or (named[1] if named else None))
+            return Library(root, origin, version or release_of(root, ".rs"))
     return _in_pages(folder, origin, version)
 
 
 def _in_pages(pages: str, origin: str, version: str | None) -> Library | None:
     if not os.path.isfile(os.path.join(pages, "core", "lib.rs.html")):
         return None
+    version = version or release_of(pages, ".rs.html")
     # rustc's own messages name the library's files in this style.
     root = os.path.join(os.path.abspath(os.sep), "rustc", version or "docs", "library")
     return Library(root, origin, version, pages)

@@ -8,10 +8,10 @@ from msgspec.structs import replace
 
 from rvalue.mir.body import Call, NamedConst
 from rvalue.names.definitions import Def, DefKind
+from rvalue.names.features import feature_in
 from rvalue.source.diagnostics import Diagnostic, Note
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
-from rvalue.syntax.tokens import Group
 from rvalue.types import bounds
 from rvalue.types.context import Types
 from rvalue.types.display import show
@@ -212,8 +212,4 @@ def _const_feature(subject: Def) -> str | None:
     attribute = subject.attribute("rustc_const_unstable")
     if attribute is None and subject.kind is DefKind.ASSOC_FUNCTION and subject.parent:
         attribute = subject.parent.attribute("rustc_const_unstable")
-    if attribute is None:
-        return None
-    words = [each for tree in attribute.trees if isinstance(tree, Group) for each in tree.trees]
-    names = [each.text for each in words]
-    return names[names.index("feature") + 2].strip('"') if "feature" in names[:-2] else None
+    return feature_in(attribute) if attribute else None

@@ -147,7 +147,7 @@ class Calls:
             site, depth = site.caller, depth + 1
         if site.function is function or depth >= _MAX_DEPTH:
             return None
-        if not function.definition.has_body:
+        if not function.has_code:
             return None
         if policy.is_const and self.machine.constants.error_in(function.definition):
             return None

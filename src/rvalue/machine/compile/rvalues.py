@@ -18,6 +18,7 @@ from rvalue.names.definitions import DefKind
 from rvalue.types import floats, terms
 from rvalue.types.integers import Integer
 from rvalue.types.terms import Ty
+from rvalue.workspace.known.intrinsics import LINKER_MARKS
 
 _NUMBERS = (terms.INT, terms.BOOL, terms.CHAR)
 _POINTERS = (terms.POINTER, terms.FN_PTR, terms.REF)
@@ -95,6 +96,8 @@ class Rvalues:
             return constants.promoted(operand.body, variables.args), 0
         if type(operand) is mir.StaticRef:
             definition = operand.definition
+            if definition in LINKER_MARKS:
+                return self.unit.linker.machine.memory.constant_bytes(b"\0"), 0
             foreign = definition.is_foreign and self.unit.linker.policy.foreign_static(definition)
             return foreign or constants.static(definition), 0
         param = variables.type(cast(mir.ParamConst, operand).param)

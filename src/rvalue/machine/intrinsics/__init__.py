@@ -9,6 +9,7 @@ from rvalue.machine.compile.code import Code
 from rvalue.machine.functions import Function
 from rvalue.machine.intrinsics import language, numbers, pointers
 from rvalue.machine.intrinsics.table import EXPANSIONS, IntrinsicCall
+from rvalue.workspace.known.intrinsics import intrinsic_name
 
 if TYPE_CHECKING:
     from rvalue.machine.compile.calls import Calls
@@ -17,9 +18,6 @@ _FAMILIES = (language, numbers, pointers)  # Each enters its own into the table.
 
 
 def expand_intrinsic(calls: Calls, function: Function, arguments: Sequence[Code]) -> Code | None:
-    name = function.definition.name
+    name = intrinsic_name(function.definition)
     expansion = EXPANSIONS.get(name)
-    if expansion is None and name.endswith(("f32", "f64")):
-        name = name[:-3].removesuffix("_")
-        expansion = EXPANSIONS.get(name)
     return expansion(IntrinsicCall(calls, function, name), *arguments) if expansion else None

@@ -35,6 +35,14 @@ def _store(use: IntrinsicCall, pointer: Code, value: Code) -> Code:
     return UNIT
 
 
+@intrinsic("box_new")
+def _box(use: IntrinsicCall, value: Code) -> Code:
+    allocate, shape = use.machine.functions.lang("exchange_malloc"), use.shape
+    pointer = use.unit.atom(use.calls.direct(allocate, [number(shape.size), number(shape.align)]))
+    store(use.unit, use.address(pointer), shape, value)
+    return pointer
+
+
 @intrinsic("offset")
 def _offset(use: IntrinsicCall, pointer: Code, count: Code) -> Code:
     unit, size = use.unit, use.machine.layouts.of(use.types[0].pointee).size

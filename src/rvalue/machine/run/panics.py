@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from rvalue.machine.allocations import Pointer, marker
 from rvalue.machine.compile.functions import compile_function
-from rvalue.machine.faults import Abort, Unwind
+from rvalue.machine.faults import Abort, Unsupported, Unwind
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
 from rvalue.machine.run.shims import cut, cut_with
@@ -22,7 +22,10 @@ _PANICKING = "std::panicking"
 
 @cut_with("core::panicking::*::panic_impl")
 def _handler(runtime: Runtime, _: Function) -> Function:
-    return runtime.function(f"{_PANICKING}::panic_handler")
+    try:
+        return runtime.function(f"{_PANICKING}::panic_handler")
+    except Unsupported:
+        return runtime.function(f"{_PANICKING}::begin_panic_handler")
 
 
 @cut_with(f"{_PANICKING}::default_hook")

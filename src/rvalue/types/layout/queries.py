@@ -10,7 +10,8 @@ from msgspec.structs import replace
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.limits import MAX_NESTING
 from rvalue.syntax import ast
-from rvalue.syntax.tokens import Group
+from rvalue.syntax.literals import parse_literal
+from rvalue.syntax.tokens import LITERAL, Group
 from rvalue.types import terms
 from rvalue.types.display import show
 from rvalue.types.layout.data import (
@@ -268,4 +269,8 @@ def _attribute_number(adt: Def, name: str) -> int | None:
     attribute = adt.attribute(name)
     if attribute is None:
         return None
-    return int(cast(Group, attribute.trees[0]).trees[0].text.replace("_", ""), 0)
+    token = attribute.trees[0]
+    while isinstance(token, Group):  # The parentheses, and a macro's fragment inside them.
+        token = token.trees[0]
+    value = parse_literal(token).value if token.kind == LITERAL else None
+    return value if isinstance(value, int) else None

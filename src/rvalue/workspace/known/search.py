@@ -41,13 +41,16 @@ def _spelled(program: Any, spelling: str) -> Any:
     if "::" not in spelling:
         kind, _, name = spelling.partition(":")
         return program.lang(name) if kind == "lang" else program.diagnostic_item(name)
-    first, *segments = spelling.split("::")
+    first = spelling.partition("::")[0]
     names = (first, *LIBRARY_CRATES) if first in LIBRARY_CRATES else (first,)
-    for name in dict.fromkeys(names):
-        for crate in [crate for crate in program.crates if crate.name == name]:
-            for candidate in _candidates(crate.root, segments):
-                if candidate.kind.name != "MACRO" and is_at(candidate, spelling):
-                    return candidate
+    crates = [each for name in dict.fromkeys(names) for each in program.crates if each.name == name]
+    return next(filter(None, (find_in_crate(crate, spelling) for crate in crates)), None)
+
+
+def find_in_crate(crate: Any, path: str) -> Any:
+    for candidate in _candidates(crate.root, path.split("::")[1:]):
+        if candidate.kind.name != "MACRO" and is_at(candidate, path):
+            return candidate
     return None
 
 

@@ -49,6 +49,10 @@ class Table(Generic[T]):
         """A set of items, to be asked with `in`."""
         return Table(needed_by, dict.fromkeys(entries, True))
 
+    @property
+    def written(self) -> list[str]:
+        return list(self._facts)
+
     def entries(self) -> Iterator[tuple[Entry, T]]:
         for written, fact in self._facts.items():
             for entry in parse_entries(written):

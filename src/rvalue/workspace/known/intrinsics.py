@@ -1,0 +1,51 @@
+"""Which functions are intrinsics, and the name by which the machine knows each."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, Final
+
+from rvalue.workspace.known.table import Table
+
+# Statics that the compiler defines, and that the library reads only so that linking needs them.
+LINKER_MARKS: Final = Table.of("`run`", "alloc::alloc::__rust_no_alloc_shim_is_unstable?")
+
+_OTHER_NAMES: Final = {
+    "min_align_of": "align_of",
+    "min_align_of_val": "align_of_val",
+    "typed_swap": "typed_swap_nonoverlapping",
+    "rint": "round_ties_even",
+    "nearbyint": "round_ties_even",
+    "roundeven": "round_ties_even",
+    "minimum_number_nsz": "minnum",
+    "maximum_number_nsz": "maxnum",
+}
+# There is one for each float type. Up to 1.88 there was one for each atomic ordering, too.
+_VARIANT: Final = re.compile(r"_?f(32|64)$|(_(seqcst|acquire|release|acqrel|relaxed|unordered))+$")
+
+
+def is_intrinsic(function: Any) -> bool:
+    """Takes a `Def`."""
+    if "intrinsics" not in function.crate.features and not function.crate.is_library:
+        return False
+    if function.is_foreign:
+        return getattr(function.written, "abi", None) == "rust-intrinsic"
+    return function.attribute("rustc_intrinsic") is not None or _is_magic_box_new(function)
+
+
+def has_fallback(function: Any) -> bool:
+    """Up to 1.86, one that only the compiler can supply had a body too, which panics."""
+    return function.has_body and not function.attribute("rustc_intrinsic_must_be_overridden")
+
+
+def intrinsic_name(function: Any) -> str:
+    if _is_magic_box_new(function):
+        return "box_new"
+    name = _VARIANT.sub("", function.name)
+    return _OTHER_NAMES.get(name, name)
+
+
+def _is_magic_box_new(function: Any) -> bool:
+    """In 1.85 `Box::new` calls itself, and the compiler allocates with `exchange_malloc`."""
+    is_box_new = function.diagnostic_item == "box_new"
+    return is_box_new and function.crate.program.lang("exchange_malloc") is not None
