@@ -5,7 +5,8 @@ import random
 import pytest
 
 import rvalue
-from rvalue.driver.check import check_definition, messages_of
+from rvalue.driver.check import messages_of
+from rvalue.driver.crate_check import check_definition
 from rvalue.driver.levels import lint_levels
 from support import write_files
 

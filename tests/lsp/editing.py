@@ -82,7 +82,7 @@ class Desk:
         return other
 
     def view(self, name=None):
-        editor = Editor(self.settings, self.documents, self.disk_changes)
+        editor = Editor(self.settings, dict(self.documents), self.disk_changes)
         return self.service.view(editor, self._uri(name))
 
     def ask(self, question, *arguments, name=None):
@@ -105,9 +105,9 @@ class Desk:
 
     def diagnostics(self, name=None):
         while True:
-            found, is_final = self.ask(diagnose, name=name)
-            if is_final:
-                return found
+            diagnosis = self.ask(diagnose, name=name)
+            if not diagnosis.left:
+                return diagnosis.found
 
     def codes(self, name=None):
         return [(each.code, each.range.start.line + 1) for each in self.diagnostics(name)]

@@ -14,8 +14,9 @@ DRAIN = """
 
 
 def apply(desk, action):
-    [edits] = action.edit.changes.values()
-    return desk.open(edited(desk.text(), edits))
+    [change] = action.edit.document_changes
+    assert change.text_document.version == desk.documents[change.text_document.uri].version
+    return desk.open(edited(desk.text(), change.edits))
 
 
 def test_a_lint_is_fixed_also_after_edits_and_with_crlf(tmp_path):

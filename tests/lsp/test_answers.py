@@ -48,7 +48,7 @@ def test_no_hint_for_an_unknown_type_or_in_a_macros_definition(tmp_path):
             String::new().len();
         }
     """)
-    assert desk.hinted() == ["String::new().len();«drop String»"]
+    assert desk.hinted() == ["fn f«partly analysed»() {", "String::new().len();«drop String»"]
 
 
 def test_tests_are_analysed_unless_turned_off(tmp_path):

@@ -99,7 +99,7 @@ async def test_a_session_on_text_that_was_never_saved(client, tmp_path):
     asked = types.CodeActionParams(document, relock.range, types.CodeActionContext([relock]))
     [action] = await client.text_document_code_action_async(asked)
     assert codes_of(action.diagnostics) == ("relock",)
-    change(client, uri, edited("\n" + QUEUE, action.edit.changes[uri]))
+    change(client, uri, edited("\n" + QUEUE, action.edit.document_changes[0].edits))
     await diagnostics(client, uri)
     assert [label for *_, label in await hints(client, uri)] == [guard, guard]
     change(client, uri, QUEUE)

@@ -56,6 +56,7 @@ class Crate:
         """What limits the analysis: cargo is absent, say, or a build script failed."""
         return list(self._analysis.project.notes)
 
+    @with_deep_stack
     def check(
         self, *, allow: Iterable[str] = (), warn: Iterable[str] = (), deny: Iterable[str] = ()
     ) -> list[Message]:

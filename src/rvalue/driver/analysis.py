@@ -7,10 +7,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar, cast
 
+from msgspec.structs import replace
+
 from rvalue.driver import parallel
 from rvalue.query.cache import code_stamp, digest
 from rvalue.semantics.rule_sets import rule_set
 from rvalue.source.failures import Failure, describe_failure
+from rvalue.workspace.files import Files
 
 if TYPE_CHECKING:
     from rvalue.driver.transfer import Transfer
@@ -56,6 +59,19 @@ class Analysis:
         other = Analysis(self.project, self.spec, rules=rules, jobs=self.jobs)
         other._base, other.failures, other.limits = self, self.failures, self.limits
         return other
+
+    def with_text(self, texts: Mapping[str, str]) -> Analysis:
+        """The same crate with these files replaced. The others are not parsed again."""
+        old = self.spec.files
+        files = Files({**old.overlay, **{old.absolute(path): text for path, text in texts.items()}})
+        files.base = old.base
+        files.adopt(old)
+        spec = replace(self.spec, files=files)
+        options = replace(self.project.options, overlay=files.overlay)
+        project = replace(self.project, roots=[spec], options=options)
+        edited = Analysis(project, spec, rules=self.rules, jobs=self.jobs)
+        edited.failures = self.failures
+        return edited
 
     @property
     def settings(self) -> Mapping[str, object]:
@@ -123,9 +139,30 @@ class Analysis:
 
         A definition that `enter` refuses is left out with all inside it, and stays unexpanded.
         """
+        return self._walk([self.program.local.root], enter)
+
+    def items(self) -> Iterator[Def]:
+        """The definitions that are in no body, but for modules and variants. None is expanded."""
         from rvalue.names.definitions import DefKind
 
         pending = [self.program.local.root]
+        while pending:
+            definition = pending.pop()
+            if definition.kind is not DefKind.MODULE:
+                yield definition
+            if definition.kind is not DefKind.ENUM:
+                pending += reversed(definition.children)
+
+    def within(self, item: Def) -> Iterator[Def]:
+        """One of `items`, and the definitions inside it that are not among those."""
+        from rvalue.names.definitions import DefKind
+
+        members = () if item.kind is DefKind.ENUM else set(item.children)
+        return self._walk([item], lambda each: each not in members)
+
+    def _walk(self, pending: list[Def], enter: Callable[[Def], bool] | None) -> Iterator[Def]:
+        from rvalue.names.definitions import DefKind
+
         while pending:
             definition = pending.pop()
             if enter is None or enter(definition):
@@ -160,7 +197,7 @@ class Analysis:
     def _map_forked(
         self, function: Callable[[Def], T], bodies: Sequence[Def]
     ) -> Iterator[tuple[Def, T | Failure]]:
-        transfer = self._transfer
+        transfer = self.transfer
 
         def task(number: int) -> bytes:
             known = len(self.failures)
@@ -196,23 +233,36 @@ class Analysis:
         cache, options = self.project.cache, self.project.options
         if options.overlay:  # Unsaved text seldom comes twice.
             return compute()
-        transfer = self._transfer
-        configuration = (self.project.target.triple, self.rules, repr((self.settings, self.limits)))
-        key = digest(code_stamp(), self.spec.key, self.project.file, configuration, question)
-        files = [spec.files for spec in transfer.specs if not spec.is_library]
+        transfer = self.transfer
+        key = digest(self.configuration, self.spec.key, self.project.file, question)
         if not options.fresh and (saved := cache.get("results", key)):
             observed, kept = transfer.decode(saved)
-            if all(each.unchanged(stamps) for each, stamps in zip(files, observed, strict=True)):
+            if self.is_unchanged(observed):
                 return cast(T, kept)
         result = compute()
         if not self.failures:
             with contextlib.suppress(RecursionError):  # It is then too deep to keep.
-                data = transfer.encode(([each.observed for each in files], result))
+                data = transfer.encode((self.observed(), result))
                 cache.put("results", key, data)
         return result
 
     @cached_property
-    def _transfer(self) -> Transfer:
+    def configuration(self) -> str:
+        """A digest of all that a result rests on, apart from the files that `observed` tells of."""
+        options = self.project.target.triple, self.rule_set.name, self.settings, self.limits
+        return digest(code_stamp(), self.spec.configuration, repr(options))
+
+    def observed(self) -> list[dict[str, str]]:
+        """The stamps of the files that were read so far: the crate's, then each dependency's."""
+        return [dict(spec.files.observed) for spec in self.transfer.specs if not spec.is_library]
+
+    def is_unchanged(self, observed: Sequence[Mapping[str, str]]) -> bool:
+        """For stamps that were taken under the same `configuration`."""
+        specs = (spec for spec in self.transfer.specs if not spec.is_library)
+        return all(spec.files.unchanged(each) for spec, each in zip(specs, observed, strict=True))
+
+    @cached_property
+    def transfer(self) -> Transfer:
         from rvalue.driver.transfer import Transfer
 
         return Transfer(self.spec)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from rvalue.driver.analysis import Analysis
 from rvalue.driver.diff import gaps_outside, two_sides, written_bodies
@@ -27,7 +26,7 @@ from rvalue.source.errors import InputError
 from rvalue.source.failures import Failure
 from rvalue.source.files import SourceFile, decode_source, display_path
 from rvalue.source.spans import Span
-from rvalue.workspace.files import Files, is_inside
+from rvalue.workspace.files import is_inside
 
 
 class Fixes(Struct):
@@ -63,7 +62,7 @@ def fix_crates(
     files: dict[str, FileChange] = {}
     for crate in crates:
         if files:
-            crate = with_text(crate, {path: each.new for path, each in files.items()})
+            crate = crate.with_text({path: each.new for path, each in files.items()})
         bodies = [
             each
             for each in written_bodies(crate)
@@ -171,21 +170,8 @@ def _plan_repairs(crate: Analysis, bodies: Sequence[Def], tally: Fixes) -> Plan:
     return plan
 
 
-def with_text(crate: Analysis, texts: Mapping[str, str]) -> Analysis:
-    """The same crate, loaded afresh with these files replaced."""
-    old = crate.spec.files
-    files = Files({**old.overlay, **{old.absolute(path): text for path, text in texts.items()}})
-    files.base = old.base
-    spec = replace(crate.spec, files=files)
-    options = replace(crate.project.options, overlay=files.overlay)
-    project = replace(crate.project, roots=[spec], options=options)
-    edited = Analysis(project, spec, rules=crate.rules, jobs=crate.jobs)
-    edited.failures = crate.failures
-    return edited
-
-
 def _reload(crate: Analysis, rules: Sequence[str | None], texts: Mapping[str, str]) -> Edited:
-    edited = with_text(crate, texts)
+    edited = crate.with_text(texts)
     analyses = [edited.with_rules(rules[0])]
     analyses += [analyses[0].with_rules(name) for name in rules[1:]]
 

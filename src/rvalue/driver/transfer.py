@@ -23,6 +23,7 @@ _CRATE_FILE = "_crate_file"
 class Transfer:
     def __init__(self, root: CrateSpec) -> None:
         self.specs = list(root.closure())[::-1]
+        self._files_met: set[str] = set()
         self._recipes: dict[type, Callable[[Any], _Recipe]] = {
             **dict.fromkeys(_with_subclasses(Span), _span),
             Expansion: _expansion,
@@ -38,10 +39,16 @@ class Transfer:
         pickler.dump(result)
         return buffer.getvalue()
 
+    def encode_with_files(self, result: object) -> tuple[bytes, set[str]]:
+        """Also the paths of the files that it has positions in."""
+        self._files_met.clear()
+        return self.encode(result), set(self._files_met)
+
     def decode(self, data: bytes) -> Any:
         return _Reader(data, self.specs).load()
 
     def _file(self, file: SourceFile) -> _Recipe:
+        self._files_met.add(file.path)
         for number, spec in enumerate(self.specs):
             if spec.files.owns(file):
                 return _crate_file, (number, file.path, file.edition)

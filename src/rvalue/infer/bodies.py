@@ -34,7 +34,6 @@ class Inference:
         self._edition_at = edition_at or (lambda span: span.edition)
         self._bodies: dict[Def, typed.TypedBody] = {}
         self._under_way: set[Def] = set()
-        self._revealed: set[Def] = set()  # Other code has seen through their `impl Trait`.
 
     def typed_body(self, definition: Def) -> typed.TypedBody:
         body = self._bodies.get(definition)
@@ -59,15 +58,7 @@ class Inference:
     def hidden_types(self, definition: Def) -> dict[OpaqueDef, Ty] | None:
         if definition in self._under_way or not definition.has_body:
             return None
-        hidden = self.typed_body(definition).hidden_types
-        if hidden:
-            self._revealed.add(definition)
-        return hidden
-
-    def discard(self, definition: Def) -> bool:
-        """Drops a body whose code has changed. False if other types may rest on the old one."""
-        self._bodies.pop(definition, None)
-        return definition not in self._revealed
+        return self.typed_body(definition).hidden_types
 
     def _infer(self, definition: Def) -> typed.TypedBody:
         written = definition.body()

@@ -7,9 +7,9 @@ from typing import Final
 
 from lsprotocol import types
 
-from rvalue.lsp.diagnostics import convert
+from rvalue.driver.live import Def
+from rvalue.lsp.diagnostics import convert, is_shown
 from rvalue.lsp.view import View
-from rvalue.names.definitions import Def, DefKind
 from rvalue.source.diagnostics import Edit
 from rvalue.source.spans import Span
 from rvalue.workspace.crates import EDITIONS
@@ -31,7 +31,7 @@ def actions_in(
     is_invoked = context.trigger_kind != types.CodeActionTriggerKind.Automatic
     actions: list[types.CodeAction] = []
     for definition in view.definitions_between(start, end):
-        if definition.has_body and definition.kind is not DefKind.ANON_CONST:
+        if definition.has_body:
             if is_wanted(_REPAIR):
                 actions += _repairs(view, definition, selected, context.diagnostics)
             if is_wanted(_MIGRATION) and is_invoked:
@@ -43,7 +43,6 @@ def _repairs(
     view: View, definition: Def, selected: types.Range, reported: Sequence[types.Diagnostic]
 ) -> Iterator[types.CodeAction]:
     """The editor may have `reported` an error of rustc's that we can fix but do not publish."""
-    from rvalue.driver.live.fixes import repairs_of
     from rvalue.rewrite import REPAIRABLE
 
     def is_selected(span: Span) -> bool:
@@ -52,14 +51,13 @@ def _repairs(
         lines = view.lines.range(here) if here else None
         return lines is not None and _share_a_line(lines, selected)
 
-    if not view.crate.is_current(definition):
-        view.crate.check(definition)
-    codes = [each.code for each in view.crate.diagnostics(definition) if is_selected(each.span)]
+    found = view.crate.check.findings_of([definition]).diagnostics
+    codes = [each.code for each in found if is_shown(view, each) and is_selected(each.span)]
     if not any(code in REPAIRABLE for code in (*codes, *(each.code for each in reported))):
         return
-    for fix in repairs_of(view.crate, definition).fixes:
+    for fix in view.crate.repairs(definition).fixes:
         if any(is_selected(each.span) for each in fix.answers):
-            answered = [found for each in fix.answers if (found := convert(view, each))]
+            answered = [shown for each in fix.answers if (shown := convert(view, each))]
             title = fix.title[:1].upper() + fix.title[1:]
             title += f" ({fix.warning})" if fix.warning else ""
             edit = _workspace_edit(view, fix.edits)
@@ -71,10 +69,8 @@ def _share_a_line(first: types.Range, second: types.Range) -> bool:
 
 
 def _migration(view: View, definition: Def) -> Iterator[types.CodeAction]:
-    from rvalue.driver.live.fixes import migration_of
-
     before, after = str(view.crate.analysis.spec.edition), view.settings.rules or str(EDITIONS[-1])
-    plan = migration_of(view.crate, definition, before, after) if before != after else None
+    plan = view.crate.migration(definition, before, after) if before != after else None
     if plan and plan.edits:
         title = f"Keep the {before} drop order of `{definition.name}` under {after}"
         if plan.left:
@@ -90,4 +86,14 @@ def _workspace_edit(view: View, edits: Sequence[Edit]) -> types.WorkspaceEdit:
         assert location is not None
         text = edit.replacement.replace("\n", line_end)
         changes.setdefault(location.uri, []).append(types.TextEdit(location.range, text))
-    return types.WorkspaceEdit(changes=changes)
+    if not view.client.takes_versions:
+        return types.WorkspaceEdit(changes=changes)
+    # With its version, an edit that comes after the next keystroke is refused, not misplaced.
+    return types.WorkspaceEdit(
+        document_changes=[
+            types.TextDocumentEdit(
+                types.OptionalVersionedTextDocumentIdentifier(uri, view.version(uri)), each
+            )
+            for uri, each in changes.items()
+        ]
+    )

@@ -27,7 +27,7 @@ class Backend:
             reply = await asyncio.wrap_future(pool.submit(worker.answer, editor, uri, question))
         except BrokenExecutor:
             note = "the analysis was killed, perhaps for memory, and starts again"
-            reply = Reply(notes=[note], is_spent=True)
+            reply = Reply(was_killed=True, notes=[note], is_spent=True)
         if reply.is_spent and pool is self._pool:
             pool.shutdown(wait=False)
             self._pool = _start()
@@ -41,6 +41,7 @@ class Backend:
 
 
 def _start() -> ProcessPoolExecutor:
+    worker.leave_deleted_folder()
     os.environ["PYTHONSAFEPATH"] = "1"  # Or a Python file in the project could stand for a module.
     pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), worker.prepare)
     pool.submit(bool)  # The process starts with its first task, and can import meanwhile.

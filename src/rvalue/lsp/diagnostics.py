@@ -7,35 +7,49 @@ from collections.abc import Iterator
 from typing import Final
 
 from lsprotocol import types
+from msgspec import Struct
 
 from rvalue.lsp.view import View
 from rvalue.lsp.wording import without_places
 from rvalue.source.diagnostics import Diagnostic
+from rvalue.source.lints import lint_of
 
 _SLICE_SECONDS: Final = 0.05
 
 
-def diagnose(view: View) -> tuple[list[types.Diagnostic] | None, bool]:
-    """What is known after a slice of work, and whether that is final.
+class Diagnosis(Struct):
+    """What is known after a slice of work. It is final when no item of the crate is `left`."""
 
-    Edited bodies come first, and until they are done there is nothing to tell. The others keep
-    their earlier lints until they have been looked at again.
-    """
-    crate, deadline = view.crate, time.monotonic() + _SLICE_SECONDS
-    definitions = list(view.file.definitions())
-    unchecked = [each for each in definitions if not crate.is_checked(each)]
-    for definition in unchecked or [each for each in definitions if not crate.is_current(each)]:
-        crate.check(definition)
-        if time.monotonic() > deadline:
+    found: list[types.Diagnostic] | None  # None until the document's own items are checked.
+    left: int = 0
+    crate: str = ""
+
+
+def diagnose(view: View) -> Diagnosis:
+    """The document's items come first. The lints that span the crate have to wait for the rest."""
+    check, deadline = view.crate.check, time.monotonic() + _SLICE_SECONDS
+    own, name = view.crate.items(view.source), view.crate.analysis.spec.name
+    had_own = any(each in check.pending for each in own)
+    while time.monotonic() < deadline:
+        item = next(
+            (each for each in (own if had_own else check.pending) if each in check.pending), None
+        )
+        if item is None:
             break
-    if not all(map(crate.is_checked, unchecked)):
-        return None, False
-    found = [each for definition in definitions for each in crate.diagnostics(definition)]
-    found += view.file.findings().diagnostics if view.settings.shows_errors else []
-    converted = (convert(view, each) for each in found)
+        check.run([item])
+    if any(each in check.pending for each in own) or (check.pending and not had_own):
+        return Diagnosis(None, len(check.pending), name)
+    found = check.findings_of(own) if check.pending else check.conclusion()
+    converted = (convert(view, each) for each in found.diagnostics if is_shown(view, each))
     distinct = {(str(each.range), each.message): each for each in converted if each}
-    in_order = sorted(distinct.values(), key=lambda each: each.range.start)
-    return in_order, all(map(crate.is_current, definitions))
+    in_order = sorted(distinct.values(), key=lambda each: (each.range.start, each.message))
+    return Diagnosis(in_order, len(check.pending), name)
+
+
+def is_shown(view: View, diagnostic: Diagnostic) -> bool:
+    """What rustc reports, the editor has from rust-analyzer."""
+    lint = lint_of(diagnostic.code)
+    return view.settings.shows_errors or (lint is not None and not lint.is_rustcs)
 
 
 def convert(view: View, diagnostic: Diagnostic) -> types.Diagnostic | None:

@@ -8,17 +8,15 @@ from typing import Final, TypeVar
 from lsprotocol import types
 
 from rvalue.driver.explain.results import Explanation
-from rvalue.infer import typed
+from rvalue.driver.live import Def
 from rvalue.lsp.view import View
-from rvalue.lsp.wording import about_temporary, code_block, markdown, prose
-from rvalue.names.definitions import Def, DefKind
+from rvalue.lsp.wording import Code, Paragraph, Sentences, about_temporary, markup
 from rvalue.report.explain.wording import expression_mark
 from rvalue.source.diagnostics import Diagnostic
 from rvalue.source.spans import Span
 
 T = TypeVar("T")
 
-_CONSTANTS: Final = (DefKind.CONST, DefKind.STATIC, DefKind.ASSOC_CONST, DefKind.VARIANT)
 _MAX_STEPS: Final = 5_000_000  # Hints wait meanwhile, so a hover gives up sooner than `eval`.
 _MAX_LINES: Final = 40
 _MAX_CHARACTERS: Final = 4000
@@ -26,21 +24,18 @@ _MAX_CHARACTERS: Final = 4000
 
 def hover_at(view: View, position: types.Position) -> types.Hover | None:
     offset = view.lines.offset(position)
-    sections: list[tuple[Span, list[str]]] = []
+    sections: list[tuple[Span, list[Paragraph]]] = []
     for definition in view.definitions_between(offset, offset):
-        if definition.kind in _CONSTANTS:
-            names = [(definition.written.name_span, definition)]
-            sections += [(at, _value(view, each)) for at, each in _at(view, offset, names)]
-        explanation = view.crate.explanation(definition, with_expressions=True)
-        if explanation is not None:
-            used = _at(view, offset, _constants_used(view, definition))
-            sections += [(at, _value(view, each)) for at, each in used]
+        named = _at(view, offset, view.crate.constants_named(definition))
+        sections += [(at, _value(view, each)) for at, each in named]
+        explanation = view.crate.explanation(definition, True)
+        if isinstance(explanation, Explanation):
             sections += _in_body(view, offset, explanation)
     sections = [(span, paragraphs) for span, paragraphs in sections if paragraphs]
     if not sections:
         return None
-    texts = dict.fromkeys("\n\n".join(paragraphs) for _, paragraphs in sections)
-    return types.Hover(markdown("\n\n---\n\n".join(texts)), view.lines.range(sections[0][0]))
+    distinct = dict.fromkeys(tuple(paragraphs) for _, paragraphs in sections)
+    return types.Hover(markup(view, *distinct), view.lines.range(sections[0][0]))
 
 
 def _at(view: View, offset: int, things: Iterable[tuple[Span, T]]) -> list[tuple[Span, T]]:
@@ -51,7 +46,7 @@ def _at(view: View, offset: int, things: Iterable[tuple[Span, T]]) -> list[tuple
     return [(at, thing) for at, thing in around if at.end - at.start == least]
 
 
-def _in_body(view: View, offset: int, found: Explanation) -> Iterator[tuple[Span, list[str]]]:
+def _in_body(view: View, offset: int, found: Explanation) -> Iterator[tuple[Span, list[Paragraph]]]:
     expressions = _at(view, offset, ((each.span, each) for each in found.expressions))[:1]
     if expressions and _is_filler(expressions[0][0], offset):
         return
@@ -70,9 +65,9 @@ def _in_body(view: View, offset: int, found: Explanation) -> Iterator[tuple[Span
         label = expression_mark(expression).label
         label = label.replace(f"type {expression.type}", f"type `{expression.type}`", 1)
         subject = "This" if expression.is_binding else "A"
-        yield at, [prose(f"{subject} {label}.")]
+        yield at, [Sentences(f"{subject} {label}.")]
     for at, unknown in _at(view, offset, ((each.span, each) for each in found.unknown))[:1]:
-        yield at, [prose(f"Not analysed: {unknown.reason}.")]
+        yield at, [Sentences(f"Not analysed: {unknown.reason}.")]
 
 
 def _is_filler(expression: Span, offset: int) -> bool:
@@ -82,29 +77,19 @@ def _is_filler(expression: Span, offset: int) -> bool:
     )
 
 
-def _constants_used(view: View, definition: Def) -> Iterator[tuple[Span, Def]]:
-    for expr in typed.walk(view.crate.analysis.inference.typed_body(definition).value):
-        if isinstance(expr, typed.NamedConstant | typed.Static):
-            yield expr.span, expr.definition
-
-
-def _value(view: View, definition: Def) -> list[str]:
-    from rvalue.consteval.decoding import is_plain_enum
+def _value(view: View, definition: Def) -> list[Paragraph]:
     from rvalue.consteval.values import Integer
     from rvalue.report.eval.text import declaration, one_line
 
-    has_value = definition.has_body
-    if definition.kind is DefKind.VARIANT and definition.parent is not None:
-        has_value = is_plain_enum(definition.parent)
-    constant = view.crate.value(definition, _MAX_STEPS) if has_value else None
+    constant = view.crate.value(definition, _MAX_STEPS)
     if constant is None:
         return []
     if constant.problem is not None:
         problem = constant.problem
         reason = problem.message if isinstance(problem, Diagnostic) else problem.reason
-        return [prose(f"`{definition.name}` has no known value: {reason}.")]
+        return [Sentences(f"`{definition.name}` has no known value: {reason}.")]
     text = declaration(constant)
     if isinstance(constant.value, Integer) and abs(constant.value.number) > 9:
         text += f" // {one_line(constant.value, as_hex=True)}"
     shown = "\n".join(text.split("\n")[:_MAX_LINES])[:_MAX_CHARACTERS]
-    return [code_block(shown if shown == text else f"{shown}\n// `rvalue eval` shows the rest")]
+    return [Code(shown if shown == text else f"{shown}\n// `rvalue eval` shows the rest")]

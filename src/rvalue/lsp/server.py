@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import os
 import re
 from collections.abc import Callable
@@ -10,25 +11,32 @@ from functools import partial
 from typing import Final, TypeVar
 
 from lsprotocol import types
-from msgspec.structs import replace
-from pygls.exceptions import JsonRpcContentModified
+from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
 from rvalue import __version__
 from rvalue.lsp.actions import KINDS, actions_in
 from rvalue.lsp.backend import Backend
-from rvalue.lsp.diagnostics import diagnose
+from rvalue.lsp.diagnostics import Diagnosis, diagnose
 from rvalue.lsp.hints import hints_in
 from rvalue.lsp.hover import hover_at
-from rvalue.lsp.settings import Document, Editor, Settings
+from rvalue.lsp.progress import Progress
+from rvalue.lsp.settings import Client, Document, Editor, Settings, with_choices
 from rvalue.lsp.view import View
-from rvalue.lsp.worker import Reply
+from rvalue.lsp.worker import Reply, leave_deleted_folder
+from rvalue.source.errors import InputError
 
 T = TypeVar("T")
 
 _PAUSE_SECONDS: Final = 0.03  # Keystrokes that come closer together are checked as one.
-_WATCHED: Final = ("**/*.rs", "**/Cargo.toml", "**/Cargo.lock")
+_PROGRESS_AFTER_SECONDS: Final = 0.5
+_WATCHED: Final = (
+    "**/*.rs",
+    "**/Cargo.{toml,lock}",
+    "**/.cargo/{config,config.toml}",
+    "**/{rust-toolchain,rust-toolchain.toml}",
+)
 _SURROGATE: Final = re.compile("[\ud800-\udfff]")
 
 
@@ -37,7 +45,8 @@ class Server(LanguageServer):
         # pygls also ends lines at form feeds and U+2028, so it would misplace a partial change.
         super().__init__("rvalue", __version__, types.TextDocumentSyncKind.Full)
         self.was_shut_down = False
-        self._settings = settings
+        self.initial_choices: object = None
+        self._started_with = self._settings = settings
         self._backend = Backend()
         self._turn = asyncio.Lock()
         self._documents: dict[str, Document] = {}  # The one that was touched last comes last.
@@ -45,6 +54,8 @@ class Server(LanguageServer):
         self._published: dict[str, tuple[int, list[types.Diagnostic]]] = {}
         self._publishing: asyncio.Task[None] | None = None
         self._said: set[str] = set()
+        self._progress = Progress(self)
+        self._are_hints_stale = False
 
     def serve(self) -> None:
         for method, handler, options in _FEATURES:
@@ -58,10 +69,12 @@ class Server(LanguageServer):
 
     def read(self, uri: str, text: str, version: int) -> None:
         path = to_fs_path(uri)
+        leave_deleted_folder()
         made_up = os.path.abspath(re.sub(r"\W", "_", uri) + ".rs")
         text = _SURROGATE.sub("\ufffd", text)
         self._documents.pop(uri, None)
         self._documents[uri] = Document(uri, path or made_up, text, version, path is not None)
+        self._are_hints_stale |= len(self._documents) > 1
         self._publish_anew()
 
     def knows(self, uri: str) -> bool:
@@ -76,19 +89,29 @@ class Server(LanguageServer):
         self._disk_changes += 1
         self._publish_anew()
 
+    def configure(self, section: object) -> None:
+        try:
+            settings = with_choices(self._started_with, section)
+        except InputError as error:
+            self._say(str(error))
+        else:
+            if settings != self._settings:
+                self._settings = settings
+                self._publish_anew()
+                self.refresh_hints()
+
     # Questions
 
-    async def ask(self, uri: str, question: Callable[[View], T]) -> T | None:
-        """The positions in a question are void once the document has changed."""
-        document = self._documents.get(uri)
-        if document is None:
-            return None
+    async def ask(self, uri: str, question: Callable[[View], T], newest: bool = False) -> T | None:
+        """About the text as it is now; with `newest`, as it is when the question's turn comes."""
+        return (await self._reply(uri, question, newest)).answer
+
+    async def _reply(self, uri: str, question: Callable[[View], T], newest: bool) -> Reply[T]:
+        editor = self._editor()
         async with self._turn:
-            if self._documents.get(uri) is not document:
-                raise JsonRpcContentModified
-            encoding = str(types.PositionEncodingKind(self.workspace.position_encoding).value)
-            settings = replace(self._settings, encoding=encoding)
-            editor = Editor(settings, dict(self._documents), self._disk_changes)
+            editor = self._editor() if newest else editor
+            if uri not in editor.documents:
+                return Reply()
             # Even if the request is cancelled, the turn lasts as long as the work.
             asking = asyncio.ensure_future(self._backend.ask(editor, uri, question))
             try:
@@ -97,16 +120,30 @@ class Server(LanguageServer):
                 self._relay(await asking)
                 raise
         self._relay(reply)
-        return reply.answer
+        return reply
+
+    def _editor(self) -> Editor:
+        can = self.client_capabilities
+        hover = can.text_document.hover if can.text_document else None
+        edits = can.workspace.workspace_edit if can.workspace else None
+        client = Client(
+            encoding=str(types.PositionEncodingKind(self.workspace.position_encoding).value),
+            reads_markdown=types.MarkupKind.Markdown in ((hover and hover.content_format) or ()),
+            takes_versions=bool(edits and edits.document_changes),
+        )
+        return Editor(self._settings, dict(self._documents), self._disk_changes, client)
 
     def _relay(self, reply: Reply[T]) -> None:
         for entry in reply.log:
             self.window_log_message(types.LogMessageParams(types.MessageType.Error, entry))
         for note in reply.notes:
-            if note not in self._said:
-                self._said.add(note)
-                kind = types.MessageType.Warning
-                self.window_show_message(types.ShowMessageParams(kind, f"rvalue: {note}"))
+            self._say(note)
+
+    def _say(self, note: str) -> None:
+        if note not in self._said:
+            self._said.add(note)
+            kind = types.MessageType.Warning
+            self.window_show_message(types.ShowMessageParams(kind, f"rvalue: {note}"))
 
     # Diagnostics
 
@@ -121,14 +158,35 @@ class Server(LanguageServer):
     async def _publish_all(self) -> None:
         """A lint follows calls, so an edit to one document can change those of another."""
         await asyncio.sleep(_PAUSE_SECONDS)
-        for uri, document in reversed(list(self._documents.items())):
-            is_final = False
-            while not is_final:
-                found, is_final = await self.ask(uri, diagnose) or ([], True)
-                if found is not None and self._published.get(uri) != (document.version, found):
+        async with self._progress.shown_after(_PROGRESS_AFTER_SECONDS):
+            # Each document gets what its own items give, before any waits for its whole crate.
+            documents = list(self._documents.values())[::-1]
+            unfinished = [each for each in documents if not await self._publish(each)]
+            if self._are_hints_stale:  # The edit may have changed those of other documents.
+                self._are_hints_stale = False
+                self.refresh_hints()
+            for document in unfinished:
+                while not await self._publish(document):
+                    pass
+
+    async def _publish(self, document: Document) -> bool:
+        """Works until there is something to tell of the document. Returns whether that is final."""
+        uri, has_died = document.uri, False
+        while True:
+            reply = await self._reply(uri, diagnose, newest=True)
+            if reply.was_killed:
+                if has_died:  # What was published stays: it is nearer the truth than nothing is.
+                    return True
+                has_died = True
+                continue
+            diagnosis = reply.answer or Diagnosis([])
+            self._progress.report(diagnosis.crate, diagnosis.left)
+            if (found := diagnosis.found) is not None:
+                if self._published.get(uri) != (document.version, found):
                     self._published[uri] = document.version, found
                     published = types.PublishDiagnosticsParams(uri, found, document.version)
                     self.text_document_publish_diagnostics(published)
+                return not diagnosis.left
 
     def refresh_hints(self) -> None:
         """For a change that the editor cannot know to affect its open documents."""
@@ -137,7 +195,24 @@ class Server(LanguageServer):
             self.workspace_inlay_hint_refresh(None)
 
 
-def _initialized(ls: Server, _params: types.InitializedParams) -> None:
+def _initialize(ls: Server, params: types.InitializeParams) -> None:
+    ls.initial_choices = params.initialization_options
+
+
+async def _configured(ls: Server, params: types.DidChangeConfigurationParams | None) -> None:
+    """Some clients send their settings, and others wait to be asked."""
+    section = params.settings if params else None
+    section = section.get("rvalue") if isinstance(section, dict) else None
+    workspace = ls.client_capabilities.workspace
+    if section is None and workspace and workspace.configuration:
+        asked = types.ConfigurationParams([types.ConfigurationItem(section="rvalue")])
+        with contextlib.suppress(JsonRpcException, ValueError):
+            [section] = await ls.workspace_configuration_async(asked)
+    ls.configure(section or ls.initial_choices)
+
+
+async def _initialized(ls: Server, _params: types.InitializedParams) -> None:
+    ls.configure(ls.initial_choices)
     workspace = ls.client_capabilities.workspace
     watching = workspace.did_change_watched_files if workspace else None
     if watching and watching.dynamic_registration:
@@ -146,6 +221,7 @@ def _initialized(ls: Server, _params: types.InitializedParams) -> None:
         method = types.WORKSPACE_DID_CHANGE_WATCHED_FILES
         registration = types.Registration("files", method, options)
         ls.client_register_capability(types.RegistrationParams([registration]))
+    await _configured(ls, None)
 
 
 def _opened(ls: Server, params: types.DidOpenTextDocumentParams) -> None:
@@ -177,7 +253,9 @@ def _shut_down(ls: Server, _params: None) -> None:
 
 
 async def _hints(ls: Server, params: types.InlayHintParams) -> list[types.InlayHint] | None:
-    return await ls.ask(params.text_document.uri, partial(hints_in, shown=params.range))
+    return await ls.ask(
+        params.text_document.uri, partial(hints_in, shown=params.range), newest=True
+    )
 
 
 async def _hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
@@ -190,6 +268,8 @@ async def _actions(ls: Server, params: types.CodeActionParams) -> list[types.Cod
 
 
 _FEATURES: Final[list[tuple[str, Callable[..., object], object]]] = [
+    (types.INITIALIZE, _initialize, None),
+    (types.WORKSPACE_DID_CHANGE_CONFIGURATION, _configured, None),
     (types.INITIALIZED, _initialized, None),
     (types.TEXT_DOCUMENT_DID_OPEN, _opened, None),
     (types.TEXT_DOCUMENT_DID_CHANGE, _changed, None),

@@ -1,11 +1,13 @@
-"""Explanations as Markdown, for hovers and for the tooltips of hints."""
+"""Explanations for hovers and for the tooltips of hints, as Markdown or as plain text."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Final
 
 from lsprotocol import types
+from msgspec import Struct
 
 from rvalue.driver.explain.results import Temporary
 from rvalue.lsp.view import View
@@ -13,48 +15,89 @@ from rvalue.report.explain import wording
 from rvalue.report.text import printable_lines
 
 _CLOSURE_PLACE: Final = re.compile(r"@[^{}]*:\d+:\d+(?=\})")
-_CODE_OR_MARKUP: Final = re.compile(r"(`[^`]*`)|([\\`*_<>\[\]&])")
-_LONGEST_SHORT_TYPE: Final = 24
+# Some editors show a backslash as it is, so a word that Markdown would misread becomes code.
+_CODE_OR_MARKUP: Final = re.compile(r"(`[^`]*`)|(`)|([^\s`()]*(?:[\\*_<\[]|&#?\w+;)[^\s`(),;]*)")
+_TYPE_ARGUMENTS: Final = re.compile(r"([<>])(?<!->)")
+_LONGEST_SHORT_TYPE: Final = 32
 
 
-def markdown(*paragraphs: str) -> types.MarkupContent:
-    return types.MarkupContent(types.MarkupKind.Markdown, "\n\n".join(paragraphs))
+class Code(Struct, frozen=True):
+    text: str
 
 
-def code_block(code: str) -> str:
-    """The fence is longer than any run of backticks in the code."""
-    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", code))])
-    return f"{fence}rust\n{printable_lines(without_places(code))}\n{fence}"
-
-
-def prose(sentence: str) -> str:
+class Sentences(Struct, frozen=True):
     """Our sentences quote code in backticks. Nothing else in them is markup."""
-    text = printable_lines(without_places(sentence)).replace("\n", " ")
-    return _CODE_OR_MARKUP.sub(lambda found: found[1] or f"\\{found[2]}", text)
+
+    text: str
+    stressed: str = ""  # A last sentence.
+
+
+Paragraph = Code | Sentences
+
+
+def markup(view: View, *sections: Sequence[Paragraph]) -> types.MarkupContent:
+    if view.client.reads_markdown:
+        kind, show, rule = types.MarkupKind.Markdown, _markdown, "\n\n---\n\n"
+    else:
+        kind, show, rule = types.MarkupKind.PlainText, _plain, "\n\n"
+    return types.MarkupContent(kind, rule.join("\n\n".join(map(show, each)) for each in sections))
+
+
+def _plain(paragraph: Paragraph) -> str:
+    text = printable_lines(without_places(paragraph.text))
+    if isinstance(paragraph, Code):
+        return text
+    return f"{text} {paragraph.stressed}".replace("\n", " ").rstrip()
+
+
+def _markdown(paragraph: Paragraph) -> str:
+    if isinstance(paragraph, Code):  # The fence is longer than any run of backticks in the code.
+        fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", paragraph.text))])
+        return f"{fence}rust\n{_plain(paragraph)}\n{fence}"
+    text = _CODE_OR_MARKUP.sub(
+        lambda found: found[1] or ("\\`" if found[2] else f"`{found[3]}`"),
+        _plain(Sentences(paragraph.text)),
+    )
+    return f"{text} **{paragraph.stressed}**" if paragraph.stressed else text
 
 
 def without_places(text: str) -> str:
-    """A closure's type names its line, which an edit above it would outdate."""
+    """A closure's type names its file and line, which is only noise beside the code itself."""
     return _CLOSURE_PLACE.sub("", text)
 
 
 def short_type(text: str) -> str:
+    """The innermost arguments go first, and never the first level: that tells which lock it is."""
     text = without_places(text).replace("<'_>", "").replace("'_, ", "")
-    if len(text) <= _LONGEST_SHORT_TYPE:
-        return text
-    head, bracket, _ = text.partition("<")
-    is_named = bracket and head.isidentifier()
-    return f"{head}<…>" if is_named else f"{text[: _LONGEST_SHORT_TYPE - 1]}…"
+    for depth in range(text.count("<"), 1, -1):
+        if len(text) <= _LONGEST_SHORT_TYPE:
+            break
+        text = _cut_at(text, depth)
+    longest = 2 * _LONGEST_SHORT_TYPE
+    return text if len(text) <= longest else f"{text[: longest - 1]}…"
 
 
-def about_temporary(temporary: Temporary, view: View) -> list[str]:
+def _cut_at(text: str, limit: int) -> str:
+    """With `…` for the arguments at that depth."""
+    kept, depth = [], 0
+    for piece in _TYPE_ARGUMENTS.split(text):
+        depth -= piece == ">"
+        if depth < limit:
+            kept.append(piece)
+        depth += piece == "<"
+        if piece == "<" and depth == limit:
+            kept.append("…")
+    return "".join(kept)
+
+
+def about_temporary(temporary: Temporary, view: View) -> list[Paragraph]:
     sentences = [*temporary.remarks, temporary.rule.statement]
     sentences += wording.exceptions(temporary, everything=False)
     return [
-        code_block(temporary.type),
-        prose(f"A temporary, because {temporary.cause}.") + f" **{_fate(temporary, view)}**",
-        prose(" ".join(sentences)),
-        f"`[{temporary.rule.identifier}]`",
+        Code(temporary.type),
+        Sentences(f"A temporary, because {temporary.cause}.", _fate(temporary, view)),
+        Sentences(" ".join(sentences)),
+        Sentences(f"`[{temporary.rule.identifier}]`"),
     ]
 
 

@@ -1,7 +1,7 @@
 """The process that analyses.
 
-It is apart from the one that speaks the protocol so that it can be replaced: spans and tokens are
-hidden from the garbage collector, so only the end of a process frees a crate that was unloaded.
+It is apart from the one that speaks the protocol so that it can be replaced: when it is killed,
+and when the versions of a crate that edits left behind have made it large.
 """
 
 from __future__ import annotations
@@ -26,11 +26,12 @@ from rvalue.source.stack import with_deep_stack
 
 T = TypeVar("T")
 
-_MAX_GROWTH: Final = 5_000_000  # Objects, since the first crate was unloaded: some 400 MB.
+_MAX_GROWTH: Final = 5_000_000  # Objects, since the first crate was loaded: some 400 MB.
 
 
 class Reply(Struct, Generic[T]):
     answer: T | None = None  # None if the document could not be analysed.
+    was_killed: bool = False  # Then the lack of an answer says nothing of the document.
     notes: list[str] = []  # What the user should see.
     log: list[str] = []
     is_spent: bool = False  # The process holds enough garbage to be replaced.
@@ -43,8 +44,9 @@ class _Worker:
 
     def answer(self, editor: Editor, uri: str, question: Callable[[View], T]) -> Reply[T]:
         service, reply = self._service, Reply[T]()
-        discarded, failures = service.discarded, []
+        loads, failures = service.loads, []
         try:
+            leave_deleted_folder()
             view = service.view(editor, uri)
             reply.answer = question(view) if view else None
         except Exception as error:
@@ -54,10 +56,18 @@ class _Worker:
         reply.notes += service.notes
         service.notes.clear()
         reply.log += map(_log_entry, (*failures, *service.take_failures()))
-        if service.discarded > discarded:
+        if service.loads > loads:
             self._usual_size = self._usual_size or sys.getallocatedblocks()
             reply.is_spent = sys.getallocatedblocks() - self._usual_size > _MAX_GROWTH
         return reply
+
+
+def leave_deleted_folder() -> None:
+    """The editor names every file in full, so any working folder will do."""
+    try:
+        os.getcwd()
+    except FileNotFoundError:
+        os.chdir(os.sep)
 
 
 def _log_entry(failure: Failure) -> str:

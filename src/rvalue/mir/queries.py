@@ -49,14 +49,6 @@ class Mir:
         found: T = self._clients[make]
         return found
 
-    def discard(self, definition: Def) -> None:
-        """Drops a body whose code has changed, and all that the checks learnt across bodies."""
-        built = self._built.pop(definition, None)
-        for body in built.family() if built else ():
-            self._move_paths.pop(body, None)
-        self._elaborated.pop(definition, None)
-        self._clients.clear()
-
     def built(self, definition: Def) -> Body:
         body = self._built.get(definition)
         if body is None:

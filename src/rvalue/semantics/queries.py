@@ -39,10 +39,6 @@ class Semantics:
             found = self._bodies[definition] = BodySemantics(self, typed)
         return found
 
-    def discard(self, definition: Def) -> None:
-        """Drops a body whose code has changed."""
-        self._bodies.pop(definition, None)
-
 
 class BodySemantics:
     """One body. A temporary is named by the value expression that it holds."""

@@ -39,6 +39,10 @@ class SourceFile:
         return self._text
 
     @property
+    def is_read(self) -> bool:
+        return self._text is not None
+
+    @property
     def line_starts(self) -> Sequence[int]:
         if self._line_starts is None:
             lengths = (len(line) + 1 for line in self.text.split("\n"))

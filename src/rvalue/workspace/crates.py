@@ -83,11 +83,16 @@ class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
         """
         folders = [self.package.directory] if self.package else []
         folders += [self.env["OUT_DIR"]] if "OUT_DIR" in self.env else []
+        stamps = [self.files.stamp(self.root), *map(self.files.folder_stamp, folders)]
+        return digest(self.configuration, stamps)
+
+    @cached_property
+    def configuration(self) -> str:
+        """As `key`, but an edit to the crate's own files leaves it as it is."""
         return digest(
             (self.name, self.root, self.files.absolute(self.root), self.edition, self.kind),
             (self.cfg.key, sorted(self.env.items()), sorted(self.missing.items())),
             (self.is_library, self.build_script_skipped, self.skipped_paths),
-            [self.files.stamp(self.root), *map(self.files.folder_stamp, folders)],
             [(name, spec.key) for name, spec in sorted(self.dependencies.items())],
             [(name, spec.key) for name, spec in sorted(self.sysroot.items())],
         )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import stat
 from collections.abc import Iterator, Mapping
 from functools import partial
 
 from rvalue.query.cache import digest
+from rvalue.source.errors import InputError
 from rvalue.source.files import SourceFile, decode_source, normalize, read_bytes
 
 ABSENT = ""
@@ -25,7 +27,6 @@ class Files:
         self.overlay = {self.absolute(path): text for path, text in (overlay or {}).items()}
         self.observed: dict[str, str] = {}
         self._sources: dict[tuple[str, int], SourceFile] = {}
-        self._earlier: set[SourceFile] = set()  # Versions from before `lay_over`.
 
     def absolute(self, path: str) -> str:
         return os.path.normpath(os.path.join(self.base, path))
@@ -39,15 +40,27 @@ class Files:
             self._sources[path, edition] = file
         return file
 
-    def lay_over(self, texts: Mapping[str, str]) -> None:
-        """More unsaved text. A `SourceFile` that was handed out before keeps what it has read."""
-        unsaved = {self.absolute(path): text for path, text in texts.items()}
-        self.overlay |= unsaved
-        for key in [key for key in self._sources if self.absolute(key[0]) in unsaved]:
-            self._earlier.add(self._sources.pop(key))
+    def adopt(self, earlier: Files) -> bool:
+        """Takes over the sources whose text is as it was, and so their parse trees.
+
+        Returns whether all that `earlier` was asked about is as it was.
+        """
+        changed = {
+            path for path, seen in list(earlier.observed.items()) if self._observe(path) != seen
+        }
+        for key, file in earlier._sources.items():
+            if file.path in changed:
+                with contextlib.suppress(
+                    InputError
+                ):  # Saving or opening it changes only its stamp.
+                    if file.is_read and self.read_text(file.path) == file.text:
+                        changed.remove(file.path)
+            if file.is_read and file.path not in changed:
+                self._sources[key] = file
+        return not changed
 
     def owns(self, file: SourceFile) -> bool:
-        return self._sources.get((file.path, file.edition)) is file or file in self._earlier
+        return self._sources.get((file.path, file.edition)) is file
 
     def read_text(self, path: str) -> str:
         """The text as source code: without a byte-order mark, and with LF line ends."""
