@@ -1,29 +1,17 @@
-"""Each Rust file of these cases marks its errors with `//~ CODE`, or `//~ CODE@EDITION`."""
+"""Each Rust file of these cases marks its errors as `marks` describes."""
 
-import re
 from pathlib import Path
 
 import pytest
 
+from marks import cases, checked, marked, refused_by_rustc
 from rvalue.driver.check import check_crate
-from support import analyse, rustc
+from support import analyse
 
-CASES = [
-    pytest.param(path.read_text(), edition, id=f"{path.stem}-{edition}")
-    for folder in ("borrows", "consts", "items", "moves", "places")
-    for path in sorted(Path(__file__).with_name(folder).glob("*.rs"))
-    for edition in (2021, 2024)
-    if edition == 2024 or "@20" in path.read_text()
-]
-
-
-def marked(source, edition):
-    return {
-        (number, code)
-        for number, line in enumerate(source.splitlines(), 1)
-        for code, only in re.findall(r"(\w+)(?:@(\d+))?", line.partition("//~")[2])
-        if only in ("", str(edition))
-    }
+FOLDERS = ("borrows", "consts", "items", "moves", "places")
+CASES = cases(
+    path for name in FOLDERS for path in sorted(Path(__file__).with_name(name).glob("*.rs"))
+)
 
 
 def errors(source, **options):
@@ -32,26 +20,12 @@ def errors(source, **options):
 
 @pytest.mark.parametrize(("source", "edition"), CASES)
 def test_errors_are_the_marked_ones(source, edition):
-    messages = check_crate(analyse(source, edition=edition))
-    found = {
-        (each.location.call_site.line_start, each.code or each.level)
-        for each in messages
-        if each.level != "warning"
-    }
-    assert found == marked(source, edition)
+    assert checked(source, edition, warnings=False) == marked(source, edition)
 
 
 @pytest.mark.parametrize(("source", "edition"), CASES)
 def test_rustc_agrees_with_the_marks(source, edition, tmp_path):
-    flags = ["--crate-type=lib", "--emit=metadata", "-Awarnings", "--error-format=json"]
-    outcome = rustc("-", "--edition", edition, *flags, stdin=source, cwd=tmp_path)
-    found = set()
-    for message in outcome._replace(stdout=outcome.stderr).json_lines:
-        for span in [span for span in message["spans"] if span["is_primary"]][:1]:
-            while span["file_name"] != "<anon>":
-                span = span["expansion"]["span"]
-            found.add((span["line_start"], (message["code"] or {"code": "error"})["code"]))
-    assert found == marked(source, edition)
+    assert refused_by_rustc(source, edition, tmp_path) == marked(source, edition)
 
 
 @pytest.mark.parametrize(

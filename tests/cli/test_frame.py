@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from unittest import mock
 
 import pytest
 
@@ -100,3 +101,11 @@ def test_users_text_cannot_drive_the_terminal():
     assert printable(text).isprintable()
     assert to_json(text).isprintable()
     assert width("漢e\u0301\t") == 7
+
+
+def test_a_cache_that_cannot_be_written_gets_one_note(tmp_path, monkeypatch):
+    cli("check", "-", stdin="")  # The library is indexed before the disk fills.
+    monkeypatch.setattr("os.replace", mock.Mock(side_effect=OSError(28, "No space left on device")))
+    (tmp_path / "main.rs").write_text("fn main() {}")
+    outcome = cli("check", tmp_path / "main.rs")
+    assert (outcome.status, outcome.stderr.count("cannot write to the cache")) == (0, 1)

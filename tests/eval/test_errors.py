@@ -5,41 +5,25 @@ from pathlib import Path
 
 import pytest
 
-from support import cli, rustc
+from marks import errors_in, marked, refused_by_rustc
+from support import cli
 
 CASES = sorted(Path(__file__).parent.glob("errors/*.rs"))
 each_case = pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
 
 
-def marked(path):
-    lines = enumerate(path.read_text().splitlines(), 1)
-    return {(number, code) for number, line in lines for code in re.findall(r"//~ (\w+)", line)}
-
-
-def reported(messages, path):
-    found = set()
-    for message in messages:
-        for span in message["spans"]:
-            if span["is_primary"] and message["level"] == "error":
-                while not span["file_name"].endswith(path.name):
-                    span = span["expansion"]["span"]
-                found.add((span["line_start"], (message["code"] or {}).get("code", "error")))
-    return found
-
-
 @each_case
 def test_errors_are_as_marked(path):
-    messages = cli("check", path, "--format=json").json_lines
-    assert [each["rendered"] for each in messages if each["level"] == "note"] == []
-    assert reported(messages, path) == marked(path)
+    outcome = cli("check", path, "--format=json")
+    assert [each["rendered"] for each in outcome.json_lines if each["level"] == "note"] == []
+    assert errors_in(outcome.stdout, path.name) == marked(path.read_text())
 
 
 @each_case
 def test_marks_are_rustcs(path, tmp_path):
-    kind = "bin" if "fn main" in path.read_text() else "lib"
-    flags = ["--edition=2024", f"--crate-type={kind}", "--emit=obj", "--error-format=json"]
-    answer = rustc(path, *flags, "--out-dir", tmp_path)
-    assert reported(answer._replace(stdout=answer.stderr).json_lines, path) == marked(path)
+    source = path.read_text()
+    flags = [f"--crate-type={'bin' if 'fn main' in source else 'lib'}", "--emit=obj"]
+    assert refused_by_rustc(source, 2024, tmp_path, *flags) == marked(source)
 
 
 def test_error_has_its_message_and_backtrace():

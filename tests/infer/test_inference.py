@@ -4,26 +4,20 @@
 its closure, and `//~ CODE` an error. rustc has to report the same errors.
 """
 
-import json
-import re
 from pathlib import Path
 
 import pytest
 
+from marks import marked, marks, refused_by_rustc
 from rvalue.types.closures import DEREF
 from rvalue.types.display import show
-from support import analyse, cli, definition, rustc, write_files
+from support import analyse, cli, definition, write_files
 
 PROGRAMS = sorted((Path(__file__).parent / "programs").glob("*.rs"))
 
 
 def edition_of(path):
     return 2018 if "2018" in path.name else 2024
-
-
-def marked(source, mark):
-    found = (re.search(f"//{re.escape(mark)} (.*)", line) for line in source.splitlines())
-    return {number: match[1] for number, match in enumerate(found, 1) if match}
 
 
 def line_of(span):
@@ -56,23 +50,15 @@ def test_program(path):
     errors = {line_of(d.span): d.code for body in bodies for d in body.findings.diagnostics}
 
     assert [each.reason for body in bodies for each in body.findings.unknowns] == []
-    assert errors == marked(source, "~")
-    assert {line: types.get(line) for line in marked(source, ":")} == marked(source, ":")
-    assert {line: closures.get(line) for line in marked(source, "|")} == marked(source, "|")
+    assert errors == marks(source, "~")
+    assert {line: types.get(line) for line in marks(source, ":")} == marks(source, ":")
+    assert {line: closures.get(line) for line in marks(source, "|")} == marks(source, "|")
 
 
 @pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.stem)
 def test_rustc_agrees_on_the_errors(path, tmp_path):
-    options = ["--crate-type=lib", "--emit=metadata", "--error-format=json", "-Awarnings"]
-    outcome = rustc(path, f"--edition={edition_of(path)}", *options, cwd=tmp_path)
-    messages = [json.loads(line) for line in outcome.stderr.splitlines()]
-    errors = {
-        span["line_start"]: message["code"] and message["code"]["code"]
-        for message in messages
-        for span in message["spans"]
-        if span["is_primary"] and message["level"] == "error"
-    }
-    assert errors == marked(path.read_text(), "~")
+    source = path.read_text()
+    assert refused_by_rustc(source, edition_of(path), tmp_path) == marked(source)
 
 
 def test_an_unknown_spreads_no_further_than_it_must():

@@ -1,4 +1,4 @@
-"""Each file in guards/ marks its findings with `//~ LINT`, or `//~ LINT@EDITION`."""
+"""Each file in guards/ marks its findings as `marks` describes."""
 
 import re
 import subprocess
@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import marks
+from marks import checked, marked
 from rvalue.driver.check import check_crate
 from rvalue.lints import find_guards
 from support import analyse, cli, definition, need_toolchain, rustc, write_files
@@ -15,31 +17,14 @@ RUNNABLE = ("temporaries", "identity", "calls")
 
 
 def cases(names):
-    return [
-        pytest.param(source, edition, id=f"{name}-{edition}")
-        for name in names
-        for source in [(FOLDER / f"{name}.rs").read_text()]
-        for edition in (2021, 2024)
-        if edition == 2024 or "@20" in source
-    ]
-
-
-def marked(source, edition):
-    return {
-        (number, lint)
-        for number, line in enumerate(source.splitlines(), 1)
-        for lint, only in re.findall(r"(\w+)(?:@(\d+))?", line.partition("//~")[2])
-        if only in ("", str(edition))
-    }
+    return marks.cases(FOLDER / f"{name}.rs" for name in names)
 
 
 @pytest.mark.parametrize(
     ("source", "edition"), cases([*RUNNABLE, "scrutinees", "awaits", "dangling"])
 )
 def test_findings_are_as_marked(source, edition):
-    messages = check_crate(analyse(source, edition=edition))
-    found = {(each.location.call_site.line_start, each.code) for each in messages}
-    assert found == marked(source, edition)
+    assert checked(source, edition) == marked(source, edition)
 
 
 # Prints the name of each function that returns. It waits for all that should, and a little longer.

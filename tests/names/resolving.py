@@ -5,9 +5,9 @@ or label declared there, `param T`, `Self`, a primitive, or `?` for an unknown. 
 that the line has that error (`error` if it has no code), and `//~ ?` that it has an unknown.
 """
 
-import re
 import textwrap
 
+from marks import marks
 from rvalue.names.definitions import Def, DefKind, Local, ParamTarget, Primitive, SelfTarget
 from rvalue.source.diagnostics import Findings
 from rvalue.source.stack import with_deep_stack
@@ -58,11 +58,6 @@ def describe(target):
         case Primitive():
             return target.name
     return "?"
-
-
-def marks(source, sign):
-    found = (re.search(rf"//{sign} (.*?)(?: //|$)", line) for line in source.split("\n"))
-    return {number: mark[1] for number, mark in enumerate(found, 1) if mark}
 
 
 def check(source, **options):

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import rvalue
+from marks import marks as marks_in
 from random_programs.migrations import compare_migration, compare_rfc66
 from support import rustc
 
@@ -20,9 +21,7 @@ MIGRATIONS = [("tails.rs", 2021, 2024), ("if_lets.rs", 2021, 2024), ("captures.r
 
 
 def marks(name):
-    """The text after each `//~`, by line."""
-    lines = enumerate((CASES / name).read_text().splitlines(), 1)
-    return {number: line.partition("//~ ")[2] for number, line in lines if "//~ " in line}
+    return marks_in((CASES / name).read_text())
 
 
 @functools.cache

@@ -73,7 +73,7 @@ def test_full_disk_costs_only_the_entry(cache, monkeypatch):
 
     monkeypatch.setattr(os, "replace", full)
     assert cache.get_or_build("kind", "key", lambda: b"built") == b"built"
-    assert cache.write_error == "No space left on device"
+    assert "(No space left on device)" in cache.complaints[0]
     assert files(cache, ".partial") == []
 
 

@@ -54,7 +54,7 @@ class Crate:
     @property
     def notes(self) -> list[str]:
         """What limits the analysis: cargo is absent, say, or a build script failed."""
-        return list(self._analysis.project.notes)
+        return [*self._analysis.project.notes, *self._analysis.project.cache.complaints]
 
     @with_deep_stack
     def check(

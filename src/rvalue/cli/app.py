@@ -68,7 +68,7 @@ def _outcome(arguments: Sequence[str], name: str, request: Request) -> tuple[int
         try:
             status = _invoke(arguments, name, request)
         finally:
-            request.progress.close()
+            request.close()
             sys.stdout.flush()
     except click.exceptions.Exit as stop:
         return stop.exit_code, request.failures

@@ -32,6 +32,7 @@ class Request:
         self.progress = ProgressBar("Indexing")
         self._failures: list[list[Failure]] = []
         self._notes: set[str] = set()
+        self._projects: list[Project] = []
 
     @property
     def styles(self) -> Styles:
@@ -60,6 +61,7 @@ class Request:
             project = discover_text(self._standard_input, terminal.STDIN_NAME, options)
         else:
             project = discover(path, options)
+        self._projects.append(project)
         for note in project.notes:
             self.note(note)
         return project
@@ -85,6 +87,12 @@ class Request:
         analysis = Analysis(project, spec, rules=self.rules, jobs=jobs, progress=self.progress)
         self._failures.append(analysis.failures)
         return analysis
+
+    def close(self) -> None:
+        self.progress.close()
+        for project in self._projects:
+            for complaint in project.cache.complaints:
+                self.note(complaint)
 
     def note(self, message: str) -> None:
         """Say this on stderr, once."""

@@ -96,6 +96,7 @@ class Service:
             self._progress,
         )
         self.loads += crate is not earlier
+        self.notes += home.project.cache.complaints
         self._loaded[home.root] = _Loaded(crate, editor)
         return crate
 

@@ -80,8 +80,18 @@ class Cache:
     def __init__(self, directory: str | None = None, max_bytes: int = DEFAULT_MAX_BYTES):
         self.directory = directory or default_directory()
         self.max_bytes = max_bytes
-        self.write_error: str | None = None  # Why the last write failed, if one did.
+        self._write_error: str | None = None  # Why the last write failed, if one did.
         self._untrimmed_bytes = 0
+
+    @property
+    def complaints(self) -> list[str]:
+        """What the user should be told, once the work is done."""
+        if self._write_error is None:
+            return []
+        return [
+            f"cannot write to the cache in {self.directory} ({self._write_error}), so each run "
+            "starts anew; set RVALUE_CACHE_DIR to a writable folder"
+        ]
 
     def get(self, kind: str, key: str) -> bytes | None:
         with contextlib.suppress(OSError), self._open(kind, key) as (file, status, checksum):
@@ -139,7 +149,7 @@ class Cache:
                 file.write(data)
             os.replace(partial, path + _ENTRY)
         except OSError as error:
-            self.write_error = error.strerror
+            self._write_error = error.strerror or str(error)
             _remove(partial)
             return False
         self._untrimmed_bytes += len(data)

@@ -33,10 +33,7 @@ def inspect_setup(chosen_library: str | None, cache: Cache) -> Setup:
         problems.append(str(error))
     if toolchain is None or toolchain.cargo is None:
         problems.append("without cargo, only dependencies whose source is on this disk are read")
-    if not cache.put("probe", "", os.urandom(1)):
-        problems.append(
-            f"cannot write to the cache ({cache.write_error}), so each run indexes the library "
-            "again; set RVALUE_CACHE_DIR to a writable folder"
-        )
+    cache.put("probe", "", os.urandom(1))
+    problems += cache.complaints
     host = toolchain.host if toolchain else guess_host()
     return Setup(library, toolchain, host, cache.directory, cache.size(), cache.max_bytes, problems)
