@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from typing import cast
 
 import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
+from rvalue import lints
 from rvalue.checks import passes
 from rvalue.checks.cycles import with_cycles
 from rvalue.checks.levels import Levels
@@ -19,8 +21,8 @@ from rvalue.driver.analysis import Analysis
 from rvalue.driver.reuse.mentions import Mentions, mentions_of
 from rvalue.driver.reuse.outline import Outline
 from rvalue.driver.reuse.records import Record, Records
-from rvalue.lints import check_guards, one_for_each_guard
 from rvalue.lints.catalog import catalog_of
+from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def, DefKind
 from rvalue.query.cache import digest
 from rvalue.rewrite import REPAIRABLE
@@ -28,23 +30,31 @@ from rvalue.source.diagnostics import Cyclic, Diagnostic, Findings
 from rvalue.source.failures import Failure
 from rvalue.source.lints import LINTS, lint_of
 from rvalue.source.spans import Span
+from rvalue.types.context import FUNCTION_KINDS
 
 _KIND = "records"
 
 
 class _Result(Struct):
-    """What the crate's conclusion needs of one item. Most have the default, which is not stored."""
+    """What the crate's conclusion needs of one item. The default is not stored."""
 
     findings: Findings = msgspec.field(default_factory=Findings)
     needs_mono_walk: bool = False
+    # For the lints that span the crate, each with the place of its definition within the item.
+    facts: list[tuple[int, lints.BodyFacts]] = []
 
 
 class _Checked(Struct):
     """Of one definition."""
 
-    result: _Result
+    findings: Findings
     mentions: Mentions
-    is_cleared: bool = False  # None of the instances that it leads to fails.
+    needs_mono_walk: bool = False
+    is_cleared: bool = True  # None of the instances that it leads to fails.
+    facts: lints.BodyFacts | None = None
+    reads_callees: bool = False
+    outward: str = ""
+    callees: list[str] = []  # Their paths.
 
 
 class CrateCheck:
@@ -106,61 +116,50 @@ class CrateCheck:
         records = {}
         for item, group in inside.items():
             key = self.pending.pop(item)
-            if record := self._record(key, group, checked):
+            found = [checked.get(each) or _Checked(Findings(), mentions_of(each)) for each in group]
+            self._results[key] = _result_of(group, found)
+            parts = [each for each in found if isinstance(each, _Checked)]
+            is_done = len(parts) == len(found)  # A failure may not come again, so it is not kept.
+            self._are_instances_cleared &= is_done and all(each.is_cleared for each in parts)
+            if is_done and (record := self._record(key, group, parts)):
                 records[key] = record
         for key in self._records.add(records, self._results):
             if key in self._asked:
                 self.pending[self._asked[key]] = key
 
-    def _record(
-        self, key: str, group: list[Def], checked: dict[Def, _Checked | Failure]
-    ) -> Record | None:
-        """`group` is an item and all inside it. A failure may not come again, so it is not kept."""
-        item, fingerprint = group[0], self._outline.fingerprints[key]
-        result = self._results[key] = _Result()
-        names: set[str] = set()
-        counted: set[str] = set()
-        shares_lines = has_failed = False
-        for definition in group:
-            found = checked.get(definition) or _Checked(_Result(), mentions_of(definition), True)
-            if isinstance(found, Failure):
-                result.findings.unknowns.append(found.as_unknown(definition.span))
-                has_failed, self._are_instances_cleared = True, False
-                continue
-            result.findings.extend(found.result.findings)
-            result.needs_mono_walk |= found.result.needs_mono_walk
-            self._are_instances_cleared &= found.is_cleared
-            names |= found.mentions.names
-            counted |= found.mentions.counted_files
-            if definition.kind is DefKind.ANON_CONST or fingerprint.is_shared:
-                shares_lines |= bool(found.mentions.counted_files)
+    def _record(self, key: str, group: list[Def], parts: list[_Checked]) -> Record | None:
+        """`group` is an item and all inside it, and `parts` has what checking each one gave."""
+        result, fingerprint = self._results[key], self._outline.fingerprints[key]
         data, files = b"", set[str]()
-        if has_failed:
-            return None
         if result != _Result():
             try:
                 data, files = self._analysis.transfer.encode_with_files(result)
             except RecursionError:  # It is too deep to keep.
                 return None
-            files.add(item.span.call_site().file.path)  # A message may name a line of it.
+        counting = [
+            each for each, part in zip(group, parts, strict=True) if part.mentions.counted_files
+        ]
+        callees = (self._outline.keys_at(path) for part in parts for path in part.callees)
         return Record(
             tokens=fingerprint.tokens,
-            mentions=" ".join(names),
+            mentions=" ".join({name for part in parts for name in part.mentions.names}),
             result=data,
-            files=tuple(files | counted),
+            files=tuple(files.union(*(part.mentions.counted_files for part in parts))),
             has_findings=bool(result.findings),
-            shares_lines=shares_lines,
+            shares_lines=any(
+                fingerprint.is_shared or each.kind is DefKind.ANON_CONST for each in counting
+            ),
             reaches_out=any(map(_reaches_out, group[1:])),
-            outward=fingerprint.tokens,
-            callees=(),
-            reads_callees=False,
+            outward=" ".join(part.outward for part in parts),
+            callees=tuple({each for keys in callees for each in keys}),
+            reads_callees=any(part.reads_callees for part in parts),
         )
 
     def findings_of(self, items: Iterable[Def]) -> Findings:
         """Without the lints that span the crate. A definition stands for the item around it."""
         keys = dict.fromkeys(filter(None, map(self._outline.key_of, items)))
         self.run([self._asked[key] for key in keys if self._asked.get(key) in self.pending])
-        return self._finish(self._gather(keys).findings)
+        return self._finish(_findings_in(map(self._result, keys)))
 
     def conclusion(self) -> Findings:
         """All that was found, once nothing is pending. It stores the records."""
@@ -169,35 +168,41 @@ class CrateCheck:
         return self._conclusion
 
     def _conclude(self) -> Findings:
-        analysis, whole = self._analysis, self._gather(self._asked)
+        analysis, results = self._analysis, {key: self._result(key) for key in self._asked}
+        found = _findings_in(results.values())
+        found.diagnostics += self._lint_crate(results)
         # What was not checked again is part of no cycle, since records with one are not kept.
-        findings = with_cycles(whole.findings, self._definitions)
+        findings = with_cycles(found, self._definitions)
         if any(each.code == "E0391" for each in findings.diagnostics) or any(
-            type(each) is Cyclic for each in whole.findings.unknowns
+            type(each) is Cyclic for each in found.unknowns
         ):
-            findings = with_cycles(whole.findings, self._everything())
+            findings = with_cycles(found, self._everything())
             self._has_cycle = True
         is_cleared = self._are_instances_cleared and len(self._results) == len(self._asked)
-        if whole.needs_mono_walk and not is_cleared and not _has_errors(findings):
+        needs_walk = any(each.needs_mono_walk for each in results.values())
+        if needs_walk and not is_cleared and not _has_errors(findings):
             findings.extend(instance_errors(analysis, self._everything()))
         if self._results and self._stores:
             analysis.project.cache.put(_KIND, self._key, msgspec.msgpack.encode(self.records))
         return findings
 
-    def _gather(self, keys: Iterable[str]) -> _Result:
-        whole = _Result()
-        for key in keys:
-            result = self._results.get(key)
-            if result is None and (data := self._records.by_item[key].result):
-                result = self._analysis.transfer.decode(data)
-            if result is not None:
-                whole.findings.extend(result.findings)
-                whole.needs_mono_walk |= result.needs_mono_walk
-        return whole
+    def _lint_crate(self, results: dict[str, _Result]) -> Iterator[Diagnostic]:
+        known = [(key, *each) for key, result in results.items() for each in result.facts]
+        for index, diagnostic in lints.lint_crate([facts for _, _, facts in known]):
+            key, place, _ = known[index]
+            definition = list(self._analysis.within(self._asked[key]))[place]
+            if levelled := self._levels.apply(diagnostic, definition):
+                yield levelled
+
+    def _result(self, key: str) -> _Result:
+        if key in self._results:
+            return self._results[key]
+        data = self._records.by_item[key].result
+        return cast(_Result, self._analysis.transfer.decode(data)) if data else _Result()
 
     def _finish(self, findings: Findings) -> Findings:
         of_crate, is_asked_about = self._analysis.program.local.findings, self._is_asked_about
-        diagnostics = one_for_each_guard(findings.diagnostics)
+        diagnostics = lints.one_for_each_guard(findings.diagnostics)
         diagnostics += [each for each in of_crate.diagnostics if is_asked_about(each.span)]
         unknowns = [each for each in of_crate.unknowns if is_asked_about(each.span)]
         return Findings(_without_late_lints(diagnostics), [*findings.unknowns, *unknowns])
@@ -222,10 +227,12 @@ class CrateCheck:
         return self._is_whole or span.call_site().file.path == self._analysis.project.file
 
 
-def check_definition(analysis: Analysis, definition: Def, levels: Levels) -> Findings:
+def check_definition(
+    analysis: Analysis, definition: Def, levels: Levels, lint: passes.Pass = lints.check_guards
+) -> Findings:
     """One definition, without those inside it."""
     evaluating = (lambda _, each: evaluation_errors(analysis, each),)  # `checks` has no machine.
-    findings = passes.check_definition(analysis.mir, definition, evaluating, (check_guards,))
+    findings = passes.check_definition(analysis.mir, definition, evaluating, (lint,))
     levelled = (levels.apply(diagnostic, definition) for diagnostic in findings.diagnostics)
     return Findings([each for each in levelled if each is not None], findings.unknowns)
 
@@ -233,11 +240,41 @@ def check_definition(analysis: Analysis, definition: Def, levels: Levels) -> Fin
 def _check_one(
     levels: Levels, precheck: MonoPrecheck | None, analysis: Analysis, definition: Def
 ) -> _Checked:
-    findings = check_definition(analysis, definition, levels)
-    is_sound = not findings.unknowns and not _has_errors(findings)
-    result = _Result(findings, is_sound and may_fail_in_instances(analysis, definition))
-    is_cleared = precheck is not None and precheck.clears(definition)
-    return _Checked(result, mentions_of(definition), is_cleared)
+    checked = _Checked(Findings(), mentions_of(definition))
+
+    def lint(mir: Mir, definition: Def) -> Findings:
+        linted = lints.lint_body(mir, definition)
+        checked.facts, checked.reads_callees = linted.facts, linted.reads_others
+        return linted.findings
+
+    findings = checked.findings = check_definition(analysis, definition, levels, lint)
+    if not findings.unknowns and not _has_errors(findings):
+        checked.needs_mono_walk = may_fail_in_instances(analysis, definition)
+    checked.is_cleared = precheck is not None and precheck.clears(definition)
+    if definition.has_body and (checked.facts is not None or definition.kind in FUNCTION_KINDS):
+        checked.outward = lints.fingerprint(analysis.mir, definition)
+        callees = lints.callees(analysis.mir, definition)
+        checked.callees = [each.path for each in callees if each.crate.is_local]
+    return checked
+
+
+def _result_of(group: list[Def], checked: list[_Checked | Failure]) -> _Result:
+    result = _Result()
+    for place, (definition, part) in enumerate(zip(group, checked, strict=True)):
+        if isinstance(part, Failure):
+            result.findings.unknowns.append(part.as_unknown(definition.span))
+        else:
+            result.findings.extend(part.findings)
+            result.needs_mono_walk |= part.needs_mono_walk
+            result.facts += [] if part.facts is None else [(place, part.facts)]
+    return result
+
+
+def _findings_in(results: Iterable[_Result]) -> Findings:
+    findings = Findings()
+    for result in results:
+        findings.extend(result.findings)
+    return findings
 
 
 def _reaches_out(definition: Def) -> bool:
@@ -252,10 +289,10 @@ def _has_errors(findings: Findings) -> bool:
 
 def _suggest_fixes(analysis: Analysis, checked: dict[Def, _Checked | Failure]) -> None:
     wanted = {
-        definition: found.result.findings.diagnostics
+        definition: found.findings.diagnostics
         for definition, found in checked.items()
         if isinstance(found, _Checked)
-        and any(each.code in REPAIRABLE for each in found.result.findings.diagnostics)
+        and any(each.code in REPAIRABLE for each in found.findings.diagnostics)
     }
     if wanted:
         from rvalue.driver.fix import suggest

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from hashlib import blake2b
 from typing import Final
@@ -35,7 +34,7 @@ class Outline:
         self.fingerprints: dict[str, Fingerprint] = {}
         self.texts = {path: _digest(file.text) for path, file in crate.files.items()}
         self._aliases: dict[str, set[str]] = {}
-        self._paths: Counter[str] = Counter()
+        self._by_path: dict[str, list[str]] = {}
         self._macros = 0  # How many came so far: that decides which are in textual scope.
         # A fault among the items is an excuse for others, and an unexpanded macro casts doubt.
         self._parts = [each.message for each in crate.findings.diagnostics]
@@ -49,6 +48,12 @@ class Outline:
         while inner is not None and inner not in self.keys:
             inner = inner.parent
         return None if inner is None else self.keys[inner]
+
+    def keys_at(self, path: str) -> Sequence[str]:
+        """Of the items that a definition with this path may be, or be inside."""
+        while path and path not in self._by_path:
+            path = path.rpartition("::")[0]
+        return self._by_path.get(path, ())
 
     def with_aliases(self, names: Iterable[str]) -> set[str]:
         """The names, and all that `use ... as` may make of them."""
@@ -103,8 +108,9 @@ class Outline:
 
     def _enter(self, item: Def, fingerprint: Fingerprint) -> None:
         path = item.path
-        key = f"{path}#{self._paths[path]}" if path in self._paths else path
-        self._paths[path] += 1
+        namesakes = self._by_path.setdefault(path, [])
+        key = f"{path}#{len(namesakes)}" if namesakes else path
+        namesakes.append(key)
         self.items[key], self.keys[item], self.fingerprints[key] = item, key, fingerprint
 
 
