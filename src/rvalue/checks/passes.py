@@ -9,9 +9,10 @@ from rvalue.checks.borrows.bodies import check_borrows
 from rvalue.checks.consts import check_consts
 from rvalue.checks.consts.statics import check_static
 from rvalue.checks.consts.surroundings import check_surroundings
+from rvalue.checks.deferred import check_deferred
 from rvalue.checks.items import check_item
 from rvalue.checks.misuses import check_misuses
-from rvalue.checks.moves import check_moves
+from rvalue.checks.moves import check_moves, doubt_moves
 from rvalue.checks.mutability import check_mutability
 from rvalue.checks.patterns import check_patterns
 from rvalue.checks.patterns.bindings import check_bindings
@@ -86,11 +87,16 @@ class _Checks:
                 return findings, False
             for check in stage:
                 findings.extend(check(mir, definition))
-        return findings, not self._is_stopped(definition, findings)
+        findings = doubt_moves(mir, definition, findings)
+        is_complete = not self._is_stopped(definition, findings)
+        if definition.has_body:
+            findings.extend(check_deferred(mir, definition))
+        return findings, is_complete
 
     def _is_stopped(self, definition: Def, findings: Findings) -> bool:
-        is_tainted = definition.has_body and definition in self._mir.types.with_failed_constants
-        return _has_errors(findings) or bool(findings.unknowns) or is_tainted
+        if _has_errors(findings) or findings.unknowns:
+            return True
+        return definition.has_body and self._mir.inference.has_failed_constants(definition)
 
 
 def _has_errors(findings: Findings) -> bool:

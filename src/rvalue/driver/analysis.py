@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from rvalue.names.definitions import Def
     from rvalue.names.program import Program
     from rvalue.semantics.queries import Semantics
+    from rvalue.types.closures import ClosureDef
     from rvalue.types.context import Types
-    from rvalue.types.terms import Args
+    from rvalue.types.terms import Args, Ty
     from rvalue.workspace.crates import CrateSpec
     from rvalue.workspace.project import Project
 
@@ -281,6 +282,11 @@ class _Evaluator:
         machine = self._analysis.machine
         view = machine.constants.outcome(definition, tuple(map(machine.monomorphic, args))).view
         return view is not None and view.holds_text()
+
+    def held_across_awaits(self, coroutine: ClosureDef) -> Sequence[Ty] | None:
+        from rvalue.checks.deferred import held_types
+
+        return held_types(self._analysis.mir, coroutine)
 
 
 def _expand(definition: Def) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from rvalue.infer import typed
 from rvalue.infer.context import Context
 from rvalue.types import terms
+from rvalue.types.doubt import PROMISED, Assumed
 from rvalue.types.terms import ADT, FN_DEF, REF, Ty, make, shallow
 
 _MAY_OVERLOAD = frozenset((ADT, terms.PARAM, terms.PROJECTION, terms.OPAQUE, terms.DYN))
@@ -30,13 +31,18 @@ def target_of(cx: Context, ty: Ty) -> Ty | None:
         return None
     is_assumed = trait in cx.env.assumptions
     if ty.kind == ADT and not is_assumed and not cx.program.trait_impls(trait, ty.head):
-        return None
+        doubt = cx.types.doubts.about(terms.implements(trait, ty))
+        if doubt is None or doubt.grounds != PROMISED:
+            return None  # A type error that a hidden `Deref` might cure is doubted in the end.
+        cx.diagnostics.note_doubt(doubt)
+        return terms.unknown
     solver = cx.solver
     mark = solver.mark()
     goals = [terms.implements(trait, ty)]
     target = solver.normalize(make(terms.PROJECTION, trait.members("Target")[0], (ty,)), goals)
     stalled: list[Ty] = []
-    if solver.solve(goals, stalled) is False:
+    verdict = solver.solve(goals, stalled)
+    if verdict is False or (isinstance(verdict, Assumed) and shallow(target) is terms.unknown):
         solver.rollback(mark)
         return None
     cx.require(stalled, cx.owner.span)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import cast
 
 from rvalue.infer import typed
 from rvalue.infer.aggregates import require_repeatable
@@ -15,15 +16,20 @@ from rvalue.infer.coercion import check_as
 from rvalue.infer.context import Context, ReturnScope
 from rvalue.infer.expressions import RULES
 from rvalue.infer.patterns import check_pattern
+from rvalue.infer.probing import Extension
 from rvalue.infer.writeback import Writeback
 from rvalue.names.definitions import Body, Def, DefKind
+from rvalue.query.memo import Memo, is_provisional, query
 from rvalue.source.diagnostics import Cyclic, Findings, Unknown
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.types import terms
-from rvalue.types.context import FUNCTION_KINDS, MissingLangItem, Types
+from rvalue.types.context import FUNCTION_KINDS, MissingLangItem, Types, has_inferred_type
+from rvalue.types.lowering import is_computed
 from rvalue.types.terms import OpaqueDef, Ty, Var, shallow, unknown
-from rvalue.types.unification import variables
+from rvalue.types.unification import is_open, variables
+
+_NEEDS_ITSELF = "its type depends on its own value"
 
 
 class Inference:
@@ -32,37 +38,49 @@ class Inference:
         self.types = types
         types.bodies = self
         self._edition_at = edition_at or (lambda span: span.edition)
-        self._bodies: dict[Def, typed.TypedBody] = {}
-        self._under_way: set[Def] = set()
+        self._extensions = Memo(Extension)
+        self._under_way: dict[Def, Context] = {}
 
     def typed_body(self, definition: Def) -> typed.TypedBody:
-        body = self._bodies.get(definition)
-        if body is None:
-            if definition.kind is DefKind.ANON_CONST:
-                # Finding its type may infer the body around it, which in turn needs its value.
-                self.types.type_of(definition)
-                if definition in self._bodies:
-                    return self._bodies[definition]
-            if definition in self._under_way:
-                return _unknown_body(definition, "its type depends on its own value", Cyclic)
-            self._under_way.add(definition)
-            try:
-                body = self._infer(definition)
-            except MissingLangItem as missing:
-                body = _unknown_body(definition, str(missing))
-            finally:
-                self._under_way.remove(definition)
-            self._bodies[definition] = body
-        return body
+        if definition.kind is DefKind.ANON_CONST:
+            # Finding its type may infer the body around it, which in turn needs its value.
+            self.types.type_of(definition)
+        return self._typed_body(definition)
 
-    def hidden_types(self, definition: Def) -> dict[OpaqueDef, Ty] | None:
-        if definition in self._under_way or not definition.has_body:
-            return None
-        return self.typed_body(definition).hidden_types
+    @query(on_cycle=lambda self, definition: _unknown_body(definition, _NEEDS_ITSELF, Cyclic))
+    def _typed_body(self, definition: Def) -> typed.TypedBody:
+        try:
+            cx = self._under_way[definition] = Context(
+                self.types, definition, RULES, self._extensions
+            )
+            return self._infer(cx)
+        except MissingLangItem as missing:
+            return _unknown_body(definition, str(missing))
+        finally:
+            self._under_way.pop(definition, None)
 
-    def _infer(self, definition: Def) -> typed.TypedBody:
+    def hidden_types(self, definition: Def) -> dict[OpaqueDef, Ty]:
+        return self.typed_body(definition).hidden_types if definition.has_body else {}
+
+    def constant_type(self, constant: Def) -> Ty | None:
+        """A body knows the type of a length or a const argument before it asks for the value."""
+        if constant.kind is not DefKind.ANON_CONST:
+            output = self.typed_body(constant).output
+            return terms.transform(output, terms.HAS_ERASED, _static_for_erased)
+        owner = cast(Def, constant.parent)
+        cx = self._under_way.get(owner)
+        return (cx.lowering.constants if cx else self.typed_body(owner).constants).get(constant)
+
+    def has_failed_constants(self, definition: Def) -> bool:
+        """Whether a length or a const argument in its signature or its body has no value."""
+        types = self.types
+        constants = [*types.declared_constants(definition), *self.typed_body(definition).constants]
+        named = (terms.make(terms.CONST_EXPR, each) for each in constants if is_computed(each))
+        return any(types.evaluate(each) is each for each in named)
+
+    def _infer(self, cx: Context) -> typed.TypedBody:
+        definition = cx.owner
         written = definition.body()
-        cx = Context(self.types, definition, RULES)
         cx.diagnostics.is_excused = bool(written.findings)
         body = typed.TypedBody(
             definition,
@@ -74,15 +92,20 @@ class Inference:
             cx.const_blocks,
             cx.hidden,
             Findings(),
+            cx.lowering.constants,
+            cx.obligations.deferred,
         )
         if definition.kind in FUNCTION_KINDS:
             _check_function(cx, written, body)
         else:
-            body.output = cx.accept(self.types.type_of(definition), written.value.span)
+            declared = Var() if has_inferred_type(definition) else self.types.type_of(definition)
+            body.output = cx.accept(declared, written.value.span)
             body.value = check_as(cx, written.value, body.output)
         _apply_defaults(cx)
         self._finish(cx, body)
         body.findings = cx.diagnostics.conclude(written, body.value)
+        if is_provisional() and body.constants:  # One of those needed this very body.
+            body.findings.unknowns.append(Cyclic(definition.span, _NEEDS_ITSELF))
         return body
 
     def _finish(self, cx: Context, body: typed.TypedBody) -> None:
@@ -103,6 +126,7 @@ class Inference:
             finish_closure_calls(cx, closure.definition)
         if cx.closures:
             cx.obligations.retry_all()
+        body.deferred[:] = [(writeback.resolved(goal), at) for goal, at in body.deferred]
 
 
 def _check_function(cx: Context, written: Body, body: typed.TypedBody) -> None:
@@ -151,6 +175,7 @@ def _apply_defaults(cx: Context) -> None:
     obligations.retry_all()
     settle_casts(cx, numbers_are_known=False)
     obligations.settle()
+    _give_up_on_unseen_impls(cx)
     while solver.tainted:
         for variable in list(variables(solver.tainted.pop())):
             if variable.value is None:
@@ -169,6 +194,22 @@ def _apply_defaults(cx: Context) -> None:
     for repeat in cx.repeats:
         require_repeatable(cx, repeat)
     obligations.settle()
+
+
+def _give_up_on_unseen_impls(cx: Context) -> None:
+    """An impl that was not seen might have decided these variables, so they get no default."""
+    for goal in cx.obligations.stalled():
+        if goal.kind == terms.IMPLEMENTS and not is_open(goal.args[0]):
+            doubt = cx.types.doubts.about(goal)
+            own = set(variables(goal.args[0]))
+            others = [each for each in variables(goal) if each not in own]
+            if doubt is not None and others:
+                cx.diagnostics.note_doubt(doubt)
+                cx.solver.tainted += others
+
+
+def _static_for_erased(term: Ty) -> Ty | None:
+    return terms.static if term is terms.erased else None
 
 
 def _unknown_body(definition: Def, reason: str, kind: type[Unknown] = Unknown) -> typed.TypedBody:

@@ -153,7 +153,7 @@ def _unsizes(cx: Context, expr: typed.Expr, source: Ty, target: Ty) -> bool:
         selection = select(solver, goal, pending)
         if selection is STALLED and goal.args[1].kind == DYN and _must_be_sized(cx, goal.args[0]):
             others.append(goal)
-        elif selection is None or selection is STALLED:
+        elif selection is None or selection is STALLED or selection.assumed:
             solver.rollback(mark)
             return False
     cx.require(others, expr.span)

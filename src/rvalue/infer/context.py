@@ -21,6 +21,9 @@ from rvalue.types.terms import HAS_VAR, Args, OpaqueDef, Ty, Var, erase_unbound,
 
 if TYPE_CHECKING:
     from rvalue.infer.coerce_many import CoerceMany
+    from rvalue.infer.probing import Extension
+
+    Extensions = Mapping[tuple[tuple[Def, ...], str], Extension]
 
 
 class Hint(Struct):
@@ -53,7 +56,10 @@ class ReturnScope(Struct):
 
 
 class Context:
-    def __init__(self, types: Types, owner: Def, rules: Mapping[type, Rule]) -> None:
+    def __init__(
+        self, types: Types, owner: Def, rules: Mapping[type, Rule], extensions: Extensions
+    ) -> None:
+        self.extensions = extensions
         self.types = types
         self.program = types.program
         self.owner = owner
@@ -61,7 +67,7 @@ class Context:
         self.env = types.env(owner)
         self.solver = Solver(self.env, inferring=True)
         self.diagnostics = Diagnostics(self.solver, owner)
-        self.obligations = Obligations(self.solver, self.diagnostics.unproved)
+        self.obligations = Obligations(self.solver, self.diagnostics)
         self.lowering = Lowering(types, owner, self.diagnostics.findings, Var)
         self.identity: Args = tuple(map(terms.erase, self.lowering.generics.identity))
         self._rules = rules

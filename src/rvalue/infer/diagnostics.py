@@ -11,7 +11,8 @@ from rvalue.syntax.walk import children
 from rvalue.types import terms
 from rvalue.types.builtin import FN_TRAITS
 from rvalue.types.display import show
-from rvalue.types.solver import Solver
+from rvalue.types.doubt import HOW_TO_BUILD, PROMISED, UNEXPANDED, Assumed, Doubts
+from rvalue.types.solver import Overflow, Solver
 from rvalue.types.terms import Ty, resolve
 
 _DOUBTFUL = terms.HAS_UNKNOWN | terms.HAS_ALIAS
@@ -22,7 +23,8 @@ class Diagnostics:
     def __init__(self, solver: Solver, owner: Def) -> None:
         self._solver = solver
         self._owner = owner
-        self._cause: str | None = None
+        self._cause: str | None = None  # An unknown type in a declaration that the body uses.
+        self._unseen: str | None = None  # Why an impl that the body uses was not seen.
         self.findings = Findings()
         self.is_excused = False  # Whether the body had findings before inference began.
 
@@ -34,19 +36,24 @@ class Diagnostics:
             self.error(code, message, span, label)
         else:
             reason = f"{message}: {label}" if label else message
-            self.findings.unknown(span, reason + (self._excuse() or self._missing_source()))
+            self.findings.unknown(span, reason + self._excuse())
 
     def cannot_infer(self, span: Span) -> None:
         if not self.findings and not self.is_excused:
-            self.findings.unknown(span, self._cause or "cannot infer the type of this expression")
+            reason = "cannot infer the type of this expression"
+            unseen = f"{reason} ({self._unseen})" if self._unseen else reason
+            self.findings.unknown(span, self._cause or unseen)
+
+    def note_doubt(self, doubt: Assumed) -> None:
+        """A type that cannot be inferred later may depend on the impl that was assumed."""
+        if doubt.grounds & (PROMISED | UNEXPANDED):
+            self._unseen = self._unseen or doubt.reason
 
     def note_use(self, definition: Def, declared: Ty) -> None:
         """An unknown in a declaration is the likely cause of any that turns up later."""
         if declared.flags & terms.HAS_UNKNOWN and self._cause is None:
-            reasons = self._solver.types.unknown_reasons
-            reason = reasons.get(definition) or (
-                definition.parent and reasons.get(definition.parent)
-            )
+            reason_of, holder = self._solver.types.unknown_reason, definition.parent
+            reason = reason_of(definition) or (holder and reason_of(holder))
             self._cause = f"a type in `{definition.name}` is unknown" + (
                 f": {reason}" if reason else ""
             )
@@ -59,12 +66,19 @@ class Diagnostics:
         is_sure = not (expected.flags | actual.flags) & _DOUBTFUL
         self.report(is_sure, "E0308", "mismatched types", span, label)
 
-    def unproved(self, goal: Ty, span: Span, is_too_deep: bool = False) -> None:
+    def overflowed(self, goal: Ty, span: Span, overflow: Overflow) -> None:
         goal = resolve(goal)
         self._solver.taint(goal)
-        if is_too_deep:
+        if overflow == "steps":
             self.findings.unknown(span, "a trait bound here needs more than the recursion limit")
-        elif goal.kind == terms.EQUALS:
+        else:
+            message = f"overflow evaluating the requirement `{show(goal)}`"
+            self.report(self.sees_all_impls(goal), "E0275", message, span)
+
+    def unproved(self, goal: Ty, span: Span) -> None:
+        goal = resolve(goal)
+        self._solver.taint(goal)
+        if goal.kind == terms.EQUALS:
             self.report(
                 self.sees_all_impls(goal), "E0271", f"type mismatch in `{show(goal)}`", span
             )
@@ -78,34 +92,25 @@ class Diagnostics:
             self.report(is_sure, "E0277", f"the trait bound `{show(goal)}` is not satisfied", span)
 
     def sees_all_impls(self, term: Ty) -> bool:
-        env = self._solver.env
-        crates = env.types.program.crates
-        return not (
-            term.flags & terms.HAS_UNKNOWN
-            or env.may_lack_impls(term)
-            or any(each.has_unexpanded_macros for each in crates if not each.is_library)
-        )
+        """The solver has allowed for macros already: it assumes the impls that they may write."""
+        return not (term.flags & terms.HAS_UNKNOWN or self._solver.env.may_lack_impls(term))
 
     def _excuse(self) -> str:
         """Why code that builds may look wrong."""
-        if any(each.spec.is_abridged for each in self._solver.types.program.crates):
+        types = self._solver.types
+        if types.lang("sized").crate.spec.is_abridged:
             return " (the bundled library may lack what it needs)"
         if self._owner.crate.spec.build_script_skipped:
-            return " (the build script was not run; --build-scripts runs it)"
+            return f" (the build script was not run; {HOW_TO_BUILD})"
         return ""
-
-    def _missing_source(self) -> str:
-        """Where an impl that seems to be missing may be."""
-        crates = [each for each in self._solver.types.program.crates if not each.is_library]
-        if any(each.spec.build_script_skipped for each in crates):
-            return " (a procedural macro or a build script may supply it; see --build-scripts)"
-        return " (a procedural macro may supply it)" if len(crates) > 1 else ""
 
     def conclude(self, written: Body, value: typed.Expr) -> Findings:
         """All of the body's findings. Beside an unknown, a type error may be its consequence."""
         own, earlier = self.findings, written.findings
         doubted = earlier.unknowns or own.unknowns or self._owner.is_under_attribute_macro
-        excuse = (self._excuse() or _doubt_of_uses(written, value)) if own.diagnostics else ""
+        excuse, doubts = "", self._solver.types.doubts
+        if own.diagnostics:
+            excuse = self._excuse() or _doubt_of_uses(doubts, written, value)
         if doubted or excuse or self._cause or self._solver.env.is_partial:
             for each in own.diagnostics:
                 reason = f"{each.message}: {each.label}".removesuffix(": ")
@@ -123,19 +128,25 @@ class Diagnostics:
         return result
 
 
-def _doubt_of_uses(written: Body, value: typed.Expr) -> str:
-    """Why something that the body names, or has a value of, may not be as it is written."""
-    used = [part.head for expr in typed.walk(value) for part in terms.parts(expr.ty)]
+def _doubt_of_uses(doubts: Doubts, written: Body, value: typed.Expr) -> str:
+    """Why something that the body names, or has a value of, may not be as it is written.
+
+    A macro may have given a type a method or a `Deref`, and so changed what the body means.
+    """
+    types = {part: None for expr in typed.walk(value) for part in terms.parts(expr.ty)}
+    used = [part.head for part in types]
     nodes: list[ast.Node] = [*written.params, written.value]
     for node in nodes:
         nodes += children(node)
         if type(node) is ast.Path:
             used.append(node.target)
     for each in used:
-        if type(each) is Def and each.crate.spec.build_script_skipped:
-            return (
-                f" (the build script of `{each.crate.name}` was not run; --build-scripts runs it)"
-            )
-        if type(each) is Def and each.is_under_attribute_macro:
+        if type(each) is not Def:
+            continue
+        if each.crate.spec.build_script_skipped:
+            return f" (the build script of `{each.crate.name}` was not run; {HOW_TO_BUILD})"
+        if each.is_under_attribute_macro:
             return f" (an attribute macro may have changed `{each.name}`)"
+        if reason := doubts.about_items_of(each):
+            return f" ({reason})"
     return ""

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from typing import cast
 
+from rvalue.infer.diagnostics import Diagnostics
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.builtin import is_plainly_sized
-from rvalue.types.solver import Solver
+from rvalue.types.doubt import DEFERRED, UNANNOUNCED, Assumed
+from rvalue.types.solver import Overflow, Solver
 from rvalue.types.terms import Ty, Var, shallow
 from rvalue.types.unification import is_open, variables
 
@@ -23,10 +26,10 @@ class Obligation:
 
 
 class Obligations:
-    def __init__(self, solver: Solver, fail: Callable[[Ty, Span, bool], None]) -> None:
-        """`fail` is told of each goal that does not hold, and whether it was just too deep."""
+    def __init__(self, solver: Solver, diagnostics: Diagnostics) -> None:
         self._solver = solver
-        self._fail = fail
+        self._diagnostics = diagnostics
+        self.deferred: list[tuple[Ty, Span]] = []
         self._awake: list[Obligation] = []
         self._slept: list[Obligation] = []
         self._scanned = 0  # How much of the solver's trail has been searched for sleepers.
@@ -62,6 +65,10 @@ class Obligations:
         goals = [each.goal for each in variable.waiters or () if each.is_asleep]
         return [goal for goal in goals if shallow(_subject(goal)) is variable]
 
+    def stalled(self) -> list[Ty]:
+        waiting = dict.fromkeys(each for each in self._slept if each.is_asleep)
+        return [terms.resolve(each.goal) for each in waiting]
+
     def _wake(self, obligations: list[Obligation]) -> None:
         for obligation in obligations:
             if obligation.is_asleep:
@@ -70,21 +77,28 @@ class Obligations:
 
     def _try(self, obligation: Obligation) -> None:
         nested: list[Ty] = []
-        result = self._solver.step(obligation.goal, nested)
+        solver, goal, span = self._solver, obligation.goal, obligation.span
+        solver.overflow = None
+        result = solver.step(goal, nested)
         if result is False:
-            self._fail(obligation.goal, obligation.span, False)
-        elif isinstance(result, Ty) and self._solver.has_overflowed:
-            self._solver.has_overflowed = False
-            self._fail(obligation.goal, obligation.span, True)
-        elif isinstance(result, Ty):
-            obligation.goal = result
-            self._put_to_sleep(obligation)
-        if not nested or result is False:
+            self._diagnostics.unproved(goal, span)
             return
-        if obligation.depth > self._solver.env.recursion_limit:
-            self._fail(obligation.goal, obligation.span, True)
-        else:
-            self.add(nested, obligation.span, obligation.depth + 1)
+        if isinstance(result, Assumed):
+            self._diagnostics.note_doubt(result)
+            if result.grounds & (DEFERRED | UNANNOUNCED):
+                self.deferred.append((goal, span))
+        elif isinstance(result, Ty):
+            is_open_goal = terms.resolve(result).flags & solver.open_flags
+            overflow = cast(Overflow | None, solver.overflow)
+            if overflow is not None and (overflow == "steps" or not is_open_goal):
+                self._diagnostics.overflowed(goal, span, overflow)
+            else:
+                obligation.goal = result
+                self._put_to_sleep(obligation)
+        if nested and obligation.depth > solver.env.recursion_limit:
+            self._diagnostics.overflowed(goal, span, "steps")
+        elif nested:
+            self.add(nested, span, obligation.depth + 1)
 
     def _put_to_sleep(self, obligation: Obligation) -> None:
         goal = obligation.goal

@@ -14,6 +14,7 @@ from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.display import show
+from rvalue.types.doubt import has_unseen_members
 from rvalue.types.terms import ADT, FN_DEF, Args, Ty, Var, erase_unbound, make
 
 _CONSTRUCTORS = (DefKind.STRUCT, DefKind.VARIANT)
@@ -223,8 +224,15 @@ def report_missing(cx: Context, probe: Probe, ty: Ty, segment: ast.Segment, what
     ty = terms.resolve(ty)
     if ty is terms.unknown:
         return
-    if probe.is_ambiguous:
-        mistakes.findings.unknown(span, f"several items named `{name}` apply to `{show(ty)}`")
+    message = f"no {what} named `{name}` found for `{show(ty)}`"
+    if probe.doubt is not None:
+        reason = f"cannot tell which {what} `{name}` is meant on `{show(ty)}` ({probe.doubt})"
+        mistakes.findings.unknown(span, reason)
+    elif probe.is_ambiguous:
+        is_sure = mistakes.sees_all_impls(ty) and probe.has_rivals
+        mistakes.report(
+            is_sure, "E0034", f"several items named `{name}` apply to `{show(ty)}`", span
+        )
     elif probe.met_unknown:
         mistakes.cannot_infer(span)
     elif probe.hidden is not None:
@@ -234,5 +242,6 @@ def report_missing(cx: Context, probe: Probe, ty: Ty, segment: ast.Segment, what
             mistakes.sees_all_impls(ty)
             and ty.kind != terms.VAR
             and not cx.program.may_lack_traits(cx.module)
+            and not any(map(has_unseen_members, cx.program.lookup.traits_around(cx.module)))
         )
-        mistakes.report(is_sure, "E0599", f"no {what} named `{name}` found for `{show(ty)}`", span)
+        mistakes.report(is_sure, "E0599", message, span)

@@ -433,6 +433,8 @@ class TypedBody(Struct, eq=False):
     const_blocks: list[ConstBlock]
     hidden_types: dict[OpaqueDef, Ty]
     findings: Findings
+    constants: dict[Def, Ty] = {}  # Its lengths and const arguments, with their types.
+    deferred: list[tuple[Ty, Span]] = []  # Goals that inference assumed, and a later check judges.
 
 
 def is_adjustment(expr: Expr) -> bool:

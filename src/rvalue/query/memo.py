@@ -156,3 +156,9 @@ def query(method: Any = None, /, *, on_cycle: Callable[..., Any] | None = None) 
     if method is None:
         return partial(_Query, on_cycle=on_cycle)
     return _Query(method, on_cycle)
+
+
+def is_provisional() -> bool:
+    """Whether the query under way has seen a stand-in, so that what it finds must not be kept."""
+    stack = _stack.computations
+    return bool(stack) and stack[-1].head is not None

@@ -92,7 +92,7 @@ def _lower_trait_bound(
                 inputs, cast(ast.Type | None, written) if constraints else None, binder
             )
             reference = implements(trait, subject, terms.tuple_of(lowered))
-            found = find_associated(lowering.types, reference, "Output")
+            found = find_associated(lowering, reference, "Output")
             if found is None or len(lowering.types.generics(trait).params) != 2:
                 lowering.findings.unknown(bound.span, f"`{trait.name}` is not a function trait")
                 return [terms.outlives(subject, unknown)]
@@ -153,25 +153,21 @@ def _declares(trait: Def, name: str, seen: set[Def]) -> bool:
 
 
 def _references_declaring(
-    types: Types, holder: Def, subject: Ty, on: str, name: str
+    outer: Lowering, holder: Def, subject: Ty, on: str, name: str
 ) -> Iterator[Ty]:
     for bound, binder in _bounds_with_binders(holder, on):
         trait = trait_of(bound)
-        if trait is not None and _declares(trait, name, set()) and bound not in types.lowering_now:
+        if trait is not None and _declares(trait, name, set()) and bound not in outer.entered:
             assert isinstance(bound, ast.TraitBound)
-            lowering = types.lowering(holder, quiet=True)
-            types.lowering_now.add(bound)
-            try:
-                with lowering.binding(binder, of_trait=True):
-                    reference = _lower_trait_bound(lowering, subject, trait, bound, False)[0]
-            finally:
-                types.lowering_now.remove(bound)
+            lowering = outer.within(holder, bound)
+            with lowering.binding(binder, of_trait=True):
+                reference = _lower_trait_bound(lowering, subject, trait, bound, False)[0]
             if reference.kind == terms.IMPLEMENTS:
                 yield reference
 
 
 def find_associated(
-    types: Types, reference: Ty, name: str, depth: int = 0
+    lowering: Lowering, reference: Ty, name: str, depth: int = 0
 ) -> tuple[Def, terms.Args] | None:
     """An associated type of a trait or its supertraits, and the arguments of its trait."""
     trait: Def = reference.head
@@ -179,8 +175,10 @@ def find_associated(
         if member.kind is DefKind.ASSOC_TYPE:
             return member, reference.args
     if depth < trait.crate.recursion_limit:
-        for parent in _references_declaring(types, trait, types.self_type(trait), "Self", name):
-            found = find_associated(types, substitute(parent, reference.args), name, depth + 1)
+        for parent in _references_declaring(
+            lowering, trait, lowering.types.self_type(trait), "Self", name
+        ):
+            found = find_associated(lowering, substitute(parent, reference.args), name, depth + 1)
             if found:
                 return found
     return None
@@ -193,7 +191,7 @@ def _candidates(lowering: Lowering, base: Ty, name: str) -> Iterator[Ty]:
         if base.kind == terms.PARAM:
             if holder.kind is DefKind.TRAIT and base.head[0] == 0:
                 yield implements(holder, *types.generics(holder).identity)
-            yield from _references_declaring(types, holder, base, base.head[1], name)
+            yield from _references_declaring(lowering, holder, base, base.head[1], name)
         holder = generic_parent(holder)
 
 
@@ -201,10 +199,10 @@ def associated_type(lowering: Lowering, base: Ty, trait: Ty | None, segment: ast
     """`<base as trait>::segment`; without a trait, the bounds of `base` say which it is."""
     if base is unknown:
         return unknown
-    types, name = lowering.types, segment.name
-    found = find_associated(types, trait, name) if trait else None
+    name = segment.name
+    found = find_associated(lowering, trait, name) if trait else None
     if found is None:
-        each = (find_associated(types, ref, name) for ref in _candidates(lowering, base, name))
+        each = (find_associated(lowering, ref, name) for ref in _candidates(lowering, base, name))
         found = next(filter(None, each), None)
     if found is None:
         lowering.findings.unknown(segment.span, f"cannot find the associated type `{name}`")

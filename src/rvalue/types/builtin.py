@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Final
 
-from rvalue.names.definitions import Def, DefKind
+from rvalue.names.definitions import DefKind
 from rvalue.types import terms
 from rvalue.types.closures import CLOSURE_KINDS, ClosureDef
+from rvalue.types.doubt import FOR_LATER, OF_UNKNOWN_TYPE, Assumed
 from rvalue.types.terms import (
     ADT,
     ARRAY,
@@ -27,6 +28,7 @@ from rvalue.types.unification import is_open
 
 if TYPE_CHECKING:
     from rvalue.types.context import Types
+    from rvalue.types.environment import Environment
     from rvalue.types.solver import Solver
 
 
@@ -48,6 +50,24 @@ def prove(solver: Solver, goal: Ty, out: list[Ty]) -> Verdict:
     return rule(solver, goal, out) if rule else NOT_BUILT_IN
 
 
+def may_be_implemented(solver: Solver, goal: Ty) -> bool:
+    """Whether stable code could write an impl for the goal at all."""
+    ty, lang = goal.args[0], goal.head.lang
+    if lang == "copy":
+        types = solver.types
+        if ty.kind != ADT or types.destructor(ty.head) is not None:
+            return False
+        if ty.flags & terms.HAS_VAR or goal in solver.choosing:
+            return True
+        fields = [f for each in types.variants(ty.head) for f in solver.env.field_types(ty, each)]
+        solver.choosing.append(goal)
+        try:
+            return solver.evaluate([implements(goal.head, each) for each in fields]) is not False
+        finally:
+            solver.choosing.pop()
+    return lang not in (*FN_TRAITS, *ASYNC_FN_TRAITS, "coerce_unsized", "Try", "tuple_trait")
+
+
 # Sized
 
 
@@ -55,23 +75,10 @@ def is_plainly_sized(types: Types, ty: Ty) -> bool:
     """Whether it is sized whatever its arguments are."""
     kind = ty.kind
     if kind == ADT:
-        return _is_always_sized(types, ty.head)
+        return types.is_always_sized(ty.head)
     if kind == TUPLE:
         return not ty.args or is_plainly_sized(types, terms.shallow(ty.args[-1]))
     return kind not in _UNSIZED and kind not in _ABSTRACT and not is_open(ty)
-
-
-def _is_always_sized(types: Types, adt: Def) -> bool:
-    known = types.always_sized.get(adt)
-    if known is None:
-        types.always_sized[adt] = True
-        fields = types.fields(adt) if adt.kind is DefKind.STRUCT else ()
-        known = types.always_sized[adt] = (
-            not fields
-            or is_plainly_sized(types, fields[-1])
-            or all(each in types.predicates(adt) for each in types.sized(fields[-1]))
-        )
-    return known
 
 
 def _sized(solver: Solver, goal: Ty, out: list[Ty]) -> Verdict:
@@ -226,7 +233,7 @@ def _unsize_struct(solver: Solver, goal: Ty, out: list[Ty]) -> bool:
 # Auto traits
 
 
-def prove_auto(solver: Solver, goal: Ty, out: list[Ty]) -> bool | None:
+def prove_auto(solver: Solver, goal: Ty, out: list[Ty]) -> bool | Assumed | None:
     """A type has an auto trait if all that it is made of has."""
     ty, env = goal.args[0], solver.env
     parts: Sequence[Ty] | None
@@ -247,15 +254,44 @@ def prove_auto(solver: Solver, goal: Ty, out: list[Ty]) -> bool | None:
         parts = captured_types(ty)
         if parts is None:
             return None
-    elif ty.kind == COROUTINE:
-        return bool(goal.head.lang != "unpin")  # What it holds across an `await` is not checked.
-    elif ty.kind == terms.OPAQUE:
-        hidden = env.hidden(ty) if goal.head.lang else None  # `Send` and `Sync` are not checked.
-        parts = [hidden] if hidden else []
+    elif ty.kind == COROUTINE and goal.head.lang == "unpin":
+        return False
+    elif ty.kind in (COROUTINE, terms.OPAQUE):
+        if solver.defers or ty.flags & terms.HAS_VAR:
+            return None if ty.flags & terms.HAS_VAR else FOR_LATER
+        if ty.kind == terms.OPAQUE and _is_abstract(env, ty):
+            return False
+        parts = hidden_parts(env, ty)
+        if parts is None:
+            return OF_UNKNOWN_TYPE
     else:
         return ty.kind not in (DYN, terms.FOREIGN, terms.PARAM, terms.PROJECTION)
     out += [implements(goal.head, part) for part in parts]
     return True
+
+
+def _is_abstract(env: Environment, opaque: Ty) -> bool:
+    """Whether it is returned by a trait's method, of which a bound or a `dyn` hides the impl."""
+    trait = opaque.head.owner.parent
+    if trait is None or trait.kind is not DefKind.TRAIT:
+        return False
+    count = len(env.types.generics(trait).params)
+    selection = env.select(implements(trait, *opaque.args[:count]))
+    return selection is not None and selection.kind == "param"
+
+
+def hidden_parts(env: Environment, ty: Ty) -> Sequence[Ty] | None:
+    """What an `impl Trait` or a future holds, which only a body can tell; None if it cannot."""
+    if ty.kind == terms.OPAQUE:
+        hidden = env.hidden(ty)
+        return None if hidden is None else [hidden]
+    evaluator = env.types.evaluator
+    if evaluator is None or ty.head.captures is None:
+        return None
+    held = evaluator.held_across_awaits(ty.head)
+    if held is None:
+        return None
+    return [*env.field_types(ty), *[env.instantiate(each, ty.args) for each in held]]
 
 
 def _of_kind(kind: int) -> Callable[[Solver, Ty, list[Ty]], Verdict]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from rvalue.names.definitions import DefKind
+from rvalue.query.memo import is_provisional
 from rvalue.source.limits import MAX_TYPE_SIZE
 from rvalue.types import terms
 from rvalue.types.terms import Ty
@@ -70,12 +71,16 @@ def _any_part(root: Ty, known: dict[Ty, bool], parts: Callable[[Ty], Sequence[Ty
         ty = pending.pop()
         answer = known.get(ty)
         inner = parts(ty) if answer is None else None if answer else ()
-        if inner is None or len(seen) > MAX_TYPE_SIZE:
-            known[root] = True
+        if len(seen) > MAX_TYPE_SIZE:
+            raise terms.too_large()
+        if inner is None:
+            if not is_provisional():
+                known[root] = True
             return True
         for part in inner:
             if part not in seen and (part.kind in _OWNING or part.kind in _ABSTRACT):
                 seen.add(part)
                 pending.append(part)
-    known.update(dict.fromkeys(seen, False))
+    if not is_provisional():  # None of them has a part that counts.
+        known.update(dict.fromkeys(seen, False))
     return False

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, cast
 
 from msgspec import Struct
 
 from rvalue.names.definitions import Def, DefKind
+from rvalue.query.memo import Memo, query
 from rvalue.source.limits import MAX_RECURSION
 from rvalue.types import builtin, terms
+from rvalue.types.doubt import UNEXPANDED, Assumed
 from rvalue.types.dropping import Dropping
 from rvalue.types.projection import reveal
 from rvalue.types.selection import STALLED, Selection, ancestors, select
@@ -34,8 +37,6 @@ from rvalue.types.terms import (
 if TYPE_CHECKING:
     from rvalue.types.context import Types
 
-_MAX_IMPLIED = 1000  # Supertraits can be written so that they never end.
-
 
 class Instance(Struct, frozen=True):
     """What a use of an item runs. For "virtual" and "builtin", `definition` is the trait's own."""
@@ -54,13 +55,10 @@ class Environment:
         self.reveals = reveals
         self.recursion_limit = min(types.program.local.recursion_limit, MAX_RECURSION)
         self.is_partial = any(each.flags & HAS_UNKNOWN for each in predicates)
-        self.normal_forms: dict[Ty, Ty] = {}
-        self.proofs: dict[Ty, bool] = {}
-        self._assumptions: dict[Def, list[Ty]] | None = None
-        self._promises: dict[Ty, dict[Def, list[Ty]]] = {}
-        self._field_types: dict[tuple[Ty, Def | None], Sequence[Ty]] = {}
-        self._uninhabited: dict[tuple[Ty, Def | None], bool] = {}
-        self._instances: dict[tuple[Def, Args], Instance | None] = {}
+        self.normal_forms = Memo(self._normal_form, on_cycle=lambda ty: ty)
+        # The verdicts on closed goals; the second table is that of solvers which defer.
+        self.proofs: tuple[dict[Ty, bool | Assumed], ...] = ({}, {})
+        self._projection_depth = 0
         self._dropping = Dropping(self)
 
     def solver(self) -> Solver:
@@ -68,17 +66,15 @@ class Environment:
 
     # What may be assumed
 
-    @property
+    @cached_property
     def assumptions(self) -> dict[Def, list[Ty]]:
         """The bounds in scope with all they imply, by trait or by associated type."""
-        if self._assumptions is None:
-            implied = self.elaborate(map(erase, self.predicates))
-            self._assumptions = _by_head(implied)
-            if any(_mentions_alias(each) for each in implied):
-                self._assumptions = _by_head([self._normalize_bound(each) for each in implied])
-                self.normal_forms.clear()
-                self.proofs.clear()
-        return self._assumptions
+        implied = self.elaborate(map(erase, self.predicates))
+        if not any(map(_mentions_alias, implied)):
+            return _by_head(implied)
+        as_written = Environment(self.types, self.predicates, self.reveals)
+        as_written.assumptions = _by_head(implied)
+        return _by_head([as_written._normalize_bound(each) for each in implied])
 
     def _normalize_bound(self, bound: Ty) -> Ty:
         if bound.kind == EQUALS:
@@ -90,25 +86,11 @@ class Environment:
         found: dict[Ty, None] = {}
         for predicate in predicates:
             if predicate.kind == IMPLEMENTS:
-                for each in self._elaboration(predicate.head):
+                for each in self.types.elaboration(predicate.head):
                     found[substitute(each, predicate.args)] = None
             elif predicate.kind == EQUALS:
                 found[predicate] = None
         return list(found)
-
-    def _elaboration(self, trait: Def) -> Sequence[Ty]:
-        types = self.types
-        known = types.elaborations.get(trait)
-        if known is None:
-            every = [implements(trait, *types.generics(trait).identity)]
-            for predicate in every:
-                if predicate.kind == IMPLEMENTS and len(every) < _MAX_IMPLIED:
-                    for each in types.implied_by(predicate.head):
-                        implied = substitute(each, predicate.args)
-                        if implied.kind != terms.OUTLIVES and implied not in every:
-                            every.append(implied)
-            known = types.elaborations[trait] = [erase(each) for each in every]
-        return known
 
     def supertraits(self, reference: Ty) -> list[Ty]:
         """A trait reference, then those that it implies for the same `Self`."""
@@ -121,23 +103,25 @@ class Environment:
 
     def all_promises(self, ty: Ty) -> dict[Def, list[Ty]]:
         """What a trait object, an opaque type or an abstract projection is declared to do."""
-        found = self._promises.get(ty)
-        if found is None:
-            declared: list[Ty] = []
-            if ty.kind == terms.DYN:
-                declared += [implements(trait, ty) for trait in ty.head.auto_traits]
-                if principal := terms.principal_of(ty):
-                    declared += [principal, *self.object_equalities(ty, ty)]
-            holder = ty
-            while holder.kind in (terms.PROJECTION, terms.OPAQUE):
-                declared += map(erase, self.types.bounds(holder))
-                if holder.kind == terms.OPAQUE:
-                    break
-                holder = holder.args[0]  # `type A: Iterator<Item: Copy>` speaks of `A::Item`.
-            found = _by_head(self.elaborate(declared))
-            if not ty.flags & HAS_VAR:
-                self._promises[ty] = found
-        return found
+        return self._promises(ty) if ty.flags & HAS_VAR else self._closed_promises(ty)
+
+    @query
+    def _closed_promises(self, ty: Ty) -> dict[Def, list[Ty]]:
+        return self._promises(ty)
+
+    def _promises(self, ty: Ty) -> dict[Def, list[Ty]]:
+        declared: list[Ty] = []
+        if ty.kind == terms.DYN:
+            declared += [implements(trait, ty) for trait in ty.head.auto_traits]
+            if principal := terms.principal_of(ty):
+                declared += [principal, *self.object_equalities(ty, ty)]
+        holder = ty
+        while holder.kind in (terms.PROJECTION, terms.OPAQUE):
+            declared += map(erase, self.types.bounds(holder))
+            if holder.kind == terms.OPAQUE:
+                break
+            holder = holder.args[0]  # `type A: Iterator<Item: Copy>` speaks of `A::Item`.
+        return _by_head(self.elaborate(declared))
 
     def object_equalities(self, dyn: Ty, self_type: Ty) -> list[Ty]:
         """`<self_type as Iterator>::Item == u8`, for `dyn Iterator<Item = u8>`."""
@@ -157,17 +141,26 @@ class Environment:
         """What cannot be normalized becomes `unknown`."""
         if not ty.flags & (terms.HAS_ALIAS | terms.HAS_OPAQUE):
             return ty
-        known = self.normal_forms.get(ty)
-        if known is None:
-            solver = Solver(self)
-            nested: list[Ty] = []
-            known = solver.normalize(ty, nested)
-            if nested:
-                solver.solve(nested)
-            known = _without_variables(known)
-            if not known.flags & HAS_UNKNOWN and not terms.has_unevaluated(known):
-                self.normal_forms[ty] = known
-        return known
+        return self.normal_forms[ty]
+
+    def _normal_form(self, ty: Ty) -> Ty:
+        solver = Solver(self)
+        nested: list[Ty] = []
+        found = solver.normalize(ty, nested)
+        if nested:
+            solver.solve(nested)
+        return _without_variables(found)
+
+    @query(on_cycle=lambda self, alias: alias)  # Bounds may define an associated type by itself.
+    def projected(self, alias: Ty) -> Ty | None:
+        """The value of a closed projection; None if it has none."""
+        if self._projection_depth > 4 * self.recursion_limit:
+            return unknown
+        self._projection_depth += 1
+        try:
+            return Solver(self).project_closed(alias)
+        finally:
+            self._projection_depth -= 1
 
     def hidden(self, opaque: Ty) -> Ty | None:
         """The type behind an `impl Trait`, if it can be found."""
@@ -178,40 +171,41 @@ class Environment:
         """None if that cannot be told."""
         if predicate.flags & HAS_UNKNOWN:
             return None
-        known = self.proofs.get(predicate)
-        if known is None:
-            known = Solver(self).evaluate([erase(predicate)])
-        return None if known is False and self.may_lack_impls(predicate) else known
+        verdict = Solver(self, defers=False).evaluate([erase(predicate)])
+        if verdict is False and self.may_lack_impls(predicate):
+            return None
+        return None if isinstance(verdict, Assumed) else verdict
 
     def may_lack_impls(self, predicate: Ty) -> bool:
-        """Whether something that could not be analysed might make a failed goal hold."""
-        program = self.types.program
-        return self.is_partial or any(
-            program.may_lack_impls(part.head) or part.head.crate.spec.build_script_skipped
-            for part in terms.parts(predicate)
-            if part.kind in (ADT, IMPLEMENTS)
-        )
+        """Whether a failed goal might hold with every bound understood and every `cfg` known."""
+        return self.is_partial or self.types.doubts.about_configuration(predicate) is not None
 
-    def _implements(self, lang: str, ty: Ty) -> bool:
+    def verdict(self, lang: str, ty: Ty, defers: bool = True) -> bool | Assumed | None:
+        """Whether the type has the trait with this lang item."""
         trait = self.types.program.lang(lang)
         if trait is None:
             return False
         goal = make(IMPLEMENTS, trait, (ty,))
-        known = self.proofs.get(goal)
-        return known if known is not None else Solver(self).evaluate([erase(goal)]) is not False
+        known = self.proofs[defers].get(goal)
+        return known if known is not None else Solver(self, defers=defers).evaluate([erase(goal)])
 
     def is_copy(self, ty: Ty) -> bool:
         kind = ty.kind
         if kind == terms.REF:
             return not ty.head
-        return kind <= terms.FLOAT or self._implements("copy", ty)
+        if kind <= terms.FLOAT:
+            return True
+        verdict = self.verdict("copy", ty)
+        if isinstance(verdict, Assumed):  # Few macros write `Copy`; the move check allows for them.
+            return not verdict.grounds & UNEXPANDED
+        return verdict is not False
 
     def is_sized(self, ty: Ty) -> bool:
-        return builtin.is_plainly_sized(self.types, ty) or self._implements("sized", ty)
+        return builtin.is_plainly_sized(self.types, ty) or self.verdict("sized", ty) is not False
 
     def is_freeze(self, ty: Ty) -> bool:
         """Whether it has no `UnsafeCell`, other than behind a pointer."""
-        return ty.kind <= terms.NEVER or self._implements("freeze", ty)
+        return ty.kind <= terms.NEVER or self.verdict("freeze", ty, defers=False) is not False
 
     def needs_drop(self, ty: Ty) -> bool:
         return self._dropping.needs_drop(ty)
@@ -220,12 +214,13 @@ class Environment:
         """Whether dropping it may do more than free memory."""
         return self._dropping.is_significant(ty)
 
+    @query
     def select(self, reference: Ty) -> Selection | None:
         solver = Solver(self)
         nested: list[Ty] = []
         goal = resolve(solver.normalize_arguments(reference, nested))
         selection = select(solver, goal, nested)
-        if selection is None or selection is STALLED:
+        if selection is None or selection is STALLED or selection.assumed:
             return None
         if not any(arg.flags & HAS_VAR for arg in selection.args):
             return selection
@@ -237,10 +232,9 @@ class Environment:
         trait = item.parent
         if trait is None or trait.kind is not DefKind.TRAIT or item.kind is DefKind.ANON_CONST:
             return Instance("item", item, args)
-        if (item, args) not in self._instances:
-            self._instances[item, args] = self._resolve(trait, item, args)
-        return self._instances[item, args]
+        return self._resolve(trait, item, args)
 
+    @query
     def _resolve(self, trait: Def, item: Def, args: Args) -> Instance | None:
         count = len(self.types.generics(trait).params)
         args = tuple([self.normalize(arg) for arg in args])
@@ -283,17 +277,15 @@ class Environment:
         """Of a struct, a union, an enum's variant, a tuple, or a closure's captures."""
         if ty.kind == TUPLE:
             return ty.args
-        found = self._field_types.get((ty, variant))
-        if found is None:
-            if ty.kind == ADT:
-                declared = self.types.fields(variant or ty.head)
-                found = [self.instantiate(field, ty.args) for field in declared]
-            elif ty.kind in (terms.CLOSURE, terms.COROUTINE):
-                found = [self.normalize(each) for each in builtin.captured_types(ty) or ()]
-            else:
-                found = ()
-            self._field_types[ty, variant] = found
-        return found
+        return self._field_types(ty, variant)
+
+    @query
+    def _field_types(self, ty: Ty, variant: Def | None) -> Sequence[Ty]:
+        if ty.kind == ADT:
+            return [self.instantiate(f, ty.args) for f in self.types.fields(variant or ty.head)]
+        if ty.kind in (terms.CLOSURE, terms.COROUTINE):
+            return [self.normalize(each) for each in builtin.captured_types(ty) or ()]
+        return ()
 
     def signature_of(self, callee: Ty) -> Ty:
         """Of a function, a fn pointer or a closure, as a normalized fn pointer type."""
@@ -306,11 +298,15 @@ class Environment:
     def struct_tail(self, ty: Ty) -> Ty:
         """The last field of the last field, and so on: the part that may be unsized."""
         for _ in range(self.recursion_limit):
-            is_record = ty.kind == TUPLE or (ty.kind == ADT and ty.head.kind is DefKind.STRUCT)
-            fields = self.field_types(ty) if is_record else ()
-            if not fields:
+            is_struct = ty.kind == ADT and ty.head.kind is DefKind.STRUCT
+            if ty.kind == TUPLE and ty.args:
+                ty = ty.args[-1]
+            elif is_struct and (fields := self.types.fields(ty.head)):
+                # An array's length may ask for the size of a pointer to this very struct.
+                last = erase(substitute(fields[-1], ty.args))
+                ty = last if last.kind == terms.ARRAY else self.normalize(last)
+            else:
                 return ty
-            ty = fields[-1]
         return unknown
 
     def is_uninhabited(self, ty: Ty, module: Def | None = None) -> bool:
@@ -324,20 +320,20 @@ class Environment:
             if kind == TUPLE:
                 return any(self.is_uninhabited(each, module) for each in ty.args)
             return kind == terms.NEVER
-        known = self._uninhabited.get((ty, module))
-        if known is None:
-            self._uninhabited[ty, module] = False
-            adt: Def = ty.head
-            is_open = module and adt.crate is not module.crate and adt.attribute("non_exhaustive")
-            known = self._uninhabited[ty, module] = (
-                adt.kind is not DefKind.UNION
-                and not (is_open and adt.kind is DefKind.ENUM)
-                and all(
-                    self.variant_is_uninhabited(ty, variant, module)
-                    for variant in self.types.variants(adt)
-                )
+        return self._adt_is_uninhabited(ty, module)
+
+    @query(on_cycle=lambda self, ty, module: False)
+    def _adt_is_uninhabited(self, ty: Ty, module: Def | None) -> bool:
+        adt: Def = ty.head
+        is_open = module and adt.crate is not module.crate and adt.attribute("non_exhaustive")
+        return (
+            adt.kind is not DefKind.UNION
+            and not (is_open and adt.kind is DefKind.ENUM)
+            and all(
+                self.variant_is_uninhabited(ty, variant, module)
+                for variant in self.types.variants(adt)
             )
-        return known
+        )
 
     def variant_is_uninhabited(self, ty: Ty, variant: Def, module: Def | None = None) -> bool:
         return any(

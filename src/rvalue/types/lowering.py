@@ -4,21 +4,39 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from rvalue.names.definitions import Def, DefKind, ParamTarget, Primitive, SelfTarget, Unresolved
 from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.types import bounds, terms
+from rvalue.types.doubt import HOW_TO_BUILD
 from rvalue.types.generics import GenericParam
-from rvalue.types.terms import Args, FnHeader, Ty, erased, make, static, substitute, unknown
+from rvalue.types.terms import (
+    Args,
+    FnHeader,
+    OpaqueDef,
+    Ty,
+    erased,
+    make,
+    static,
+    substitute,
+    unknown,
+)
 
 if TYPE_CHECKING:
     from rvalue.types.context import Types
 
 Elision = Callable[[ast.Node], Ty]
 _NOMINAL = (DefKind.STRUCT, DefKind.ENUM, DefKind.UNION, DefKind.TYPE_ALIAS, DefKind.FOREIGN_TYPE)
+
+
+class OpaqueBounds(NamedTuple):
+    """In terms of the owner's parameters and of its signature's bound lifetimes, `late`."""
+
+    late: Args
+    predicates: Sequence[Ty]
 
 
 class Binder:
@@ -39,12 +57,20 @@ class Lowering:
     """Lowers what is written in `owner`. In a body, `infer` makes a variable for each `_`."""
 
     def __init__(
-        self, types: Types, owner: Def, findings: Findings, infer: Callable[[], Ty] | None = None
+        self,
+        types: Types,
+        owner: Def,
+        findings: Findings | None = None,
+        infer: Callable[[], Ty] | None = None,
     ) -> None:
         self.types = types
         self.owner = owner
         self.generics = types.generics(owner)
-        self.findings = findings
+        self.findings = Findings() if findings is None else findings
+        self.unknown_because: str | Def | None = None  # A reason, or an alias that has one.
+        self.constants: dict[Def, Ty] = {}  # The anonymous ones met so far, with their types.
+        self.opaques: dict[OpaqueDef, OpaqueBounds] = {}
+        self.entered: tuple[ast.Bound, ...] = ()  # Bounds being searched for an associated type.
         self.infer = infer
         self.binders: list[Binder] = []
         self.elided: Elision = (lambda _: erased) if infer else self._elided_in_item
@@ -55,7 +81,7 @@ class Lowering:
         """`about` is the definition that the code does not fit."""
         crate = (about or self.owner).crate
         if crate.spec.build_script_skipped:
-            message += f" (the build script of `{crate.name}` was not run; --build-scripts runs it)"
+            message += f" (the build script of `{crate.name}` was not run; {HOW_TO_BUILD})"
         if (
             self.owner.is_under_attribute_macro
             or crate.spec.build_script_skipped
@@ -64,11 +90,17 @@ class Lowering:
             self.findings.unknown(span, message)
         else:
             self.findings.error(code, message, span)
-        return self._give_up(message)
+        return self.give_up(message)
 
-    def _give_up(self, reason: str) -> Ty:
-        self.types.unknown_reasons.setdefault(self.owner, reason)
+    def give_up(self, reason: str | Def) -> Ty:
+        self.unknown_because = self.unknown_because or reason
         return unknown
+
+    def within(self, holder: Def, bound: ast.Bound) -> Lowering:
+        """For a look at another bound, whose own lowering reports its faults."""
+        inner = Lowering(self.types, holder)
+        inner.entered = (*self.entered, bound)
+        return inner
 
     # Lifetimes
 
@@ -200,7 +232,7 @@ class Lowering:
             case ast.PatternType():
                 return self._pattern_type(node)
             case ast.UnknownType():
-                return self._give_up(node.reason)
+                return self.give_up(node.reason)
         return unknown
 
     def _placeholder(self, span: Span) -> Ty:
@@ -241,8 +273,8 @@ class Lowering:
                 return unknown
             args = self.arguments(target, segments[done - 1], (), infer_missing and done == length)
             ty = substitute(self.types.type_of(target), args)
-            if target in self.types.unknown_reasons and ty.flags & terms.HAS_UNKNOWN:
-                self._give_up(self.types.unknown_reasons[target])
+            if self.types.type_of(target).flags & terms.HAS_UNKNOWN:
+                self.give_up(target)
         elif type(target) is Primitive:
             ty = terms.PRIMITIVES[target.name]
         elif type(target) is ParamTarget:
@@ -252,7 +284,7 @@ class Lowering:
             if target.owner.kind is DefKind.IMPL and done < length:
                 trait = self.types.impl_trait(target.owner)
         else:
-            return self._give_up(target.reason) if type(target) is Unresolved else unknown
+            return self.give_up(target.reason) if type(target) is Unresolved else unknown
         for segment in segments[done:length]:
             ty, trait = bounds.associated_type(self, ty, trait, segment), None
         return ty
@@ -329,9 +361,8 @@ class Lowering:
             return self._placeholder(node.span)
         definition = cast(Def | None, node.definition)
         if definition is not None:
-            self.types.expect_constant(definition, expected)
-        while type(value) is ast.Block and value.tail and not value.statements:
-            value = value.tail
+            self.constants[definition] = expected
+        value = _unbraced(value)
         if type(value) is ast.LiteralExpr and isinstance(value.value, int):
             return terms.const(value.value)
         if type(value) is ast.PathExpr and len(value.path.segments) == 1:
@@ -339,6 +370,19 @@ class Lowering:
             if param is not None and param.kind == terms.CONST_PARAM:
                 return param
         return make(terms.CONST_EXPR, definition) if definition else unknown
+
+
+def _unbraced(value: ast.Expr) -> ast.Expr:
+    while type(value) is ast.Block and value.tail and not value.statements:
+        value = value.tail
+    return value
+
+
+def is_computed(constant: Def) -> bool:
+    """Whether an anonymous constant is more than a literal or a const parameter."""
+    value = _unbraced(constant.body().value)
+    is_parameter = type(value) is ast.PathExpr and type(value.path.target) is ParamTarget
+    return type(value) is not ast.LiteralExpr and not is_parameter
 
 
 def _receiver_layers(receiver: Ty) -> Iterator[Ty]:

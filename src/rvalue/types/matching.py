@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from rvalue.names.definitions import Def
 from rvalue.names.impls import ImplKey
+from rvalue.query.memo import query
 from rvalue.types import terms
 from rvalue.types.terms import (
     CONST_EXPR,
@@ -27,7 +28,6 @@ from rvalue.types.terms import (
 from rvalue.types.unification import heads_agree
 
 if TYPE_CHECKING:
-    from rvalue.types.context import Types
     from rvalue.types.solver import Solver
 
 _KEYS_BY_KIND: dict[int, Any] = {
@@ -41,6 +41,10 @@ _KEYS_BY_KIND: dict[int, Any] = {
     terms.FN_PTR: "fn",
 }
 _FITS_ANYTHING = frozenset((PARAM, CONST_PARAM, PROJECTION, CONST_EXPR, UNKNOWN))
+_FEW = 6  # So many entries are quicker to try than to sort.
+_MOST_POSITIONS = 32  # Looking at fewer leaves more entries to try, but loses none.
+
+T = TypeVar("T")
 
 
 def impl_keys(ty: Ty) -> Sequence[ImplKey]:
@@ -60,20 +64,54 @@ def impl_keys(ty: Ty) -> Sequence[ImplKey]:
     return (key,) if key else ()
 
 
-def impl_headers(types: Types, trait: Def, key: ImplKey) -> Sequence[tuple[Def, Ty]]:
-    """The impls of a trait under one key, each with its trait reference."""
-    impls = types.program.trait_impls(trait, key)
-    if not impls:
-        return ()
-    known = types.headers.get((trait, key))
-    if known is None or known[0] is not impls:  # Expanding a body can add impls.
-        headers = [
-            (impl, header)
-            for impl in impls
-            if (header := types.impl_trait(impl)) and not impl.attribute("rustc_reservation_impl")
-        ]
-        known = types.headers[trait, key] = (impls, headers)
-    return known[1]
+class TermIndex(Generic[T]):
+    """Declared terms, of which it finds the few that may match a type without trying them all.
+
+    A *position* is a path of argument numbers into a term. For each position that is asked about,
+    the entries are sorted once by what they have there.
+    """
+
+    def __init__(self, entries: Sequence[tuple[T, Ty]]) -> None:
+        self.entries = entries
+
+    def near(self, ty: Ty) -> Sequence[tuple[T, Ty]]:
+        """In their order, all the entries that could match the resolved type, and some more."""
+        entries = self.entries
+        if len(entries) <= _FEW:
+            return entries
+        best: tuple[Sequence[int], Sequence[int]] = (range(len(entries)), ())
+        pending: list[tuple[tuple[int, ...], Ty]] = [((), ty)]
+        for position, part in pending:
+            if part.kind in (VAR, UNKNOWN, CONST_EXPR) or part.is_region:
+                continue
+            by_label, anything = self._sorted_at(position)
+            found = by_label.get(_label(part), ()), anything
+            if sum(map(len, found)) < sum(map(len, best)):
+                best = found
+                if sum(map(len, best)) <= 1:
+                    break
+            if len(pending) < _MOST_POSITIONS:
+                pending += [((*position, index), arg) for index, arg in enumerate(part.args)]
+        return [entries[number] for number in sorted([*best[0], *best[1]])]
+
+    @query
+    def _sorted_at(self, position: tuple[int, ...]) -> tuple[dict[Hashable, list[int]], list[int]]:
+        by_label: dict[Hashable, list[int]] = {}
+        anything = []
+        for number, (_, part) in enumerate(self.entries):
+            for index in position:
+                if part.kind in _FITS_ANYTHING or index >= len(part.args):
+                    anything.append(number)
+                    break
+                part = part.args[index]
+            else:
+                fits_all = part.kind in _FITS_ANYTHING
+                (anything if fits_all else by_label.setdefault(_label(part), [])).append(number)
+        return by_label, anything
+
+
+def _label(term: Ty) -> Hashable:
+    return term.kind if term.kind == terms.FN_PTR else (term.kind, term.head)
 
 
 def could_match(pattern: Ty, ty: Ty) -> bool:

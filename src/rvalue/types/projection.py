@@ -44,7 +44,8 @@ def project(solver: Solver, alias: Ty, out: list[Ty]) -> Ty | None:
     count = len(types.generics(trait).params)
     reference = terms.implements(trait, *alias.args[:count])
     selection = select(solver, reference, out)
-    if selection is None or (selection is STALLED and alias.flags & terms.HAS_UNKNOWN):
+    is_lost = selection is STALLED and alias.flags & terms.HAS_UNKNOWN
+    if selection is None or selection.assumed or is_lost:  # The value depends on the impl.
         out.append(reference)
         return unknown
     if selection is STALLED:

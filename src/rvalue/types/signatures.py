@@ -2,35 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import cast
-
-from msgspec import Struct
 
 from rvalue.names.definitions import Def, DefKind
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.bounds import is_relaxed, lower_bounds
 from rvalue.types.generics import impl_traits
-from rvalue.types.lowering import Binder, Lowering
+from rvalue.types.lowering import Binder, Lowering, OpaqueBounds
 from rvalue.types.terms import Args, FnHeader, OpaqueDef, Ty, make
 
 
-class OpaqueBounds(Struct):
-    """In terms of the owner's parameters and of its signature's bound lifetimes, `late`."""
-
-    late: Args
-    predicates: Sequence[Ty]
-
-
-def lower_signature(lowering: Lowering, opaques: dict[OpaqueDef, OpaqueBounds]) -> Ty:
+def lower_signature(lowering: Lowering) -> Ty:
     owner = lowering.owner
     node = cast(ast.Function, owner.node)
     binder = Binder(0, lowering.generics.late)
     written = [cast(ast.Type, param.type) for param in node.params]
     inputs, elided = lowering.inputs(written, binder, node.has_self)
     late = tuple(binder.regions)
-    count = allow_opaque_types(lowering, node.output, late, opaques)
+    count = allow_opaque_types(lowering, node.output, late)
     with lowering.eliding(elided):
         output = lowering.type(node.output) if node.output else terms.unit
     if node.is_async:
@@ -39,14 +29,12 @@ def lower_signature(lowering: Lowering, opaques: dict[OpaqueDef, OpaqueBounds]) 
         trait = types.lang("future_trait")
         result = make(terms.PROJECTION, trait.members("Output")[0], (future,))
         promises = [terms.implements(trait, future), terms.equals(result, output)]
-        opaques[future.head] = OpaqueBounds(late, [*promises, *types.sized(future)])
+        lowering.opaques[future.head] = OpaqueBounds(late, [*promises, *types.sized(future)])
         output = future
     return terms.fn_pointer(inputs, output, FnHeader(node.is_unsafe, node.abi, node.variadic, late))
 
 
-def allow_opaque_types(
-    lowering: Lowering, root: ast.Type | None, late: Args, opaques: dict[OpaqueDef, OpaqueBounds]
-) -> int:
+def allow_opaque_types(lowering: Lowering, root: ast.Type | None, late: Args) -> int:
     """Makes each `impl Trait` in `root` lower to an opaque type, and counts them."""
     numbers = {node: number for number, node in enumerate(impl_traits([root]))}
     lowered: dict[ast.ImplType, Ty] = {}
@@ -58,7 +46,7 @@ def allow_opaque_types(
             predicates = lower_bounds(lowering, opaque, node.bounds)
             if not is_relaxed(node.bounds):
                 predicates += lowering.types.sized(opaque)
-            opaques[head] = OpaqueBounds(late, predicates)
+            lowering.opaques[head] = OpaqueBounds(late, predicates)
         return lowered[node]
 
     lowering.opaque = lower

@@ -74,6 +74,13 @@ def notes_on_variable(semantics: BodySemantics, local: LocalDecl, wants_static: 
     return notes
 
 
+def notes_on_lifetime(semantics: BodySemantics, local: LocalDecl) -> list[Note]:
+    """The rule that decides how long a variable or a temporary lives."""
+    if local.expression is not None:
+        return [stated(semantics.rule(local.expression))]
+    return notes_on_variable(semantics, local, wants_static=False)
+
+
 def notes_on_holder(
     semantics: BodySemantics, holder: LocalDecl, dropped: LocalDecl | None
 ) -> list[Note]:

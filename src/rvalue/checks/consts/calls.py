@@ -16,6 +16,7 @@ from rvalue.types import bounds
 from rvalue.types.context import Types
 from rvalue.types.display import show
 from rvalue.types.generics import generic_parent, written_generics
+from rvalue.types.lowering import Lowering
 from rvalue.types.terms import CLOSURE, FN_DEF, IMPLEMENTS, REF, STR, Ty, implements, make, str_
 
 _MAX_NESTED_IMPLS = 16
@@ -123,7 +124,7 @@ class CallChecker:
         )
 
     def _const_conditions(self, impl: Def) -> Iterator[Ty]:
-        lowering = self._types.lowering(impl, quiet=True)
+        lowering = Lowering(self._types, impl)
         generics = written_generics(impl)
         named = self._types.generics(impl).named
         subjects = [(named.get(param.name), param.bounds) for param in generics.params]

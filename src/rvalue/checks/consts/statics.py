@@ -18,7 +18,7 @@ def check_static(mir: Mir, static: Def) -> Findings:
         return findings
     env, ty = types.env(static), terms.erase_all(types.type_of(static))
     goal = terms.implements(types.lang("sync"), ty)
-    if ty.flags & _DOUBTFUL or env.may_lack_impls(goal) or env.holds(goal) is not False:
+    if ty.flags & _DOUBTFUL or env.holds(goal) is not False:
         return findings
     message = f"`{show(ty)}` cannot be shared between threads safely"
     findings.error("E0277", message, item.type.span, "a static's type must be `Sync`")

@@ -145,18 +145,14 @@ class Evaluator:
         return _settled(definition, self._analysis.attempt(self._constant, definition))
 
     def expression(self, text: str) -> Constant:
-        from rvalue.driver.eval.expressions import define_expression, infer_type
+        from rvalue.driver.eval.expressions import define_expression
 
         findings = Findings()
         definition = define_expression(self._analysis, text, findings)
         if findings.diagnostics:
             return Constant(text, "expression", definition.span, "_", None, findings.diagnostics[0])
 
-        def evaluate(definition: Def) -> Constant:
-            infer_type(self._machine, definition)
-            return self._constant(definition)
-
-        result = _settled(definition, self._analysis.attempt(evaluate, definition))
+        result = _settled(definition, self._analysis.attempt(self._constant, definition))
         return replace(result, path=text, kind="expression")
 
     def _constant(self, definition: Def) -> Constant:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from rvalue.driver.analysis import Analysis
-from rvalue.machine.core import Machine
 from rvalue.machine.outcomes import LONG_RUNNING
 from rvalue.names.definitions import HAS_BODY, Def, DefKind
 from rvalue.names.scopes import MacroLink, MacroScope
@@ -13,10 +12,9 @@ from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.lexer import lex
 from rvalue.syntax.tokens import GROUP, Group
-from rvalue.types import terms
-from rvalue.types.terms import Ty
+from rvalue.types.context import LONE_EXPRESSION
 
-FILE_NAME = "<expression>"
+FILE_NAME = LONE_EXPRESSION
 
 
 def define_expression(analysis: Analysis, text: str, findings: Findings) -> Def:
@@ -36,18 +34,6 @@ def define_expression(analysis: Analysis, text: str, findings: Findings) -> Def:
     )
     definition._macro_scope = _macros_at_end(module)
     return definition
-
-
-def infer_type(machine: Machine, expression: Def) -> None:
-    """From here on it has a declared type, as any other constant does."""
-    machine.types.expect_constant(expression, terms.Var())
-    found = machine.mir.inference.typed_body(expression).output
-    lasting = terms.transform(found, terms.HAS_ERASED, _static_for_erased)
-    machine.types.expect_constant(expression, lasting)
-
-
-def _static_for_erased(term: Ty) -> Ty | None:
-    return terms.static if term is terms.erased else None
 
 
 def _module_asked_about(analysis: Analysis) -> Def:
