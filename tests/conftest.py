@@ -12,6 +12,7 @@ import support  # noqa: E402
 def pytest_configure(config):
     """All tests share one cache, so the library is indexed once and not again on the next run."""
     os.environ.setdefault("RVALUE_CACHE_DIR", str(config.rootpath / ".pytest_cache" / "rvalue"))
+    os.environ["RVALUE_CONFIG_DIR"] = str(config.rootpath / ".pytest_cache" / "no settings")
     for name in ("NO_COLOR", "CLICOLOR_FORCE", "RUSTFLAGS", "CARGO_BUILD_TARGET"):
         os.environ.pop(name, None)
 

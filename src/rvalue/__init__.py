@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rvalue.api.constants import CompileError, EvaluationError, UnknownValue
-    from rvalue.api.crate import Crate, evaluate, load, load_text
+    from rvalue.api.crate import Crate, evaluate, load, load_all, load_text, write_baseline
     from rvalue.api.values import Fields, Opaque, Variant
     from rvalue.driver.messages import Location, Message
     from rvalue.driver.run import Run
     from rvalue.source.errors import InputError, LimitError, RvalueError
+    from rvalue.workspace.trust import forget, trust, trusted_folders
 
 __all__ = [
     "CompileError",
@@ -25,8 +26,13 @@ __all__ = [
     "UnknownValue",
     "Variant",
     "evaluate",
+    "forget",
     "load",
+    "load_all",
     "load_text",
+    "trust",
+    "trusted_folders",
+    "write_baseline",
 ]
 __version__ = "0.1.0"
 
@@ -35,7 +41,8 @@ _HOMES = {
     "Crate": "rvalue.api.crate",
     "evaluate": "rvalue.api.crate",
     "load": "rvalue.api.crate",
-    "load_text": "rvalue.api.crate",
+    **dict.fromkeys(("load_all", "load_text", "write_baseline"), "rvalue.api.crate"),
+    **dict.fromkeys(("forget", "trust", "trusted_folders"), "rvalue.workspace.trust"),
     **dict.fromkeys(("CompileError", "EvaluationError", "UnknownValue"), "rvalue.api.constants"),
     **dict.fromkeys(("Fields", "Opaque", "Variant"), "rvalue.api.values"),
     "Location": "rvalue.driver.messages",

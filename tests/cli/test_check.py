@@ -109,7 +109,7 @@ def levels(source, *flags, path="-", cwd="."):
         (OVERFLOW, ["--allow", "arithmetic-overflow"], []),
         (OVERFLOW, ["-W", "arithmetic_overflow"], ["warning"]),
         (OVERFLOW, ["-W", "arithmetic_overflow", "-D", "warnings"], ["error"]),
-        (f"#![warn(arithmetic_overflow)] #![deny(warnings)] {OVERFLOW}", [], ["warning"]),
+        (f"#![warn(arithmetic_overflow)] #![deny(warnings)] {OVERFLOW}", [], ["error"]),
         (f"#[allow(unused, arithmetic_overflow)] {OVERFLOW}", ["-D", "arithmetic_overflow"], []),
         (f'#[expect(arithmetic_overflow, reason = "a, b")] mod m {{ {OVERFLOW} }}', [], []),
         (f"#![allow(arithmetic_overflow)] #[deny(arithmetic_overflow)] {OVERFLOW}", [], ["error"]),

@@ -12,5 +12,5 @@ def either_reader(request, monkeypatch):
     if request.param == "cargo":
         need_toolchain()
     else:
-        monkeypatch.setattr(project, "find_toolchain", lambda cache: None)
+        monkeypatch.setattr(project, "choose_toolchain", lambda *arguments: (None, None))
         monkeypatch.setattr(project, "find_library", lambda chosen, toolchain: library)

@@ -1,7 +1,6 @@
 import pytest
 
 from rvalue.source.errors import InputError
-from rvalue.workspace.cargo.platforms import matches
 from rvalue.workspace.cargo.versions import satisfies
 from rvalue.workspace.cfg import parse_option
 from rvalue.workspace.targets import find_target, triples
@@ -41,7 +40,7 @@ def test_unknown_target_gets_a_suggestion():
     ],
 )
 def test_platforms(platform, expected):
-    assert matches(platform, "wasm32-wasip1", find_target("wasm32-wasip1").cfg) is expected
+    assert find_target("wasm32-wasip1").cfg.covers(platform, "wasm32-wasip1") is expected
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
+from msgspec.structs import replace
+
 from rvalue.driver.analysis import Analysis
 from rvalue.source.errors import InputError
 from rvalue.source.stack import with_deep_stack
@@ -39,6 +41,11 @@ class Crate:
         return self._analysis.spec.name
 
     @property
+    def kind(self) -> str:
+        """As in "lib", "bin", "test" and "build-script"; "file" for a crate of no package."""
+        return self._analysis.spec.kind
+
+    @property
     def edition(self) -> int:
         return self._analysis.spec.edition
 
@@ -58,12 +65,24 @@ class Crate:
 
     @with_deep_stack
     def check(
-        self, *, allow: Iterable[str] = (), warn: Iterable[str] = (), deny: Iterable[str] = ()
+        self,
+        *,
+        allow: Iterable[str] = (),
+        warn: Iterable[str] = (),
+        deny: Iterable[str] = (),
+        baseline: StrPath | None = None,
     ) -> list[Message]:
-        """What `rvalue check` reports, in the order of the source. The arguments name lints."""
+        """What `rvalue check` reports, in the order of the source.
+
+        `allow`, `warn` and `deny` name lints. What the file `baseline` accepts is left out.
+        """
+        from rvalue.driver.baseline import Baseline
         from rvalue.driver.check import check_crate
 
-        return check_crate(self._analysis, _words(allow), _words(warn), _words(deny))
+        found = check_crate(self._analysis, _words(allow), _words(warn), _words(deny))
+        if baseline is None:
+            return found
+        return Baseline(os.fspath(baseline), [self._analysis.spec]).sift(found)[0]
 
     @with_deep_stack
     def explain(self, item: str | None = None, *, line: int | None = None) -> list[Explanation]:
@@ -146,6 +165,12 @@ def load(
     cfg: Iterable[str] = (),
     build: bool | None = None,
     build_scripts: bool | None = None,
+    release: bool = False,
+    profile: str | None = None,
+    toolchain: str | None = None,
+    config: Iterable[str] = (),
+    locked: bool = False,
+    offline: bool = False,
     library: StrPath | None = None,
     jobs: int = 1,
     max_steps: int | None = None,
@@ -157,20 +182,86 @@ def load(
     The options mean what the command line's do; `build_scripts` is another name for `build`.
     Raises `InputError` if there is no such crate.
     """
-    options = Options(
-        edition=_edition(edition),
+    options = _options(
+        package=package or (),
         target=target,
-        cfg=_words(cfg),
-        library=None if library is None else os.fspath(library),
-        packages=(package,) if package else (),
-        features=_words(features),
+        edition=edition,
+        features=features,
         all_features=all_features,
         no_default_features=no_default_features,
+        cfg=cfg,
         build=build_scripts if build is None else build,
+        release=release,
+        profile=profile,
+        toolchain=toolchain,
+        config=config,
+        locked=locked,
+        offline=offline,
+        library=library,
     )
     project = discover(os.fspath(path), options)
     analysis = Analysis(project, main_crate(project), rules=rules, jobs=jobs)
     return Crate(analysis, max_steps, max_memory)
+
+
+def load_all(
+    *paths: StrPath,
+    rules: str | None = None,
+    jobs: int = 1,
+    max_steps: int | None = None,
+    max_memory: int | None = None,
+    **options: Any,
+) -> list[Crate]:
+    """Every crate that `rvalue check` would check at these paths, build scripts included.
+
+    It takes the options of `load`, where `package` may be a list, and cargo's: `workspace`,
+    `exclude`, `lib`, `bins`, `examples`, `tests`, `benches`, `all_targets`, and lists of names as
+    `bin`, `example`, `test` and `bench`.
+    """
+    chosen, projects = _options(**options), []
+    for path in dict.fromkeys(os.fspath(each) for each in paths or ["."]):
+        projects.append(first := discover(path, chosen))
+        projects += [discover(path, replace(chosen, target=each)) for each in first.other_targets]
+    return [
+        Crate(Analysis(project, spec, rules=rules, jobs=jobs), max_steps, max_memory)
+        for project in projects
+        for spec in (*project.prerequisites, *project.roots)
+    ]
+
+
+def write_baseline(path: StrPath, crates: Crate | Iterable[Crate], **levels: Iterable[str]) -> None:
+    """Accept all that `check(**levels)` finds in these crates, as `--write-baseline` does."""
+    from rvalue.driver.baseline import Baseline
+
+    listed = [crates] if isinstance(crates, Crate) else list(crates)
+    lints: dict[str, Any] = {level: _words(names) for level, names in levels.items()}
+    found = dict.fromkeys(message for crate in listed for message in crate.check(**lints))
+    Baseline(os.fspath(path), [crate._analysis.spec for crate in listed]).write(list(found))
+
+
+def _options(
+    *,
+    package: Iterable[str] = (),
+    edition: int | str | None = None,
+    library: StrPath | None = None,
+    release: bool = False,
+    profile: str | None = None,
+    **rest: Any,
+) -> Options:
+    if release and profile not in (None, "release"):
+        raise InputError("`release` and `profile` cannot be used together")
+    kinds = [kind for kind in ("lib", "bins", "examples", "tests", "benches") if rest.pop(kind, 0)]
+    names = [(k, n) for k in ("bin", "example", "test", "bench") for n in _words(rest.pop(k, ()))]
+    lists = {key: _words(rest.pop(key, ())) for key in ("features", "cfg", "config", "exclude")}
+    return Options(
+        packages=_words(package),
+        edition=_edition(edition),
+        library=None if library is None else os.fspath(library),
+        profile="release" if release else profile,
+        target_kinds=tuple(kinds),
+        target_names=tuple(names),
+        **{**rest, **lists},
+    )
 
 
 def load_text(
@@ -180,17 +271,13 @@ def load_text(
     edition: int | str | None = None,
     rules: str | None = None,
     cfg: Iterable[str] = (),
+    release: bool = False,
     library: StrPath | None = None,
     max_steps: int | None = None,
     max_memory: int | None = None,
 ) -> Crate:
     """The crate whose root file holds `text`."""
-    options = Options(
-        edition=_edition(edition),
-        target=target,
-        cfg=_words(cfg),
-        library=None if library is None else os.fspath(library),
-    )
+    options = _options(edition=edition, target=target, cfg=cfg, library=library, release=release)
     analysis = Analysis(discover_text(text, options=options), rules=rules)
     return Crate(analysis, max_steps, max_memory)
 
@@ -211,6 +298,7 @@ def _empty_crate(target: str | None) -> Crate:
 def main_crate(project: Project) -> CrateSpec:
     """The crate that is meant where a question is about just one."""
     first, *others = project.roots
+    others = [spec for spec in others if spec.root != first.root]  # Not its unit tests.
     packages = sorted({spec.package.name for spec in project.roots if spec.package})
     if len(packages) > 1:
         raise InputError(f"the workspace has several packages; choose one of {', '.join(packages)}")

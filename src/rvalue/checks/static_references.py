@@ -23,10 +23,12 @@ def static_mut_refs(mir: Mir, definition: Def) -> Iterator[Diagnostic]:
             while type(place := typed.unadjusted(place)) is typed.Field:
                 place = place.base
             is_static = type(place) is typed.Static and _is_mutable(place.definition)
-            if is_static and span.edition >= 2024 and place.span.edition >= 2024:
+            if is_static:
                 kind = "mutable" if is_mutable else "shared"
                 message = f"creating a {kind} reference to mutable static"
-                yield Diagnostic("error", "static_mut_refs", message, span, notes=(_CURE,))
+                # The span's edition decides the level, and an older macro may have made the place.
+                at = span if place.span.edition >= span.edition else place.span
+                yield Diagnostic("error", "static_mut_refs", message, at, notes=(_CURE,))
 
 
 def _references(expr: typed.Expr) -> Iterator[tuple[typed.Expr, Span, bool]]:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 import click
+from msgspec.structs import replace
 
 from rvalue import __version__
 from rvalue.cli import commands, terminal
@@ -55,6 +56,9 @@ def group() -> None:
 def run(arguments: Sequence[str], name: str = "rvalue") -> int:
     """Run a command line, and give its exit status."""
     request = Request()
+    if arguments and arguments[0].startswith("+"):  # As in `cargo +nightly check`.
+        request.options = replace(request.options, toolchain=arguments[0][1:])
+        arguments = arguments[1:]
     try:
         status, failures = _outcome(arguments, name, request)
         return _report(failures, request) or status
@@ -101,7 +105,10 @@ def _invoke(arguments: Sequence[str], name: str, request: Request) -> int:
             stack.callback(profile.dump_stats, profile_path)
             stack.enter_context(profile)
         context = stack.enter_context(group.make_context(name, list(arguments), obj=request))
-        return int(group.invoke(context) or Status.OK)
+        status = int(group.invoke(context) or Status.OK)
+        if status == Status.INCOMPLETE and context.invoked_subcommand != "run":
+            request.suggest_building()
+        return status
 
 
 def _report(failures: list[Failure], request: Request) -> Status | None:

@@ -48,12 +48,39 @@ def _store(context: click.Context, parameter: click.Parameter, value: Any) -> No
         request.options = replace(request.options, **{name: value})
 
 
+def _store_target(context: click.Context, parameter: click.Parameter, value: Any) -> None:
+    """Add to the targets of `Options`: a flag names a kind, and an option names single ones."""
+    request, kind = context.ensure_object(Request), str(parameter.name)
+    kinds, names = request.options.target_kinds, request.options.target_names
+    if isinstance(value, tuple):
+        names += tuple((kind, name) for name in value)
+    elif value:
+        kinds += (kind,)
+    request.options = replace(request.options, target_kinds=kinds, target_names=names)
+
+
+def _store_shorthand(context: click.Context, parameter: click.Parameter, value: Any) -> None:
+    request = context.ensure_object(Request)
+    if parameter.name in ("release", "profile") and value:
+        profile = "release" if parameter.name == "release" else value
+        if request.options.profile not in (None, profile):
+            raise click.UsageError("`--release` and `--profile` cannot be used together")
+        request.options = replace(request.options, profile=profile)
+    elif value:
+        fields = ("locked", "offline") if parameter.name == "frozen" else (str(parameter.name),)
+        request.options = replace(request.options, **dict.fromkeys(fields, True))
+
+
 def _option(*names: str, **settings: Any) -> Callable[[F], F]:
-    return click.option(*names, callback=_store, expose_value=False, **settings)
+    return click.option(*names, expose_value=False, **{"callback": _store, **settings})
 
 
-def _flag(name: str, text: str) -> Callable[[F], F]:
-    return _option(name, is_flag=True, default=False, help=text)
+def _flag(name: str, text: str, store: Callable[..., None] = _store) -> Callable[[F], F]:
+    return _option(*name.split(), is_flag=True, default=False, help=text, callback=store)
+
+
+def _named_target(kind: str, text: str) -> Callable[[F], F]:
+    return _option(f"--{kind}", multiple=True, metavar="NAME", help=text, callback=_store_target)
 
 
 def _together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
@@ -86,6 +113,15 @@ def path_argument(command: F) -> F:
     # Discovery checks the path, and can say more of what is wrong with it.
     kind = click.Path(readable=False, allow_dash=True)
     return click.argument("path", type=kind, default=".")(command)
+
+
+def paths_argument(command: F) -> F:
+    """Any number of paths, passed as `paths`; with none, the current folder."""
+    kind = click.Path(readable=False, allow_dash=True)
+    argument = click.argument(
+        "paths", type=kind, nargs=-1, metavar="[PATH]...", callback=lambda _, __, v: v or (".",)
+    )
+    return argument(command)
 
 
 def rules_option(command: F) -> F:
@@ -151,12 +187,18 @@ def configuration_options(command: F) -> F:
             multiple=True,
             metavar="TRIPLE",
             shell_complete=_complete_target,
-            help="The target to analyse for; it need not be installed.",
+            help="The target to analyse for; it need not be installed, and may be a JSON file.",
         ),
         _option("--cfg", multiple=True, metavar="NAME[=VALUE]", help="Set a cfg option."),
         _option("-F", "--features", multiple=True, metavar="LIST", help="Features to turn on."),
         _flag("--all-features", "Turn on every feature."),
         _flag("--no-default-features", "Leave the default features off."),
+        _flag("-r --release", "Use the release profile.", _store_shorthand),
+        _option("--profile", metavar="NAME", help="Use this profile.", callback=_store_shorthand),
+        _option("--config", multiple=True, metavar="KEY=VALUE", help="Override cargo's settings."),
+        _flag("--locked", "Insist that Cargo.lock is up to date.", _store_shorthand),
+        _flag("--offline", "Keep cargo off the network, even with --build.", _store_shorthand),
+        _flag("--frozen", "Both --locked and --offline.", _store_shorthand),
         _option(
             "--build/--no-build",
             "--build-scripts",
@@ -165,6 +207,16 @@ def configuration_options(command: F) -> F:
             help="Run build scripts and procedural macros, which are the project's code.",
         ),
         library_option,
+    )
+    return decorate(command)
+
+
+def named_target_options(command: F) -> F:
+    decorate: Callable[[F], F] = _together(
+        _named_target("bin", "This binary."),
+        _named_target("example", "This example."),
+        _named_target("test", "This integration test."),
+        _named_target("bench", "This benchmark."),
     )
     return decorate(command)
 
@@ -181,7 +233,13 @@ def project_options(command: F) -> F:
             help="Any package in the graph, as NAME or NAME@VERSION.",
         ),
         _flag("--workspace", "Every member of the workspace."),
-        _flag("--all-targets", "Also tests, examples and benchmarks."),
+        _option("--exclude", multiple=True, metavar="NAME", help="With --workspace, not this one."),
+        _flag("--lib", "The library.", _store_target),
+        _flag("--bins", "The binaries.", _store_target),
+        _flag("--examples", "The examples.", _store_target),
+        _flag("--tests", "Unit tests and integration tests.", _store_target),
+        _flag("--benches", "The benchmarks.", _store_target),
+        _flag("--all-targets", "All of those."),
         _option("--manifest-path", type=click.Path(), help="The Cargo.toml to use."),
         configuration_options,
         _flag("--fresh", "Ignore cached results for the analysed crates."),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -54,9 +55,15 @@ class Request:
 
     def project(self, path: str, target: str | None = None) -> Project:
         """The project at `path`, where `-` is standard input."""
+        project = self._discover(path, target or self.only_target())
+        if project.other_targets:
+            self.note(f"`build.target` lists several targets; this is for {project.target.triple}")
+        return project
+
+    def _discover(self, path: str, target: str | None) -> Project:
         from rvalue.workspace.project import discover, discover_text
 
-        options = replace(self.options, target=target or self.only_target())
+        options = replace(self.options, target=target)
         if path == "-":
             project = discover_text(self._standard_input, terminal.STDIN_NAME, options)
         else:
@@ -66,10 +73,18 @@ class Request:
             self.note(note)
         return project
 
-    def analyses(self, path: str, target: str | None = None) -> list[Analysis]:
-        """One for each crate that `path` and the options select."""
-        project = self.project(path, target)
-        return [self.open(project, spec) for spec in project.roots]
+    def projects(self, paths: str | Sequence[str]) -> Iterator[Project]:
+        """One for each path and each target, be it named here or in cargo's settings."""
+        for path in dict.fromkeys([paths] if isinstance(paths, str) else paths):
+            for target in dict.fromkeys(self.targets) or (None,):
+                yield (project := self._discover(path, target))
+                yield from (self._discover(path, other) for other in project.other_targets)
+
+    def analyses(self, paths: str | Sequence[str], target: str | None = None) -> list[Analysis]:
+        """One for each crate that the paths and the options select, for one target."""
+        names = dict.fromkeys([paths] if isinstance(paths, str) else paths)
+        projects = [self.project(path, target) for path in names]
+        return [self.open(project, spec) for project in projects for spec in project.roots]
 
     def analysis(self, path: str, target: str | None = None) -> Analysis:
         """For a question about just one crate: a package's library, or else its only binary."""
@@ -84,7 +99,9 @@ class Request:
         from rvalue.driver.parallel import default_jobs
 
         jobs = self.jobs or default_jobs()
-        analysis = Analysis(project, spec, rules=self.rules, jobs=jobs, progress=self.progress)
+        analysis = Analysis(
+            project.of_crate(spec), spec, rules=self.rules, jobs=jobs, progress=self.progress
+        )
         self._failures.append(analysis.failures)
         return analysis
 
@@ -93,6 +110,14 @@ class Request:
         for project in self._projects:
             for complaint in project.cache.complaints:
                 self.note(complaint)
+
+    def suggest_building(self) -> None:
+        """For when something was unknown."""
+        if self.options.build is None and any(each.has_unrun_code for each in self._projects):
+            self.note(
+                "build scripts and procedural macros were not run; `--build` runs them, "
+                "and `rvalue trust` makes that the default here"
+            )
 
     def note(self, message: str) -> None:
         """Say this on stderr, once."""

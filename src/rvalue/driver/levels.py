@@ -26,10 +26,6 @@ def lint_levels(
             known = ", ".join(_SETTINGS)
             raise InputError(f"unknown setting `{key}` in {_MANIFEST_TABLE}; there are {known}")
     levels = Levels()
-    if analysis.spec.package is not None:
-        from rvalue.workspace.cargo.lints import rustc_lints
-
-        levels.adopt(rustc_lints(analysis.spec.package), "`[lints.rust]`")
     for level in requested:
         names = analysis.settings.get(level, [])
         if not isinstance(names, list) or not all(isinstance(name, str) for name in names):

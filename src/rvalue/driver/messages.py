@@ -78,6 +78,11 @@ class Message(Struct, frozen=True):
     def is_unknown(self) -> bool:
         return self.level == "note"
 
+    @property
+    def rule(self) -> str:
+        """Its code, or for want of one, its kind."""
+        return self.code or ("not_analysed" if self.is_unknown else self.level)
+
 
 def message_of(finding: Diagnostic | Unknown) -> Message:
     if isinstance(finding, Unknown):
@@ -132,8 +137,8 @@ def _locate(
         origin = MacroOrigin(_locate(call, "", False, depth=depth + 1), f"{expansion.name}!")
     return Location(
         display_path(file.path),
-        _byte_offset(file.text, span.start),
-        _byte_offset(file.text, span.end),
+        file.byte_offset(span.start),
+        file.byte_offset(span.end),
         line_start,
         line_end,
         column_start,
@@ -145,7 +150,3 @@ def _locate(
         origin,
         None if replacement is None else "MaybeIncorrect",
     )
-
-
-def _byte_offset(text: str, offset: int) -> int:
-    return offset if text.isascii() else len(text[:offset].encode(errors="replace"))

@@ -11,19 +11,25 @@ from urllib.parse import quote
 from rvalue.driver.messages import Location, Message
 from rvalue.report.json import to_json
 from rvalue.report.text import printable_lines
+from rvalue.source.lints import LINTS
 
 _GITHUB_LEVELS = {"error": "error", "warning": "warning"}
 _GITHUB_TEXT = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
 _GITHUB_PROPERTY = {**_GITHUB_TEXT, ord(":"): "%3A", ord(","): "%2C"}
+_SARIF_LEVELS = {"allow": "none", "warn": "warning", "deny": "error"}
 
 
 def as_github(message: Message) -> str:
     properties: dict[str, object] = {}
     if span := message.location:
-        properties = {"file": span.file_name, "line": span.line_start, "endLine": span.line_end}
+        properties = {
+            "file": _in_checkout(span.file_name),
+            "line": span.line_start,
+            "endLine": span.line_end,
+        }
         if span.line_start == span.line_end:  # GitHub takes columns only within one line.
             properties |= {"col": span.column_start, "endColumn": span.column_end}
-    properties["title"] = _rule(message)
+    properties["title"] = message.rule
     listed = ",".join(
         f"{k}={printable_lines(str(v)).translate(_GITHUB_PROPERTY)}" for k, v in properties.items()
     )
@@ -35,12 +41,12 @@ def as_github(message: Message) -> str:
 
 
 def as_sarif(messages: Sequence[Message], version: str) -> str:
-    rules = {rule: index for index, rule in enumerate(sorted(set(map(_rule, messages))))}
+    rules = {rule: index for index, rule in enumerate(sorted({each.rule for each in messages}))}
     driver = {"name": "rvalue", "version": version, "rules": list(map(_described, rules))}
     run = {
         "tool": {"driver": driver},
         "columnKind": "unicodeCodePoints",
-        "results": [_result(message, rules[_rule(message)]) for message in messages],
+        "results": [_result(message, rules[message.rule]) for message in messages],
     }
     log = {
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
@@ -50,35 +56,64 @@ def as_sarif(messages: Sequence[Message], version: str) -> str:
     return to_json(log)
 
 
-def _rule(message: Message) -> str:
-    return message.code or ("not_analysed" if message.is_unknown else message.level)
-
-
 def _remarks(message: Message) -> list[str]:
     return [f"{child.level}: {child.message}" for child in message.children]
 
 
-def _described(rule: str) -> dict[str, str]:
-    if rule.startswith("E"):
-        return {"id": rule, "helpUri": f"https://doc.rust-lang.org/error_codes/{rule}.html"}
-    return {"id": rule}
+def _in_checkout(name: str) -> str:
+    """GitHub wants paths from the top of the repository, whichever folder a step works in."""
+    top = os.environ.get("GITHUB_WORKSPACE")
+    path = Path(os.path.realpath(name))
+    if top and path.is_file() and path.is_relative_to(os.path.realpath(top)):
+        return path.relative_to(os.path.realpath(top)).as_posix()
+    return name
+
+
+def _text(text: str) -> dict[str, str]:
+    """In SARIF a lone brace opens a placeholder."""
+    return {"text": text.replace("{", "{{").replace("}", "}}")}
+
+
+def _described(rule: str) -> dict[str, Any]:
+    link = {}
+    if lint := LINTS.get(rule):
+        level, summary, advice = _SARIF_LEVELS[lint.default], lint.summary, lint.help
+    elif rule == "not_analysed":
+        level, summary = "note", "This code could not be analysed"
+        advice = "The message says why. `--build` runs build scripts and procedural macros."
+    elif rule.startswith("E"):
+        level, summary = "error", f"rustc refuses this code with error {rule}"
+        advice = f"`rustc --explain {rule}` describes the error."
+        link = {"helpUri": f"https://doc.rust-lang.org/error_codes/{rule}.html"}
+    else:
+        level = "warning" if rule == "warning" else "error"
+        summary, advice = f"rustc reports this {level}", "`cargo check` shows it in full."
+    return {
+        "id": rule,
+        "name": rule,
+        "shortDescription": _text(summary),
+        "fullDescription": _text(f"{summary}. {advice}"),
+        "help": {**_text(advice), "markdown": _text(advice)["text"]},
+        "defaultConfiguration": {"level": level},
+        **link,
+    }
 
 
 def _result(message: Message, rule_index: int) -> dict[str, Any]:
     related = [span for span in message.spans if not span.is_primary]
     related += [span for child in message.children for span in child.spans if span.label]
     return {
-        "ruleId": _rule(message),
+        "ruleId": message.rule,
         "ruleIndex": rule_index,
         "level": message.level if message.level in ("error", "warning") else "note",
-        "message": {"text": "\n".join([message.message, *_remarks(message)])},
+        "message": _text("\n".join([message.message, *_remarks(message)])),
         "locations": [_location(span) for span in message.spans if span.is_primary],
         "relatedLocations": [{"id": n, **_location(span)} for n, span in enumerate(related)],
     }
 
 
 def _location(span: Location) -> dict[str, Any]:
-    name = span.file_name
+    name = _in_checkout(span.file_name)
     uri = Path(name).as_uri() if os.path.isabs(name) else quote(os.fsencode(Path(name).as_posix()))
     region = {
         "startLine": span.line_start,
@@ -87,4 +122,4 @@ def _location(span: Location) -> dict[str, Any]:
         "endColumn": span.column_end,
     }
     location = {"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}}
-    return {**location, "message": {"text": span.label}} if span.label else location
+    return {**location, "message": _text(span.label)} if span.label else location

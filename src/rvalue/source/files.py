@@ -23,20 +23,29 @@ _WIDE_MARKS = {
 class SourceFile:
     """One file's text, without a byte-order mark and with LF line ends, read on first use."""
 
-    __slots__ = ("_line_starts", "_load", "_text", "edition", "path")
+    __slots__ = ("_byte_starts", "_line_starts", "_load", "_text", "_written", "edition", "path")
 
     def __init__(self, path: str, edition: int, text: str | Callable[[], str] | None = None):
         self.path = path
         self.edition = edition
         self._text = text if isinstance(text, str) else None
         self._load = text if callable(text) else None
+        self._written = self._text or ""
         self._line_starts: Sequence[int] | None = None
+        self._byte_starts: Sequence[int] | None = None
 
     @property
     def text(self) -> str:
         if self._text is None:
-            self._text = self._load() if self._load else read_source(self.path)
+            self._written = self._load() if self._load else decode(read_bytes(self.path), self.path)
+            self._text = normalize(self._written)
         return self._text
+
+    @property
+    def as_written(self) -> str:
+        """With its byte-order mark and its own line ends."""
+        self.text  # noqa: B018 (reads it)
+        return self._written
 
     @property
     def is_read(self) -> bool:
@@ -57,6 +66,19 @@ class SourceFile:
         line = bisect_right(starts, offset)
         return line, offset - starts[line - 1] + 1
 
+    def byte_offset(self, offset: int) -> int:
+        """Where a character is in the file on disk, which is where a tool would edit it."""
+        written = self.as_written
+        if written.isascii() and len(written) == len(self.text):
+            return offset
+        if self._byte_starts is None:
+            lengths = (len(line) + 1 for line in written.encode(errors="replace").split(b"\n"))
+            self._byte_starts = array("I", accumulate(lengths, initial=0))
+        line, column = self.position(offset)
+        mark = 3 if line == 1 and written.startswith("\ufeff") else 0
+        before = self.text[offset - column + 1 : offset]
+        return self._byte_starts[line - 1] + mark + len(before.encode(errors="replace"))
+
     def line(self, number: int) -> str:
         starts = self.line_starts
         end = starts[number] - 1 if number < len(starts) else len(self.text)
@@ -66,14 +88,14 @@ class SourceFile:
         return f"SourceFile({self.path!r})"
 
 
-def read_bytes(path: str) -> bytes:
+def read_bytes(path: str, limit: int = MAX_FILE_BYTES) -> bytes:
     """A regular file's content. A pipe or a device could block or never end, so is refused."""
     try:
         status = os.stat(path)
         if not stat.S_ISREG(status.st_mode):
             raise InputError(f"cannot read {path}: it is not a regular file")
-        if status.st_size > MAX_FILE_BYTES:
-            raise LimitError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+        if status.st_size > limit:
+            raise LimitError(f"{path} is larger than the limit of {limit >> 20} MiB")
         with open(path, "rb") as file:
             return file.read()
     except OSError as error:
@@ -87,7 +109,12 @@ def read_source(path: str) -> str:
 
 
 def decode_source(data: bytes, path: str) -> str:
-    """The text as rustc sees it. Like rustc, this accepts only UTF-8."""
+    """The text as rustc sees it."""
+    return normalize(decode(data, path))
+
+
+def decode(data: bytes, path: str) -> str:
+    """Like rustc, this accepts only UTF-8."""
     encoding = next((name for mark, name in _WIDE_MARKS.items() if data.startswith(mark)), None)
     if encoding is None and 4 * data[:256].count(0) > len(data[:256]):
         encoding = "UTF-16"
@@ -102,7 +129,7 @@ def decode_source(data: bytes, path: str) -> str:
             "save it with LF or CRLF line ends"
         )
     try:
-        return normalize(data.decode("utf-8"))
+        return data.decode("utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(

@@ -1,6 +1,8 @@
 """Limits on input, each well above what real crates bring."""
 
 MAX_FILE_BYTES = 64 << 20
+MAX_SETTINGS_BYTES = 1 << 20  # A target file, a toolchain file, or the list of trusted folders.
+MAX_CONFIG_FILES = 200  # Cargo's settings, with all that they include.
 MAX_FILE_TOKENS = 5_000_000
 MAX_NESTING = 1000
 DEFAULT_RECURSION_LIMIT = 128  # Of macros and traits; a crate's `recursion_limit` overrides it.

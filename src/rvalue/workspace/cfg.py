@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from rvalue.source.diagnostics import Findings
 from rvalue.source.errors import InputError
+from rvalue.source.files import SourceFile
 from rvalue.source.spans import Span
 from rvalue.syntax.ast import Attribute
 from rvalue.syntax.tokens import FRAGMENT, GROUP, IDENT, LITERAL, PUNCT, RAW_IDENT, Group, Token
@@ -71,6 +72,20 @@ class Cfg:
         except _Malformed as error:
             findings.error(error.code, error.message, error.span)
             return False
+
+    def covers(self, platform: str, triple: str) -> bool:
+        """Whether the key of one of Cargo's `[target.<platform>]` tables is about this target."""
+        if not platform.startswith("cfg("):
+            return platform == triple
+        from rvalue.syntax.lexer import lex
+
+        findings = Findings()
+        trees = lex(SourceFile(platform, 2024, platform), findings)
+        if len(trees) == 2 and isinstance(group := trees[1], Group):
+            holds = self.holds(group.trees, group, findings)
+            if not findings:
+                return holds
+        raise InputError(f"invalid platform `{platform}` in a Cargo manifest or configuration")
 
     def configure(self, attributes: list[Attribute], findings: Findings) -> list[Attribute] | None:
         """The attributes with each `cfg_attr` expanded and no `cfg` left; None if a `cfg` fails."""

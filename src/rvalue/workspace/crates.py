@@ -13,6 +13,7 @@ from rvalue.query.cache import digest
 from rvalue.source.files import SourceFile
 from rvalue.workspace.cfg import Cfg
 from rvalue.workspace.files import Files, is_inside
+from rvalue.workspace.targets import Target
 
 EDITIONS = (2015, 2018, 2021, 2024)
 
@@ -25,6 +26,9 @@ class Package(Struct):
     directory: str
     metadata: dict[str, object] = {}  # The manifest's `[package.metadata]`.
     workspace: str | None = None  # The root folder of the workspace, if it is a member.
+    rust_version: str | None = None  # The oldest release that it claims to build with.
+    default_run: str | None = None  # The binary that `cargo run` would choose.
+    is_local: bool = False  # The user may edit it, unlike a download.
 
 
 class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
@@ -44,6 +48,9 @@ class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
     # Dependencies that are declared but whose source is not at hand, each with the reason.
     missing: dict[str, str] = {}
     package: Package | None = None
+    target: Target | None = None  # It differs from the project's for what runs at compile time.
+    lint_flags: list[tuple[str, str]] = []  # As in ("deny", "warnings"); a later one overrides.
+    sees_shell: bool = False  # `env!` may show the variables of this process.
     is_library: bool = False  # Part of the standard library, or one of its dependencies.
     # Part of the bundled library, so that what it lacks may well exist in the real one.
     is_abridged: bool = False
@@ -71,8 +78,15 @@ class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
         )
 
     def variable(self, name: str) -> str | None:
-        """The value of `env!(name)`. The host's environment is not consulted."""
-        return self.env.get(name)
+        """The value of `env!(name)`, if it is set and known."""
+        if name in self.env or not self.sees_shell:
+            return self.env.get(name)
+        return self.files.shell_variable(name)
+
+    def hides_variable(self, name: str) -> bool:
+        """Whether the shell has it. Code that the user has not trusted sees no secrets."""
+        is_shells = not self.is_library and self.files.shell_variable(name) is not None
+        return is_shells and self.variable(name) is None
 
     @cached_property
     def key(self) -> str:
@@ -92,6 +106,7 @@ class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
         return digest(
             (self.name, self.root, self.files.absolute(self.root), self.edition, self.kind),
             (self.cfg.key, sorted(self.env.items()), sorted(self.missing.items())),
+            (repr(self.target), self.lint_flags, self.sees_shell),
             (self.is_library, self.build_script_skipped, self.skipped_paths),
             [(name, spec.key) for name, spec in sorted(self.dependencies.items())],
             [(name, spec.key) for name, spec in sorted(self.sysroot.items())],

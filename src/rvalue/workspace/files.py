@@ -10,9 +10,10 @@ from functools import partial
 
 from rvalue.query.cache import digest
 from rvalue.source.errors import InputError
-from rvalue.source.files import SourceFile, decode_source, normalize, read_bytes
+from rvalue.source.files import SourceFile, decode, normalize, read_bytes
 
 ABSENT = ""
+_VARIABLE = "$environment:"  # A variable is observed as if it were a file of such a name.
 
 
 class Files:
@@ -36,7 +37,7 @@ class Files:
         path = tidy(path)
         file = self._sources.get((path, edition))
         if file is None:
-            file = SourceFile(path, edition, partial(self.read_text, path))
+            file = SourceFile(path, edition, partial(self._read_as_written, path))
             self._sources[path, edition] = file
         return file
 
@@ -53,7 +54,7 @@ class Files:
                 with contextlib.suppress(
                     InputError
                 ):  # Saving or opening it changes only its stamp.
-                    if file.is_read and self.read_text(file.path) == file.text:
+                    if file.is_read and self._read_as_written(file.path) == file.as_written:
                         changed.remove(file.path)
             if file.is_read and file.path not in changed:
                 self._sources[key] = file
@@ -64,11 +65,14 @@ class Files:
 
     def read_text(self, path: str) -> str:
         """The text as source code: without a byte-order mark, and with LF line ends."""
+        return normalize(self._read_as_written(path))
+
+    def _read_as_written(self, path: str) -> str:
         unsaved = self._unsaved(path)
         if unsaved is None:
-            return decode_source(self.read_bytes(path), path)
+            return decode(self.read_bytes(path), path)
         self._observe(path)
-        return normalize(unsaved)
+        return unsaved
 
     def read_bytes(self, path: str) -> bytes:
         self._observe(path)
@@ -80,8 +84,14 @@ class Files:
     def exists(self, path: str) -> bool:
         return self._observe(path) != ABSENT
 
+    def shell_variable(self, name: str) -> str | None:
+        self._observe(_VARIABLE + name)
+        return os.environ.get(name)
+
     def stamp(self, path: str) -> str:
         """A short text that changes whenever the file does."""
+        if path.startswith(_VARIABLE):
+            return digest(os.environ.get(path.removeprefix(_VARIABLE)))
         unsaved = self._unsaved(path)
         return stamp(os.path.join(self.base, path)) if unsaved is None else digest(unsaved)
 
@@ -109,7 +119,7 @@ def stamp(path: str) -> str:
     if stat.S_ISDIR(status.st_mode):
         return ABSENT
     # Archives and package managers set the modification time at will, but not the change time.
-    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
+    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}:{status.st_ino}"
 
 
 def ancestors(folder: str) -> Iterator[str]:

@@ -15,8 +15,10 @@ from rvalue.workspace.crates import EDITIONS, CrateSpec
 from rvalue.workspace.files import Files, ancestors
 from rvalue.workspace.library import Library, find_library
 from rvalue.workspace.options import Options
-from rvalue.workspace.targets import Target, find_target, guess_host
-from rvalue.workspace.toolchain import Toolchain, find_toolchain
+from rvalue.workspace.platforms import Platforms
+from rvalue.workspace.rustflags import Rustflags
+from rvalue.workspace.targets import Target
+from rvalue.workspace.toolchain import Toolchain, choose_toolchain, find_toolchain
 
 __all__ = ["Options", "Project", "discover", "discover_text"]
 
@@ -31,6 +33,23 @@ class Project(Struct, eq=False):
     options: Options
     file: str | None = None  # The file that was asked about, as its `SourceFile` names it.
     notes: list[str] = []  # What the user should know of how the crates were found.
+    toolchain: Toolchain | None = None
+    # What cargo compiles before the roots, and so `check` checks: build.rs, the own library.
+    prerequisites: list[CrateSpec] = []
+    other_targets: list[str] = []  # Cargo's `build.target` may list more than one.
+
+    def of_crate(self, spec: CrateSpec) -> Project:
+        """Build scripts and macro crates are for the host, whatever the project is for."""
+        return self if spec.target in (None, self.target) else replace(self, target=spec.target)
+
+    @property
+    def has_unrun_code(self) -> bool:
+        """Whether `--build` would run a build script or a procedural macro."""
+        specs = (each for root in self.roots for each in root.closure() if each is not root)
+        return not self.options.build and (
+            any(root.build_script_skipped for root in self.roots)
+            or any(each.build_script_skipped or each.is_proc_macro for each in specs)
+        )
 
 
 def discover(
@@ -46,8 +65,13 @@ def discover(
     if is_file:
         files.source(path, options.edition or EDITIONS[-1]).text  # noqa: B018 (fail early)
     manifest = _find_manifest(path, is_file, options)
-    toolchain = find_toolchain(cache)
-    library = find_library(options.library, toolchain)
+    folder = os.path.dirname(manifest or os.path.abspath(path))
+    notes: list[str] = []
+    if options.build is None:
+        options = replace(options, build=manifest is not None and _is_trusted(folder, notes))
+    toolchain, why_default = choose_toolchain(cache, folder, options.toolchain, bool(options.build))
+    library = _find_library(options, toolchain, cache, notes)
+    notes += [*filter(None, [why_default]), *library.caveats]
     if manifest is not None:
         from rvalue.workspace.cargo.session import Session
 
@@ -55,9 +79,45 @@ def discover(
         file = os.path.abspath(path) if is_file else None
         roots = session.crates_of_file(file) if file else session.selected_crates()
         if roots:
-            notes = [*library.caveats, *session.notes]
-            return Project(roots, library, session.target, cache, options, file, notes)
-    return _lone_file(path, files, options, toolchain, library, cache)
+            notes += session.notes
+            project = Project(
+                roots, library, session.target, cache, options, file, notes, toolchain
+            )
+            project.prerequisites, project.other_targets = (
+                session.prerequisites,
+                session.other_targets,
+            )
+            return project
+    platforms = Platforms(toolchain, cache)
+    target = platforms.find(options.target or "host-tuple")
+    spec = _lone_file(path, files, options, target, library.crates(target, cache))
+    notes += platforms.notes
+    return Project([spec], library, target, cache, options, spec.source().path, notes, toolchain)
+
+
+def _is_trusted(folder: str, notes: list[str]) -> bool:
+    from rvalue.workspace.trust import trusted_around
+
+    try:
+        return trusted_around(folder) is not None
+    except InputError as error:
+        notes.append(f"no folder is trusted: {error}")
+        return False
+
+
+def _find_library(
+    options: Options, toolchain: Toolchain | None, cache: Cache, notes: list[str]
+) -> Library:
+    """A pinned toolchain often comes without the library's source."""
+    library = find_library(options.library, toolchain)
+    if toolchain and options.library is None and library.origin == "bundled":
+        library = find_library(None, find_toolchain(cache))
+        if library.origin != "bundled":
+            notes.append(
+                f"Rust {toolchain.version} has no source of its library here, so the default "
+                "toolchain's is read; `rustup component add rust-src` adds it"
+            )
+    return library
 
 
 def discover_text(
@@ -89,25 +149,25 @@ def _find_manifest(path: str, is_file: bool, options: Options) -> str | None:
 
 
 def _lone_file(
-    path: str,
-    files: Files,
-    options: Options,
-    toolchain: Toolchain | None,
-    library: Library,
-    cache: Cache,
-) -> Project:
+    path: str, files: Files, options: Options, target: Target, sysroot: dict[str, CrateSpec]
+) -> CrateSpec:
     if options.packages:
         raise InputError(f"`-p` selects a Cargo package, but {path} is not part of one")
-    target = find_target(options.target or (toolchain.host if toolchain else guess_host()))
+    if options.profile not in (None, "dev", "test", "release", "bench"):
+        raise InputError(f"the profile `{options.profile}` is not defined outside a package")
+    flags = Rustflags(["-O"] if options.profile in ("release", "bench") else [])
     features = [("feature", name) for name in options.feature_names]
+    as_test = options.tests_only or "tests" in options.target_kinds
+    cfg = flags.apply(target.cfg).plus([*map(parse_option, options.cfg), *features])
     stem = os.path.splitext(os.path.basename(path))[0]
-    spec = CrateSpec(
+    return CrateSpec(
         name=re.sub(r"\W", "_", stem.strip("<>")),
         root=path,
         edition=options.edition or EDITIONS[-1],
-        cfg=target.cfg.plus([*map(parse_option, options.cfg), *features]),
+        cfg=cfg.plus([("test", None)] if as_test else []),
         kind="file",
         files=files,
-        sysroot=library.crates(target, cache),
+        sysroot=sysroot,
+        target=target,
+        sees_shell=bool(options.build),
     )
-    return Project([spec], library, target, cache, options, spec.source().path, library.caveats)

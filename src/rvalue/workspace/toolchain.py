@@ -8,11 +8,14 @@ from collections.abc import Mapping, Sequence
 import msgspec
 
 from rvalue.query.cache import Cache, digest
-from rvalue.source.errors import RvalueError
+from rvalue.source.errors import InputError, RvalueError
 from rvalue.workspace.files import stamp
+from rvalue.workspace.targets import guess_host
 
 _SUFFIX = ".exe" if os.name == "nt" else ""
 _RUSTC_SECONDS = 60
+# Not the project's folder, where a rust-toolchain.toml could name any program as rustc.
+_NEUTRAL = os.path.abspath(os.sep)
 
 
 class ToolError(RvalueError):
@@ -68,9 +71,56 @@ def run(
     return Output(done.returncode, done.stdout, done.stderr)
 
 
-def find_toolchain(cache: Cache) -> Toolchain | None:
-    """The default toolchain. rustc is asked once; after that its answer is checked by stamps."""
+def ask_rustc(toolchain: Toolchain, words: Sequence[str]) -> str:
+    """What rustc prints. Raises `ToolError` if it refuses."""
+    variables = {"RUSTC_BOOTSTRAP": "1"} if "-Zunstable-options" in words else {}
+    answer = run([toolchain.rustc, *words], _NEUTRAL, variables, _RUSTC_SECONDS)
+    if answer.status:
+        raise ToolError(f"rustc refuses: {answer.complaint}")
+    return answer.stdout
+
+
+def choose_toolchain(
+    cache: Cache, folder: str, named: str | None, may_run_code: bool
+) -> tuple[Toolchain | None, str | None]:
+    """The toolchain that `cargo` would be in `folder`, or the default and a note on why not."""
     launcher = _find_program("rustc")
+    is_rustups = launcher is not None and _is_rustups(launcher)
+    if named is None and (not is_rustups or os.environ.get("RUSTUP_TOOLCHAIN")):
+        return find_toolchain(cache), None
+    from rvalue.workspace.pins import Pin, find_pin, installed
+
+    default = find_toolchain(cache)
+    pin = find_pin(folder) if named is None else Pin(named, f"`+{named}`")
+    if pin is None:
+        return default, None
+    if pin.is_path and named is None and not may_run_code:
+        reason = "is a program of the project's, which only `--build` runs"
+    else:
+        host = default.host if default else guess_host()
+        sysroot = os.path.abspath(pin.name) if pin.is_path else installed(pin.name, host)
+        rustc = sysroot and _program_in(os.path.join(sysroot, "bin"), "rustc")
+        if rustc and (toolchain := find_toolchain(cache, rustc)):
+            return toolchain, None
+        reason = "does not run" if rustc else "is not installed"
+    if named is not None:
+        raise InputError(f"the toolchain `{named}` {reason}")
+    instead = f"; using Rust {default.version}" if default else ""
+    return default, f"the toolchain `{pin.name}`, which {pin.origin} names, {reason}{instead}"
+
+
+def _is_rustups(launcher: str) -> bool:
+    """No other rustc takes notice of a pinned toolchain. rustup's is a link to it, or a copy."""
+    for path in dict.fromkeys((launcher, os.path.realpath(launcher))):
+        rustup = _program_in(os.path.dirname(path), "rustup")
+        if rustup and os.path.getsize(rustup) == os.path.getsize(launcher):
+            return True
+    return False
+
+
+def find_toolchain(cache: Cache, launcher: str | None = None) -> Toolchain | None:
+    """That of this rustc, or the default. It is asked once; then stamps check its answer."""
+    launcher = launcher or _find_program("rustc")
     if launcher is None:
         return None
     rustup_home = os.environ.get("RUSTUP_HOME") or os.path.expanduser("~/.rustup")
@@ -90,12 +140,10 @@ def find_toolchain(cache: Cache) -> Toolchain | None:
 
 
 def _ask(launcher: str) -> Toolchain | None:
-    # Not from the project's folder, where a rust-toolchain.toml could name any program as rustc.
-    neutral = os.path.abspath(os.sep)
     try:
-        sysroot = run([launcher, "--print", "sysroot"], neutral, {}, _RUSTC_SECONDS).stdout.strip()
+        sysroot = run([launcher, "--print", "sysroot"], _NEUTRAL, {}, _RUSTC_SECONDS).stdout.strip()
         rustc = _program_in(os.path.join(sysroot, "bin"), "rustc") or launcher
-        verbose = run([rustc, "-vV"], neutral, {}, _RUSTC_SECONDS).stdout
+        verbose = run([rustc, "-vV"], _NEUTRAL, {}, _RUSTC_SECONDS).stdout
     except ToolError:
         return None
     facts = dict(line.split(": ", 1) for line in verbose.splitlines() if ": " in line)

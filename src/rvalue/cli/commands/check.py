@@ -15,12 +15,13 @@ from rvalue.report.text import plural
 
 if TYPE_CHECKING:
     from rvalue.driver.messages import Message
+    from rvalue.workspace.crates import CrateSpec
 
 _UNKNOWNS_SHOWN = 10
 
 
 @click.command("check")
-@options.path_argument
+@options.paths_argument
 @options.level_options
 @click.option(
     "--unknowns", is_flag=True, help="Show all that was not analysed, not only the start."
@@ -28,18 +29,27 @@ _UNKNOWNS_SHOWN = 10
 @click.option(
     "--allow-unknowns", is_flag=True, help="Exit with 0, not 3, if some was not analysed."
 )
+@click.option(
+    "--baseline", type=click.Path(readable=False), help="Only findings that this file lacks count."
+)
+@click.option(
+    "--write-baseline", type=click.Path(readable=False), help="Accept all findings, in this file."
+)
 @options.format_option("text", "json", "sarif", "github")
 @options.rules_option
+@options.named_target_options
 @options.project_options
 @options.pass_request
 def command(
     request: Request,
-    path: str,
+    paths: tuple[str, ...],
     allow: tuple[str, ...],
     warn: tuple[str, ...],
     deny: tuple[str, ...],
     unknowns: bool,
     allow_unknowns: bool,
+    baseline: str | None,
+    write_baseline: str | None,
     output_format: str,
 ) -> Status:
     """Report errors in moves, borrows and constants, and guards that are held too long."""
@@ -47,11 +57,17 @@ def command(
 
     # Targets of one package can share files, and so findings.
     found: dict[Message, None] = {}
-    for target in request.targets or (None,):
-        for analysis in request.analyses(path, target):
-            found |= dict.fromkeys(check_crate(analysis, allow, warn, deny))
+    crates = []
+    for project in request.projects(paths):
+        for spec in (*project.prerequisites, *project.roots):
+            crates.append(spec)
+            found |= dict.fromkeys(check_crate(request.open(project, spec), allow, warn, deny))
     messages = list(found)
     request.progress.close()
+    if baseline is not None or write_baseline is not None:
+        messages = _new(messages, crates, baseline, write_baseline, request)
+    if any(message.is_unknown for message in messages):
+        request.suggest_building()
     if output_format == "text":
         _write_text(messages, request, None if unknowns else _UNKNOWNS_SHOWN)
     else:
@@ -60,6 +76,28 @@ def command(
         errors=any(message.is_error for message in messages),
         unknowns=not allow_unknowns and any(message.is_unknown for message in messages),
     )
+
+
+def _new(
+    messages: list[Message],
+    crates: Sequence[CrateSpec],
+    old: str | None,
+    written: str | None,
+    request: Request,
+) -> list[Message]:
+    """What the old baseline lacks. With none, a new one accepts everything."""
+    from rvalue.driver.baseline import Baseline
+
+    new: list[Message] = []
+    if old is not None:
+        new, unused = Baseline(old, crates).sift(messages)
+        gone = f"; {unused} of those in it did not come up" if unused else ""
+        if unused or len(new) < len(messages):
+            request.note(f"{old} accepts {plural(len(messages) - len(new), 'finding')}{gone}")
+    if written is not None:
+        Baseline(written, crates).write(messages)
+        request.note(f"wrote {plural(len(messages), 'finding')} to {written}")
+    return new
 
 
 def _for_machines(messages: Sequence[Message], output_format: str) -> str:

@@ -10,20 +10,26 @@ from rvalue.cli.status import Status, status_of
 
 
 @click.command("diff")
-@options.path_argument
+@options.paths_argument
 @click.option("--from", "before", type=options.RULES, required=True, help="The old rule set.")
 @click.option("--to", "after", type=options.RULES, required=True, help="The new rule set.")
 @click.option("--all", "everything", is_flag=True, help="Also changes that nothing can observe.")
 @options.format_option("text", "json", "html")
+@options.named_target_options
 @options.project_options
 @options.pass_request
 def command(
-    request: Request, path: str, before: str, after: str, everything: bool, output_format: str
+    request: Request,
+    paths: tuple[str, ...],
+    before: str,
+    after: str,
+    everything: bool,
+    output_format: str,
 ) -> Status:
     """Show the drops that move, and the errors and deadlocks that come or go, with the rules."""
     from rvalue.driver.diff import diff_crates
 
-    diff = diff_crates(request.analyses(path), before, after, everything)
+    diff = diff_crates(request.analyses(paths), before, after, everything)
     request.progress.close()
     if output_format == "json":
         from rvalue.report.diff.json import diff_json

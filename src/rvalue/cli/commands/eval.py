@@ -43,6 +43,7 @@ _SCRIPT_SKIPPED = (
 @options.limit_options
 @options.format_option("text", "json", "python", "c")
 @options.rules_option
+@options.named_target_options
 @options.project_options
 @options.pass_request
 def command(

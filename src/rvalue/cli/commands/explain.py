@@ -8,8 +8,9 @@ import click
 
 from rvalue.cli.options import (
     format_option,
+    named_target_options,
     pass_request,
-    path_argument,
+    paths_argument,
     project_options,
     rules_option,
 )
@@ -24,17 +25,18 @@ if TYPE_CHECKING:
 
 
 @click.command("explain")
-@path_argument
+@paths_argument
 @click.option("--item", metavar="PATH", help="Only this function, constant, type or module.")
 @click.option("--expressions", is_flag=True, help="Show every expression and every temporary.")
 @click.option("--scopes", is_flag=True, help="Show the scope tree.")
 @format_option("text", "json", "html")
 @rules_option
+@named_target_options
 @project_options
 @pass_request
 def command(
     request: Request,
-    path: str,
+    paths: tuple[str, ...],
     item: str | None,
     expressions: bool,
     scopes: bool,
@@ -47,7 +49,9 @@ def command(
     from rvalue.driver.explain.bodies import Question, explain
     from rvalue.report.explain.view import View
 
-    path, line = split_line(path)
+    path, line = split_line(paths[0])
+    if line is not None and len(paths) > 1:
+        raise click.UsageError("PATH:LINE cannot be used with other paths")
     question = Question(
         item,
         line,
@@ -55,7 +59,7 @@ def command(
         scopes=scopes,
         compares=output_format == "html",
     )
-    answer = explain(request.analyses(path), question)
+    answer = explain(request.analyses([path, *paths[1:]]), question)
     write(_report(answer, output_format, View(expressions, scopes, line), request.styles))
     parts = answer.explanations
     return status_of(

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @click.command("fix")
-@options.path_argument
+@options.paths_argument
 @click.option("--from", "before", type=options.RULES, help="The rules whose meaning to keep.")
 @click.option("--to", "after", type=options.RULES, help="The rules to keep it under.")
 @click.option("--stdout", "to_stdout", is_flag=True, help="Print the fixed file; write nothing.")
@@ -26,11 +26,12 @@ if TYPE_CHECKING:
 @click.option("--dry-run", is_flag=True, help="List the fixes; write nothing.")
 @click.option("--allow-dirty", is_flag=True, help="Write files that have uncommitted changes.")
 @options.format_option("text", "json")
+@options.named_target_options
 @options.project_options
 @options.pass_request
 def command(
     request: Request,
-    path: str,
+    paths: tuple[str, ...],
     before: str | None,
     after: str | None,
     to_stdout: bool,
@@ -51,14 +52,16 @@ def command(
         raise click.UsageError("`--from` and `--to` go together")
     if to_stdout + as_patch + (output_format == "json") > 1:
         raise click.UsageError("choose one of `--stdout`, `--diff` and `--format json`")
-    to_stdout |= path == "-" and not as_patch and output_format == "text"
-    crates = request.analyses(path)
+    if len(paths) > 1 and (to_stdout or "-" in paths):
+        raise click.UsageError("`--stdout` and `-` take only one PATH")
+    to_stdout |= "-" in paths and not as_patch and output_format == "text"
+    crates = request.analyses(paths)
     file = crates[0].project.file
     if to_stdout and file is None:
         raise click.UsageError("`--stdout` needs a file; for a package, use `--diff`")
     fixes = fix_crates(crates, before, after, only=file if to_stdout else None)
     request.progress.close()
-    is_saved = not (to_stdout or as_patch or dry_run or path == "-")
+    is_saved = not (to_stdout or as_patch or dry_run or "-" in paths)
     if is_saved:
         fixes.save(allow_dirty=allow_dirty)
     if to_stdout and file is not None:

@@ -31,6 +31,7 @@ class Features:
         """Build these packages, with the features that the command line names."""
         if with_dev or self._unifies_all:
             self._with_dev.update(package.id for package in packages)
+        members = set(self._graph.members)
         unused = set(options.feature_names)
         for package in packages:
             wanted = [] if options.no_default_features else ["default"]
@@ -39,7 +40,10 @@ class Features:
                 if (value := _meaning(name, package)) is not None:
                     wanted.append(value)
                     unused.discard(name)
-            self._activate(self.unit(package), wanted)
+            # A macro crate is built for the host, but its tests and binaries for the target.
+            units = [self.unit(package)] + [(package.id, False)] * (package.id in members)
+            for unit in dict.fromkeys(units if package.is_proc_macro else units[-1:]):
+                self._activate(unit, wanted)
         if unused:
             known = ", ".join(sorted({name for package in packages for name in package.features}))
             names = " or ".join(f"`{package.name}`" for package in packages)
@@ -56,6 +60,16 @@ class Features:
 
     def of(self, unit: Unit) -> set[str]:
         return self._features[self._key(unit)]
+
+    def has(self, unit: Unit, name: str) -> bool:
+        """Whether an entry of `required-features` is met: `feature` or `dependency/feature`."""
+        owner, slash, feature = name.partition("/")
+        if not slash:
+            return name in self.of(unit)
+        return any(
+            dependency.name == owner and built is not None and feature in self.of(built)
+            for dependency, built in self.dependencies(unit)
+        )
 
     def dependencies(self, unit: Unit) -> Iterator[tuple[Dependency, Unit | None]]:
         """The dependencies that are on, each with how it is built, if it is at hand."""

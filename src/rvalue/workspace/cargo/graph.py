@@ -32,6 +32,8 @@ class BuildTarget(Struct):
     root: str
     edition: int
     required_features: list[str] = []
+    is_tested: bool = False  # `--tests` selects it.
+    is_benched: bool = False
 
     @property
     def crate_name(self) -> str:
@@ -49,6 +51,16 @@ class PackageNode(Struct, kw_only=True):
     dependencies: list[Dependency]
     about: dict[str, str]  # The fields that reach the code as `CARGO_PKG_*`.
     metadata: dict[str, object]
+    default_run: str | None = None
+    lint_flags: list[str] = []  # What `[lints.rust]` gives rustc.
+
+    def is_named(self, spec: str) -> bool:
+        """By `name`, `name@version` or `name:version`, where the version may be cut short."""
+        name, _, version = spec.rpartition("#")[2].replace(":", "@").partition("@")
+        return spec == self.id or (
+            self.name.replace("-", "_") == name.replace("-", "_")
+            and (not version or f"{self.version}.".startswith(f"{version}."))
+        )
 
     def target(self, *kinds: CrateKind) -> BuildTarget | None:
         return next((target for target in self.targets if target.kind in kinds), None)
@@ -80,6 +92,6 @@ class Graph(Struct, kw_only=True):
     members: list[str]
     default_members: list[str]
     resolver: int = 2
-    profile: dict[str, object] = {}  # The root manifest's `[profile.dev]`.
+    profiles: dict[str, object] = {}  # The root manifest's `[profile]`.
     failure: str | None = None  # Why cargo did not supply this graph, if it was wanted to.
     searched: list[str] = []  # Folders where a missing package might yet appear.

@@ -5,14 +5,15 @@ from __future__ import annotations
 import os
 
 import msgspec
+from msgspec import Struct
 
 from rvalue.query.cache import Cache, code_version, digest
 from rvalue.workspace.cargo.graph import Graph
 from rvalue.workspace.cargo.manifests import MANIFEST, TARGET_FOLDERS, Manifest, is_download
 from rvalue.workspace.cargo.settings import Settings, cargo_home
-from rvalue.workspace.cargo.tables import table
 from rvalue.workspace.files import ancestors, stamp
 from rvalue.workspace.options import Options
+from rvalue.workspace.tables import table
 from rvalue.workspace.toolchain import Toolchain, ToolError
 
 
@@ -22,9 +23,14 @@ def feature_flags(options: Options) -> list[str]:
     return flags + (["--no-default-features"] if options.no_default_features else [])
 
 
+class GraphQuestion(Struct, frozen=True):
+    manifest: str
+    triples: tuple[str, ...]  # The platforms whose dependencies are wanted; with none, all are.
+    cfg_flags: tuple[str, ...]  # The rustflags that decide which dependencies a platform has.
+
+
 def load_graph(
-    manifest: str,
-    triple: str,
+    question: GraphQuestion,
     options: Options,
     settings: Settings,
     toolchain: Toolchain | None,
@@ -32,7 +38,7 @@ def load_graph(
 ) -> Graph:
     key = digest(
         code_version("workspace/cargo"),
-        (manifest, triple, feature_flags(options), options.build, cargo_home()),
+        (repr(question), feature_flags(options), options.cargo_flags, options.build, cargo_home()),
         [stamp(path) for path in settings.paths],
         toolchain and (toolchain.cargo, toolchain.stamps),
     )
@@ -41,36 +47,47 @@ def load_graph(
         is_retried = options.fresh and graph.failure is not None
         if not is_retried and all(_look(path) == before for path, before in watched.items()):
             return graph
-    graph = _build(manifest, triple, options, settings, toolchain)
-    watched = {path: _look(path) for path in _inputs(graph, manifest, settings)}
+    graph = _build(question, options, settings, toolchain)
+    watched = {path: _look(path) for path in _inputs(graph, question.manifest, settings)}
     if not (graph.failure and options.build):  # The network may be back next time.
         cache.put("graph", key, msgspec.json.encode((graph, watched)))
     return graph
 
 
 def _build(
-    manifest: str, triple: str, options: Options, settings: Settings, toolchain: Toolchain | None
+    question: GraphQuestion, options: Options, settings: Settings, toolchain: Toolchain | None
 ) -> Graph:
-    from rvalue.workspace.cargo.metadata import ask_cargo
+    from rvalue.workspace.cargo.metadata import MetadataCommand
     from rvalue.workspace.cargo.offline import read_graph
 
-    directory = os.path.dirname(manifest)
+    directory = os.path.dirname(question.manifest)
     graph, failure = None, None
     if toolchain is None:
         failure = "cargo is not installed"
-    elif options.build or not is_download(directory):  # cargo would write into a download.
+    elif options.build or not is_download(directory):  # Its lock file binds only its author.
         try:
-            flags = feature_flags(options)
-            untrusted = None if options.build else settings
-            graph = ask_cargo(toolchain, manifest, triple, flags, untrusted)
+            command = MetadataCommand(toolchain, question.manifest, settings, options)
+            graph = command.graph(question.triples, question.cfg_flags, feature_flags(options))
+            _complete(graph)
         except ToolError as error:
             failure = str(error)
     graph = graph or read_graph(directory, settings.vendor_folders())
     root = Manifest(graph.root)
     graph.failure = failure
     graph.resolver = root.resolver()
-    graph.profile = table(root.content, "profile", "dev")
+    graph.profiles = table(msgspec.to_builtins(root.content.get("profile")))
     return graph
+
+
+def _complete(graph: Graph) -> None:
+    """Adds what `cargo metadata` does not tell of the user's packages."""
+    for package in graph.packages.values():
+        if package.is_local:
+            written = Manifest(package.directory).node()
+            package.lint_flags, package.default_run = written.lint_flags, written.default_run
+            benched = {(each.kind, each.root) for each in written.targets if each.is_benched}
+            for target in package.targets:
+                target.is_benched = (target.kind, target.root) in benched
 
 
 def _inputs(graph: Graph, manifest: str, settings: Settings) -> set[str]:

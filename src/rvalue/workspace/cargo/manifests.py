@@ -17,9 +17,9 @@ from rvalue.workspace.cargo.graph import (
     PackageNode,
     about_text,
 )
-from rvalue.workspace.cargo.tables import Table, read_toml, table, tables, text, texts
 from rvalue.workspace.crates import EDITIONS, CrateKind
 from rvalue.workspace.files import ancestors
+from rvalue.workspace.tables import Table, read_toml, table, tables, text, texts
 
 MANIFEST = "Cargo.toml"
 # Where Cargo finds targets by itself, and the key that switches that off.
@@ -97,7 +97,21 @@ class Manifest:
             dependencies=dependencies,
             about=about,
             metadata=table(msgspec.to_builtins(self.package.get("metadata"))),
+            default_run=text(self.package.get("default-run")),
+            lint_flags=self._lint_flags(root),
         )
+
+    def _lint_flags(self, root: Manifest) -> list[str]:
+        """In cargo's order: by priority, and then backwards by name."""
+        is_shared = table(self.content, "lints").get("workspace") is True
+        found = []
+        for name, entry in table(
+            root.workspace if is_shared else self.content, "lints", "rust"
+        ).items():
+            level, priority = table(entry).get("level", entry), table(entry).get("priority")
+            if level in ("allow", "warn", "deny", "forbid"):
+                found.append((-priority if isinstance(priority, int) else 0, name, level))
+        return [f"--{level}={name}" for _, name, level in sorted(found, reverse=True)]
 
     def _field(self, key: str, root: Manifest) -> object:
         value = self.package.get(key)
@@ -154,12 +168,9 @@ class Manifest:
         root = self.resolve(text(lib.get("path")) or "src/lib.rs")
         if "lib" in self.content or (self.package.get("autolib", True) and os.path.isfile(root)):
             is_macro = lib.get("proc-macro") or lib.get("proc_macro")
-            yield BuildTarget(
-                text(lib.get("name")) or name.replace("-", "_"),
-                "proc-macro" if is_macro else "lib",
-                root,
-                self._edition(lib.get("edition"), edition),
-            )
+            is_macro = is_macro or "proc-macro" in texts(lib.get("crate-type"))
+            own_name = text(lib.get("name")) or name.replace("-", "_")
+            yield self._target(own_name, "proc-macro" if is_macro else "lib", root, edition, lib)
         for kind in TARGET_FOLDERS:
             yield from self._targets_of_kind(kind, name, edition)
         build = self.package.get("build")
@@ -176,17 +187,28 @@ class Manifest:
         for entry in tables(self.content.get(kind)):
             name, path = text(entry.get("name")) or package, text(entry.get("path"))
             if root := self.resolve(path) if path else found.get(name):
-                own_edition = self._edition(entry.get("edition"), edition)
-                needs = texts(entry.get("required-features"))
-                targets.append(BuildTarget(name, kind, root, own_edition, needs))
+                targets.append(self._target(name, kind, root, edition, entry))
         if self.package.get(switch, edition > 2015 or not targets):
             taken = {word for target in targets for word in (target.name, target.root)}
             targets += [
-                BuildTarget(name, kind, root, edition)
+                self._target(name, kind, root, edition, {})
                 for name, root in found.items()
                 if taken.isdisjoint((name, root))
             ]
         return targets
+
+    def _target(
+        self, name: str, kind: CrateKind, root: str, edition: int, entry: Table
+    ) -> BuildTarget:
+        return BuildTarget(
+            name,
+            kind,
+            root,
+            self._edition(entry.get("edition"), edition),
+            texts(entry.get("required-features")),
+            is_tested=bool(entry.get("test", kind not in ("example", "bench"))),
+            is_benched=bool(entry.get("bench", kind not in ("example", "test"))),
+        )
 
 
 def is_download(directory: str) -> bool:

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
-from collections.abc import Sequence
+import re
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
 
 import msgspec
 from msgspec import Struct
 
+from rvalue.source.errors import InputError
 from rvalue.workspace.cargo.graph import (
     ABOUT_FIELDS,
     BuildTarget,
@@ -17,8 +22,11 @@ from rvalue.workspace.cargo.graph import (
     PackageNode,
     about_text,
 )
-from rvalue.workspace.cargo.settings import Settings
+from rvalue.workspace.cargo.manifests import Manifest
+from rvalue.workspace.cargo.settings import Settings, cargo_home
 from rvalue.workspace.crates import CrateKind
+from rvalue.workspace.files import is_inside
+from rvalue.workspace.options import Options
 from rvalue.workspace.toolchain import Output, Toolchain, ToolError, run
 
 _METADATA_SECONDS = 120
@@ -48,6 +56,7 @@ class _Target(Struct, rename={"required_features": "required-features"}):
     src_path: str
     edition: str
     required_features: list[str] = []
+    test: bool = True
 
 
 class _Package(Struct):
@@ -102,47 +111,94 @@ def run_cargo(
     toolchain: Toolchain,
     words: Sequence[str],
     manifest: str,
-    untrusted: Settings | None = None,
+    variables: Mapping[str, str] | None = None,
+    folder: str | None = None,
+    seconds: float | None = None,
 ) -> Output:
-    """With `untrusted`, cargo stays offline, and gets only the harmless ones of those settings."""
+    """In the manifest's folder, where all of the project's settings apply, unless told another."""
     if toolchain.cargo is None:
         raise ToolError("cargo is not installed")
-    variables = {"RUSTC": toolchain.rustc, "CARGO_TERM_COLOR": "never"}
-    folder, seconds = os.path.dirname(manifest), None
-    if untrusted is not None:
-        options = untrusted.graph_options()
-        if options is None:
-            raise ToolError("`cargo metadata` is not run where cargo's settings use `include`")
-        # In the project, cargo would give rustc the variables of its `[env]`, such as LD_PRELOAD.
-        folder, seconds, words = os.path.abspath(os.sep), _METADATA_SECONDS, [*words, *options]
-        variables |= {"RUSTC_WRAPPER": "", "RUSTC_WORKSPACE_WRAPPER": ""}
-        # rustflags can make rustc load a library, as a code generator.
-        variables |= {"CARGO_ENCODED_RUSTFLAGS": "", "CARGO_NET_OFFLINE": "true"}
-        variables |= {"CARGO_CACHE_RUSTC_INFO": "0"}
+    usual = {"RUSTC": toolchain.rustc, "CARGO_HOME": cargo_home(), "CARGO_TERM_COLOR": "never"}
+    for name in ("CARGO_TARGET_DIR", "CARGO_BUILD_TARGET_DIR"):  # Relative to where the user is.
+        usual |= {name: os.path.abspath(os.environ[name])} if os.environ.get(name) else {}
     command = [toolchain.cargo, *words, "--manifest-path", manifest]
-    return run(command, folder, variables, seconds)
+    return run(
+        command, folder or os.path.dirname(manifest), {**usual, **(variables or {})}, seconds
+    )
 
 
-def ask_cargo(
-    toolchain: Toolchain,
-    manifest: str,
-    triple: str,
-    feature_flags: list[str],
-    untrusted: Settings | None,
-) -> Graph:
-    words = ["metadata", "--format-version=1"]
-    words += [f"--filter-platform={name}" for name in sorted({triple, toolchain.host})]
-    answer = run_cargo(toolchain, words + feature_flags, manifest, untrusted)
-    if answer.status and feature_flags:
-        # The features may belong to a package outside the workspace, which cargo refuses.
-        answer = run_cargo(toolchain, words, manifest, untrusted)
-    if answer.status:
-        raise ToolError(f"`cargo metadata` failed: {answer.complaint}")
-    try:
-        metadata = msgspec.json.decode(answer.stdout, type=_Metadata)
-    except msgspec.DecodeError as error:
-        raise ToolError(f"cannot understand the output of `cargo metadata`: {error}") from None
-    return _graph(metadata)
+class MetadataCommand:
+    """Unless the user asked for a build, it runs nothing of the project's, and writes nothing."""
+
+    def __init__(
+        self, toolchain: Toolchain, manifest: str, settings: Settings, options: Options
+    ) -> None:
+        self._toolchain, self._manifest = toolchain, manifest
+        self._settings, self._options = settings, options
+
+    def graph(
+        self, triples: Sequence[str], cfg_flags: Sequence[str], feature_flags: list[str]
+    ) -> Graph:
+        words = ["metadata", "--format-version=1", *(f"--filter-platform={t}" for t in triples)]
+        # Cargo refuses the features of a package that it would not select by itself.
+        for flags in [feature_flags, ["--all-features"], []] if feature_flags else [[]]:
+            answer = self._run([*words, *flags], cfg_flags)
+            if not answer.status:
+                break
+        else:
+            raise ToolError(f"`cargo metadata` failed: {answer.complaint}")
+        try:
+            return _graph(msgspec.json.decode(answer.stdout, type=_Metadata))
+        except msgspec.DecodeError as error:
+            raise ToolError(f"cannot understand the output of `cargo metadata`: {error}") from None
+
+    def _run(self, words: list[str], cfg_flags: Sequence[str]) -> Output:
+        options = self._options
+        if options.build:
+            answer = run_cargo(self._toolchain, [*words, *options.cargo_flags], self._manifest)
+            if not (answer.status and options.locked):
+                return answer
+        root = Manifest(os.path.dirname(self._manifest)).workspace_root()
+        if is_inside(cargo_home(), root.directory) and "env" in self._settings.content:
+            raise ToolError("cargo is not run, since CARGO_HOME and its `[env]` are the project's")
+        lock = root.resolve("Cargo.lock")
+        if not options.build and (options.locked or os.path.exists(lock)):
+            answer = self._run_untrusted([*words, "--locked"], cfg_flags)
+            if not answer.status:
+                return answer
+        unlocked = self._run_on_copy(lock, words, cfg_flags)
+        if options.locked and not unlocked.status:
+            raise InputError(f"{lock} is missing or out of date, and `--locked` was passed")
+        return unlocked
+
+    def _run_on_copy(self, lock: str, words: list[str], cfg_flags: Sequence[str]) -> Output:
+        """Cargo may update a copy of the lock file. One that cannot be told of it refuses."""
+        release = re.match(r"1\.(\d+)", self._toolchain.version)
+        minor = int(release[1]) if release else 0
+        if minor < 82:
+            return self._run_untrusted([*words, "--locked"], cfg_flags)
+        with tempfile.TemporaryDirectory() as folder:
+            copy = os.path.join(folder, "Cargo.lock")
+            with contextlib.suppress(OSError):
+                shutil.copyfile(lock, copy)
+            if minor < 94:
+                redirection = ["-Zunstable-options", f"--lockfile-path={copy}"]
+            else:
+                setting = f"resolver.lockfile-path={msgspec.json.encode(copy).decode()}"
+                redirection = ["-Zlockfile-path", f"--config={setting}"]
+            return self._run_untrusted([*words, *redirection], cfg_flags, RUSTC_BOOTSTRAP="1")
+
+    def _run_untrusted(self, words: list[str], cfg_flags: Sequence[str], **more: str) -> Output:
+        variables = {"RUSTC_WRAPPER": "", "RUSTC_WORKSPACE_WRAPPER": "", **more}
+        # Other rustflags can make rustc load a library, as a code generator.
+        variables |= {"CARGO_ENCODED_RUSTFLAGS": "\x1f".join(cfg_flags)}
+        variables |= {"CARGO_NET_OFFLINE": "true", "CARGO_CACHE_RUSTC_INFO": "0"}
+        # In the project, cargo would give rustc the variables of its `[env]`, such as LD_PRELOAD.
+        outside = os.path.abspath(os.sep)
+        words = [*words, *self._settings.graph_options()]
+        return run_cargo(
+            self._toolchain, words, self._manifest, variables, outside, _METADATA_SECONDS
+        )
 
 
 def _graph(metadata: _Metadata) -> Graph:
@@ -180,6 +236,7 @@ def _package(package: _Package) -> PackageNode:
             os.path.normpath(target.src_path),
             int(target.edition),
             target.required_features,
+            target.test,
         )
         for target in package.targets
     ]

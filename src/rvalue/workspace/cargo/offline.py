@@ -13,8 +13,8 @@ from rvalue.workspace.cargo import versions
 from rvalue.workspace.cargo.graph import Dependency, Graph, PackageNode
 from rvalue.workspace.cargo.manifests import MANIFEST, Manifest, is_download
 from rvalue.workspace.cargo.settings import cargo_home
-from rvalue.workspace.cargo.tables import read_toml, table, tables, text, texts
 from rvalue.workspace.files import is_inside
+from rvalue.workspace.tables import read_toml, table, tables, text, texts
 
 
 def read_graph(directory: str, vendor_folders: list[str]) -> Graph:
