@@ -30,7 +30,9 @@ def test_bad_usage(arguments):
 
 
 def test_doctor(tmp_path):
-    report = cli("doctor", "--format=json", env={"RVALUE_CACHE_DIR": str(tmp_path)}).json
+    report = cli(
+        "doctor", "--format=json", "--library=bundled", env={"RVALUE_CACHE_DIR": str(tmp_path)}
+    ).json
     assert (report["schema"], report["cache"]) == (1, str(tmp_path))
     assert "wasm32-wasip1" in cli("doctor", "--targets").stdout.split()
     lost = cli("doctor", "--library", tmp_path)

@@ -6,7 +6,7 @@ import pytest
 
 import rvalue
 from rvalue.driver.analysis import Analysis
-from rvalue.driver.parallel import run_forked
+from rvalue.driver.parallel import ForkedWorkers, run_tasks
 from rvalue.query.cache import Cache
 from rvalue.source.spans import Span
 from rvalue.workspace.project import Options, discover
@@ -44,7 +44,7 @@ def test_workers_answer_in_order_and_a_death_costs_one_answer():
         return bytes([number])
 
     expected = [None if number == 40 else bytes([number]) for number in range(100)]
-    assert list(run_forked(task, range(100), jobs=2)) == expected
+    assert list(run_tasks(task, 100, 2, ForkedWorkers(task))) == expected
 
 
 def test_load(tmp_path):

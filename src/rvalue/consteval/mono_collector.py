@@ -247,6 +247,9 @@ class MonoPrecheck(_Walk):
         super().__init__(session)
         self._has_doubts = False
 
+    def __reduce__(self) -> tuple[type, tuple[Session]]:
+        return MonoPrecheck, (self._session,)
+
     @staticmethod
     def is_worthwhile(session: Session, definitions: Sequence[Def]) -> bool:
         """The walk comes last, and would type and build again all that the workers have."""

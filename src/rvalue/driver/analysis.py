@@ -169,8 +169,11 @@ class Analysis:
             if enter is None or enter(definition):
                 yield definition
                 if definition.kind is not DefKind.MODULE:
-                    self.attempt(_expand, definition)
+                    self.expand(definition)
                 pending += reversed((*definition.nested, *definition.children))
+
+    def expand(self, definition: Def) -> None:
+        self.attempt(_expand, definition)
 
     def bodies(self, enter: Callable[[Def], bool] | None = None) -> list[Def]:
         return [definition for definition in self.definitions(enter) if definition.has_body]
@@ -185,40 +188,26 @@ class Analysis:
         """`attempt` on each body, in order, and on `jobs` cores if there is enough work.
 
         `function` may run in another process: its result is all that is kept, and has to be
-        plain data and spans (see `transfer`).
+        plain data and spans (see `transfer`). Where workers are spawned, `function` itself has to
+        pickle: a `partial` of a module's function does, with analyses and definitions in it.
         """
         bodies = self.bodies() if bodies is None else bodies
         pace = parallel.Pace(len(bodies))
         for done, body in enumerate(bodies):
-            if self.jobs > 1 and parallel.CAN_FORK and pace.should_fork(done):
-                yield from self._map_forked(function, bodies[done:])
+            if self.jobs > 1 and pace.should_share(done):
+                from rvalue.driver.tasks import share
+
+                rest = bodies[done:]
+                for each, (result, failures) in zip(rest, share(self, function, rest), strict=True):
+                    self.failures += failures
+                    yield each, self._record(result)
                 return
             yield body, self.attempt(function, body)
 
-    def _map_forked(
-        self, function: Callable[[Def], T], bodies: Sequence[Def]
-    ) -> Iterator[tuple[Def, T | Failure]]:
-        transfer = self.transfer
-
-        def task(number: int) -> bytes:
-            known = len(self.failures)
-
-            def answer(body: Def) -> bytes:
-                return transfer.encode((function(body), self.failures[known:]))
-
-            data = _attempt(answer, bodies[number])
-            return data if isinstance(data, bytes) else transfer.encode((data, []))
-
-        answers = parallel.run_forked(task, range(len(bodies)), self.jobs)
-        for body, data in zip(bodies, answers, strict=True):
-            if data is None:
-                message = f"the process that analysed `{body.path}` was killed, perhaps for memory"
-                result, failures = Failure(message, body.span, is_bug=False), []
-            else:
-                result, failures = transfer.decode(data)
-            for failure in failures:
-                self._record(failure)
-            yield body, self._record(result)
+    def __getstate__(self) -> dict[str, object]:
+        """For a spawned worker: what was chosen, and none of what was computed from that."""
+        chosen = {name: value for name, value in vars(self).items() if not hasattr(Analysis, name)}
+        return chosen | {"_progress": None}
 
     def _record(self, result: T) -> T:
         if isinstance(result, Failure) and not result.is_unknown:

@@ -11,6 +11,7 @@ from rvalue.cli.options import color_option, format_option, library_option, pass
 from rvalue.cli.request import Request
 from rvalue.cli.status import Status
 from rvalue.cli.terminal import write
+from rvalue.driver.doctor import Gap, library_gaps
 from rvalue.query.cache import Cache
 from rvalue.report.json import json_report
 from rvalue.report.styles import Styles
@@ -27,7 +28,7 @@ from rvalue.workspace.targets import triples
 @color_option
 @pass_request
 def command(request: Request, list_targets: bool, clear_cache: bool, output_format: str) -> Status:
-    """Show which library, toolchain and cache are in use."""
+    """Show which library, toolchain and cache are in use, and what the library lacks."""
     from msgspec.structs import asdict
 
     as_json = output_format == "json"
@@ -37,14 +38,16 @@ def command(request: Request, list_targets: bool, clear_cache: bool, output_form
         write(json_report(targets=triples()) if as_json else "\n".join(triples()))
         return Status.OK
     setup = inspect_setup(request.options.library, Cache())
+    gaps = library_gaps(request.options.library, request.progress) if setup.library else []
+    request.progress.close()
     if as_json:
-        write(json_report(version=__version__, **asdict(setup)))
+        write(json_report(version=__version__, **asdict(setup), gaps=gaps))
     else:
-        write(_text(setup, request.styles))
+        write(_text(setup, gaps, request.styles))
     return Status.OK if setup.library else Status.BAD_INPUT
 
 
-def _text(setup: Setup, styles: Styles) -> str:
+def _text(setup: Setup, gaps: list[Gap], styles: Styles) -> str:
     library, toolchain = setup.library, setup.toolchain
     used = f"{setup.cache_bytes / 2**20:.0f} of {setup.cache_max_bytes >> 20} MiB"
     rows = {
@@ -61,4 +64,7 @@ def _text(setup: Setup, styles: Styles) -> str:
         for name, value in rows.items()
     ]
     lines += [f"{styles.paint('warning', 'warning')}: {printable(text)}" for text in setup.problems]
+    if gaps:
+        lines.append(f"{styles.paint('warning', 'warning')}: the library is not as rvalue expects")
+        lines += [printable(f"  {gap.kind}: {gap.item} ({gap.detail})") for gap in gaps]
     return "\n".join(lines)

@@ -44,6 +44,9 @@ class Evaluator:
         self._analysis = analysis
         self._max_steps = max_steps
 
+    def __reduce__(self) -> tuple[type, tuple[Analysis, int | None]]:
+        return Evaluator, (self._analysis, self._max_steps)
+
     @cached_property
     def _machine(self) -> Machine:
         if self._max_steps is None:

@@ -9,6 +9,7 @@ from rvalue.machine.compile.code import Code
 from rvalue.machine.functions import Function
 from rvalue.machine.intrinsics import language, numbers, pointers
 from rvalue.machine.intrinsics.table import EXPANSIONS, IntrinsicCall
+from rvalue.names.definitions import Def
 from rvalue.workspace.known.intrinsics import intrinsic_name
 
 if TYPE_CHECKING:
@@ -21,3 +22,7 @@ def expand_intrinsic(calls: Calls, function: Function, arguments: Sequence[Code]
     name = intrinsic_name(function.definition)
     expansion = EXPANSIONS.get(name)
     return expansion(IntrinsicCall(calls, function, name), *arguments) if expansion else None
+
+
+def is_supplied(intrinsic: Def) -> bool:
+    return intrinsic_name(intrinsic) in EXPANSIONS

@@ -22,6 +22,11 @@ _OTHER_NAMES: Final = {
 }
 # There is one for each float type. Up to 1.88 there was one for each atomic ordering, too.
 _VARIANT: Final = re.compile(r"_?f(32|64)$|(_(seqcst|acquire|release|acqrel|relaxed|unordered))+$")
+# The last two are supplied elsewhere: by `run`, and as MIR is built.
+_LEFT_OUT: Final = re.compile(
+    r"f16$|f128$|^va_|^(rustc_peek|pref_align_of|autodiff|offload|vtable_for|field_offset)$"
+    r"|^(catch_unwind|write_box_via_move)$"
+)
 
 
 def is_intrinsic(function: Any) -> bool:
@@ -36,6 +41,11 @@ def is_intrinsic(function: Any) -> bool:
 def has_fallback(function: Any) -> bool:
     """Up to 1.86, one that only the compiler can supply had a body too, which panics."""
     return function.has_body and not function.attribute("rustc_intrinsic_must_be_overridden")
+
+
+def is_left_out(function: Any) -> bool:
+    """Whether we know of it, and have chosen not to supply it as an intrinsic."""
+    return _LEFT_OUT.search(function.name) is not None
 
 
 def intrinsic_name(function: Any) -> str:
