@@ -6,6 +6,7 @@ from functools import partial
 
 import pytest
 
+from releases.fatal import name_or_death
 from rvalue.driver import parallel, spawned, tasks
 from support import analyse, cli
 
@@ -47,16 +48,10 @@ def test_spawned_workers_give_the_same_output(done_here, command):
     assert done_here == []
 
 
-def name_or_death(victim, definition):
-    if definition is victim:
-        os._exit(1)
-    return definition.name
-
-
 def test_the_death_of_a_spawned_worker_costs_one_answer(done_here):
     analysis = analyse("".join(f"fn f{n}() {{}}" for n in range(30)), jobs=2)
     bodies = analysis.bodies()
-    answers = dict(analysis.map_bodies(partial(name_or_death, bodies[20]), bodies))
+    answers = dict(analysis.map_bodies(partial(name_or_death, os.getpid(), bodies[20]), bodies))
     assert "was killed" in answers.pop(bodies[20]).message
     assert all(body.name == name for body, name in answers.items())
 
@@ -64,7 +59,7 @@ def test_the_death_of_a_spawned_worker_costs_one_answer(done_here):
 def test_without_a_worker_that_starts_the_work_is_done_here(done_here, monkeypatch):
     monkeypatch.setattr(spawned, "_COMMAND", (*spawned._COMMAND[:-1], "raise SystemExit(1)"))
     analysis = analyse("".join(f"fn f{n}() {{}}" for n in range(30)), jobs=2)
-    answers = dict(analysis.map_bodies(partial(name_or_death, None)))
+    answers = dict(analysis.map_bodies(partial(name_or_death, os.getpid(), None)))
     assert list(answers.values()) == [f"f{n}" for n in range(30)]
     assert done_here
 
