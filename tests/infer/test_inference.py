@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from marks import marked, marks, refused_by_rustc
+from rvalue.checks.passes import check_definition
 from rvalue.types.closures import DEREF
 from rvalue.types.display import show
 from support import analyse, cli, definition, write_files
@@ -112,3 +113,19 @@ def test_what_a_build_script_may_have_changed_causes_no_error(tmp_path):
     outcome = cli("check", write_files(tmp_path, files))
     assert outcome.status == 3
     assert "the build script of `sys` was not run" in outcome.stdout
+
+
+@pytest.mark.parametrize("first", ["check", "value", "mir"])
+def test_a_length_may_be_asked_about_before_the_body_around_it(first):
+    analysis = analyse("const C: usize = 2; fn f() { let _ = [0; C + 1]; }")
+    function = analysis.program.local.root.members("f")[0]
+    function.body()
+    [length] = function.nested
+    if first == "check":
+        assert not check_definition(analysis.mir, length)
+    elif first == "value":
+        assert analysis.machine.constants.integer(length, ()) == 3
+    else:
+        assert not analysis.mir.built(length).has_unknowns
+    assert not check_definition(analysis.mir, function)
+    assert not check_definition(analysis.mir, length)

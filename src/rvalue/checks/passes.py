@@ -20,7 +20,7 @@ from rvalue.checks.places import check_places
 from rvalue.checks.plain_data import is_plain_data
 from rvalue.checks.unsafety import check_unsafety
 from rvalue.mir.queries import Mir
-from rvalue.names.definitions import Def
+from rvalue.names.definitions import Def, DefKind
 from rvalue.query.memo import query
 from rvalue.source.diagnostics import Diagnostic, Findings
 
@@ -45,6 +45,8 @@ def check_definition(
     The passes in `last` get every definition, with or without a body, that has passed the rest.
     Those in `lints` get each body without errors, even if it has unknowns.
     """
+    if definition.has_body and definition.kind is DefKind.ANON_CONST:
+        mir.types.type_of(definition)  # The body around it decides that, and so comes first.
     known, is_complete = mir.client(_Checks).run(definition)
     findings = Findings(list(known.diagnostics), list(known.unknowns))
     if is_plain_data(mir, definition):

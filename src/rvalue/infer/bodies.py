@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import cast
 
 from rvalue.infer import typed
@@ -73,10 +73,12 @@ class Inference:
 
     def has_failed_constants(self, definition: Def) -> bool:
         """Whether a length or a const argument in its signature or its body has no value."""
-        types = self.types
-        constants = [*types.declared_constants(definition), *self.typed_body(definition).constants]
+        declared = self.types.declared_constants(definition)
+        return self._any_fails([*declared, *self.typed_body(definition).constants])
+
+    def _any_fails(self, constants: Iterable[Def]) -> bool:
         named = (terms.make(terms.CONST_EXPR, each) for each in constants if is_computed(each))
-        return any(types.evaluate(each) is each for each in named)
+        return any(self.types.evaluate(each) is each for each in named)
 
     def _infer(self, cx: Context) -> typed.TypedBody:
         definition = cx.owner
@@ -104,7 +106,7 @@ class Inference:
         _apply_defaults(cx)
         self._finish(cx, body)
         body.findings = cx.diagnostics.conclude(written, body.value)
-        if is_provisional() and body.constants:  # One of those needed this very body.
+        if is_provisional() and self._any_fails(body.constants):  # It needed this very body.
             body.findings.unknowns.append(Cyclic(definition.span, _NEEDS_ITSELF))
         return body
 

@@ -70,6 +70,7 @@ class Constants:
         self._open: list[_Evaluation] = []
 
     def outcome(self, definition: Def, args: Args = (), used_at: Span | None = None) -> Outcome:
+        self.machine.types.type_of(definition)  # A length's is decided by a body that needs it.
         try:
             function = self.machine.functions.get(definition, args)
         except Fault as fault:
