@@ -15,6 +15,8 @@ T = TypeVar("T")
 # Address space only: a page costs memory once it is reached. Windows refuses 256 MiB or more.
 _STACK_BYTES = 255 << 20
 _MAX_FRAMES = 200_000
+_MORE_C_FRAMES = 400_000
+_STATE_FIELDS = 16  # The count is within the first 64 bytes.
 _FIRST_FRAME_SLOTS = (1 << 17) + 1
 _THREAD_NAME = "rvalue-deep-stack"
 _UNWIND_SECONDS = 1.0
@@ -66,6 +68,7 @@ def _run_on_thread(work: Callable[[], T]) -> T:
 
     def run() -> None:
         try:
+            _raise_c_recursion_limit()
             with _limit:
                 results.append(_in_large_frame(work))
         except BaseException as error:
@@ -91,6 +94,28 @@ def _run_on_thread(work: Callable[[], T]) -> T:
     if errors:
         raise errors.pop()
     return results[0]
+
+
+def _raise_c_recursion_limit() -> None:
+    """Python 3.12 and 3.13 allow a thread a fixed number of C frames, however large its stack.
+
+    No setting changes that. The count is the one field of the thread's state that
+    `Py_LeaveRecursiveCall` adds one to.
+    """
+    if sys.version_info[:2] not in ((3, 12), (3, 13)) or sys.implementation.name != "cpython":
+        return
+    import ctypes
+
+    api: Any = ctypes.pythonapi
+    state = ctypes.PYFUNCTYPE(ctypes.c_void_p)(("PyThreadState_Get", api))()
+    fields = (ctypes.c_int * _STATE_FIELDS).from_address(state)
+    leave = api.Py_LeaveRecursiveCall
+    before = fields[:]
+    leave()
+    after = fields[:]
+    counts = [index for index in range(_STATE_FIELDS) if after[index] == before[index] + 1]
+    if len(counts) == 1:
+        fields[counts[0]] += _MORE_C_FRAMES
 
 
 def _in_large_frame(work: Callable[[], T]) -> T:
