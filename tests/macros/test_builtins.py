@@ -127,6 +127,7 @@ def test_an_unset_variable_is_unknown_or_none():
 def test_endless_expansion_meets_a_limit(source):
     analysis = analyse(source, files={"loop.rs": 'include!("loop.rs")'})
     findings = [each.body().findings for each in analysis.bodies()]
+    findings += [each.signature_findings for each in analysis.bodies()]
     findings.append(analysis.program.local.findings)
     messages = [each.message for found in findings for each in found.diagnostics]
     messages += [each.reason for found in findings for each in found.unknowns]

@@ -39,6 +39,7 @@ def all_nodes(crate):
 def findings_of(crate):
     findings = Findings()
     for definition in list(crate.definitions()):
+        findings.extend(definition.signature_findings)
         if definition.has_body:
             findings.extend(definition.body().findings)
     findings.extend(crate.findings)

@@ -138,10 +138,9 @@ def test_dependencies_are_indexed_once_and_again_when_they_change(tmp_path):
     assert load(tmp_path)[2] == {"dep", "derives"}
     program, findings, indexed = load(tmp_path)
     assert not indexed
-    assert not findings.diagnostics
-    assert [each.span.text for each in findings.unknowns] == ["derives::Show"]
+    assert not findings
     (struct,) = program.local.root.members("S")
-    assert program.may_lack_impls(struct)
+    assert struct.unexpanded_derives == ("derives::Show",)
     (foreign,) = program.lookup.extern_crate(program.local, "dep").members("D")
     (impl,) = program.trait_impls(program.lang("clone"), foreign)
     assert impl.children[0].kind is DefKind.ASSOC_FUNCTION

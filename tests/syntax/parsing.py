@@ -64,7 +64,7 @@ def shape(value):
 
 
 def _fields(node):
-    values = ((name, getattr(node, name)) for name in node.__struct_fields__)
+    values = ((name, getattr(node, name)) for name in node.__struct_fields__ if name != "tokens")
     return " ".join(
         name if value is True else shape(value)
         for name, value in values

@@ -49,6 +49,7 @@ def check_definition(
         mir.types.type_of(definition)  # The body around it decides that, and so comes first.
     known, is_complete = mir.client(_Checks).run(definition)
     findings = Findings(list(known.diagnostics), list(known.unknowns))
+    findings.extend(definition.signature_findings)
     if is_plain_data(mir, definition):
         return findings
     for check in last if is_complete else ():

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 from rvalue.infer import typed
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def, DefKind
@@ -63,7 +61,7 @@ def _operation(types: Types, expr: typed.Expr) -> str | None:
         case typed.Static(definition=static):
             if getattr(static.node, "mutable", False):
                 return "use of mutable static"
-            if static.is_foreign and not re.search(r"\bsafe\b", static.span.text):
+            if static.is_foreign and not getattr(static.written, "is_safe", False):
                 return "use of extern static"
         case typed.InlineAsm():
             return "use of inline assembly"

@@ -56,7 +56,7 @@ def written_bodies(crate: Analysis) -> list[Def]:
 
 def gaps_outside(crate: Analysis) -> list[Unknown]:
     """What may hide whole bodies: an unexpanded macro, a missing file, a syntax error."""
-    outside = findings_outside(crate, with_unknowns=True)
+    outside = findings_outside(crate)
     errors = [Broken(each.span, each.message) for each in outside.diagnostics]
     return [*errors, *outside.unknowns]
 

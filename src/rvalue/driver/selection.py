@@ -41,18 +41,27 @@ def select_bodies(
     return found
 
 
-def findings_outside(analysis: Analysis, *, with_unknowns: bool) -> Findings:
-    """What is wrong or unknown among the items of the file, or crate, that was asked about."""
+def findings_outside(analysis: Analysis, only: Sequence[Def] | None = None) -> Findings:
+    """What is wrong or unknown among the items of the file, or crate, that was asked about.
+
+    With `only`, just the errors, and of the signatures just theirs.
+    """
+    from rvalue.names.definitions import DefKind
+
     file = analysis.project.file
     is_whole = file is None or os.path.realpath(file) == os.path.realpath(analysis.spec.root)
 
     def is_there(span: Span) -> bool:
         return is_whole or span.call_site().file.path == file
 
-    found = analysis.program.local.findings
+    found = Findings()
+    found.extend(analysis.program.local.findings)
+    everything = analysis.definitions(lambda d: d.kind is DefKind.MODULE or is_there(d.span))
+    for definition in everything if only is None else only:
+        found.extend(definition.signature_findings)
     return Findings(
         [each for each in found.diagnostics if each.level == "error" and is_there(each.span)],
-        [each for each in found.unknowns if with_unknowns and is_there(each.span)],
+        [each for each in found.unknowns if only is None and is_there(each.span)],
     )
 
 

@@ -242,6 +242,6 @@ def report_missing(cx: Context, probe: Probe, ty: Ty, segment: ast.Segment, what
             mistakes.sees_all_impls(ty)
             and ty.kind != terms.VAR
             and not cx.program.may_lack_traits(cx.module)
-            and not any(map(has_unseen_members, cx.program.lookup.traits_around(cx.module)))
+            and not any(map(has_unseen_members, cx.program.trait_scopes.around(cx.module)))
         )
         mistakes.report(is_sure, "E0599", message, span)

@@ -1,14 +1,13 @@
-"""One step of expansion, and what every built-in macro needs to read its arguments."""
+"""What every built-in macro needs to read its arguments."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Final, TypeVar
+from typing import TypeVar
 
 from rvalue.macros.fragments import read
 from rvalue.macros.host import Host, MacroError
 from rvalue.macros.quoting import quote
-from rvalue.macros.rules import MacroRules
 from rvalue.source.spans import Context, Expansion, Span
 from rvalue.syntax import ast
 from rvalue.syntax.parser import Parser
@@ -16,22 +15,6 @@ from rvalue.syntax.tokens import GROUP, LITERAL, Group, Token
 
 _T = TypeVar("_T")
 Expanded = list[Token] | ast.Expr | ast.Type
-
-_FORMAT_MACROS: Final = ("format_args", "format_args_nl", "const_format_args")
-
-
-def expand_call(
-    macro: MacroRules | str, call: ast.MacroCall, expansion: Expansion, host: Host
-) -> Expanded:
-    """Tokens to be parsed for the call's position, or a node if no Rust could spell the result.
-
-    `macro` is the definition's rules, or the name of a built-in. Raises `MacroFailure`.
-    """
-    if isinstance(macro, MacroRules):
-        return macro.expand(call.arguments, expansion)
-    from rvalue.macros.builtins import expand_builtin
-
-    return expand_builtin(BuiltinCall(macro, call, expansion, host))
 
 
 class BuiltinCall:
@@ -95,21 +78,7 @@ class BuiltinCall:
 
     def expand(self, value: ast.Expr) -> ast.Expr:
         """An argument, expanded until it is no macro call. `format_args!` is left unlowered."""
-        from rvalue.macros.format_arguments import read_format_arguments
-
-        host, depth = self.host, self.host.depth
-        try:
-            while isinstance(value, ast.MacroExpr):
-                call = value.call
-                host.depth += 1
-                macro, expansion = host.resolve_macro(call)
-                if isinstance(macro, str) and macro in _FORMAT_MACROS:
-                    return read_format_arguments(BuiltinCall(macro, call, expansion, host))
-                result = expand_call(macro, call, expansion, host)
-                value = result if isinstance(result, ast.Expr) else _sole_expression(result, call)
-        finally:
-            host.depth = depth
-        return value
+        return self.host.expand_argument(value)
 
     def string(self, value: ast.Expr, complaint: str) -> str:
         literal = self.expand(value)
@@ -127,12 +96,3 @@ class BuiltinCall:
     def group(self, word: str, trees: list[Token], kind: int = GROUP) -> Token:
         span = self.span
         return Group(span.file, span.start, span.end, span.context, kind, word, trees)
-
-
-def _sole_expression(result: list[Token] | ast.Type, call: ast.MacroCall) -> ast.Expr:
-    if isinstance(result, list) and result:
-        value, parser = read(Parser.expression, result, 0, call.span)
-        parser.eat(";")
-        if parser.at_end:
-            return value
-    raise MacroError(call.span, "this macro does not expand to one expression")

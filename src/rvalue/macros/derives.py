@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from typing import Any, Final, TypeVar
+from typing import Final
+
+from msgspec.structs import replace
 
 from rvalue.macros.derive_bodies import MethodWriter, default_variant
 from rvalue.macros.fragments import raise_first
@@ -15,7 +17,6 @@ from rvalue.syntax import ast
 from rvalue.syntax.parser import parse_items, parse_paths
 from rvalue.syntax.tokens import Group, Token
 
-_T = TypeVar("_T")
 _Adt = ast.StructItem | ast.Enum
 
 _COPY: Final = "marker::Copy"
@@ -32,6 +33,7 @@ _TRAITS: Final[dict[str, tuple[str, Callable[[MethodWriter], str] | None]]] = {
     "PartialEq": ("cmp::PartialEq", MethodWriter.equal),
     "PartialOrd": ("cmp::PartialOrd", MethodWriter.partially_compare),
 }
+DERIVING: Final = ("derive", "derive_const")  # The attributes that list derives.
 DERIVES: Final = frozenset([*_TRAITS, "CoercePointee", "From"])
 
 
@@ -108,25 +110,23 @@ class _ImplWriter:
     def impl(self, trait: str, bounds: list[str], is_const: bool) -> ast.Impl:
         """`impl<T: bounds> trait for Item<T> where T::Field: bounds {}`"""
         span, generics = self._span, self._item.generics
-        params = _copy(generics.params)
+        params = [replace(param, default=None) for param in generics.params]
         for param in params:
-            param.default = None
             if param.kind == "type":
                 param.bounds = [*self._bounds(bounds, trait, is_const), *param.bounds]
-        clauses = list(_copy(generics.clauses))
+        clauses = list(generics.clauses)
         if bounds and self.type_parameters:
             for field in self._fields():
                 for projection, binder in self._projections(field.type, ()):
                     required = self._bounds(bounds, trait, is_const)
-                    clauses.append(
-                        ast.WhereClause(span, _copy(projection), required, _copy(binder))
-                    )
+                    clauses.append(ast.WhereClause(span, projection, required, list(binder)))
         return ast.Impl(
             span,
             [ast.Attribute(span, "automatically_derived", [])],
             None,
             "",
             span,
+            (),
             ast.Generics(params, clauses),
             self._library_path(trait),
             self._self_type(),
@@ -184,14 +184,3 @@ class _ImplWriter:
                     yield node, binder
             for field in node.__struct_fields__:
                 yield from self._projections(getattr(node, field), binder)
-
-
-def _copy(node: _T) -> _T:
-    """Names are resolved in place, so each impl needs a syntax tree of its own."""
-    value: Any = node
-    if isinstance(node, list | tuple):
-        value = [_copy(each) for each in node]
-    elif isinstance(node, ast.Node | ast.Generics):
-        value = type(value)(*[_copy(getattr(node, field)) for field in node.__struct_fields__])
-    copied: _T = value
-    return copied

@@ -11,7 +11,7 @@ from rvalue.syntax import ast
 from rvalue.syntax.tokens import Token
 
 if TYPE_CHECKING:
-    from rvalue.macros.rules import MacroRules
+    from rvalue.macros.expander import Macro
 
 
 class MacroFailure(Exception):
@@ -43,11 +43,14 @@ class Host(Protocol):
     findings: Findings
     depth: int  # How many expansions are open around this place.
 
-    def resolve_macro(self, call: ast.MacroCall) -> tuple[MacroRules | str, Expansion]:
-        """The rules or the built-in's name for a call among the arguments, and a new expansion.
+    def resolve_macro(self, call: ast.MacroCall) -> tuple[Macro, Expansion]:
+        """The macro of a call among the arguments, and a new expansion.
 
         Raises `MacroFailure` if there is no such macro, or the recursion limit is reached.
         """
+
+    def expand_argument(self, value: ast.Expr) -> ast.Expr:
+        """`expander.expand_argument`, at this place."""
 
     def macro_attribute(self, expansion: Expansion, name: str) -> ast.Attribute | None:
         """An attribute on the definition of the macro that was expanded, if there was one."""

@@ -145,12 +145,12 @@ class _Transcriber:
 
     def _name_part(self, operand: Variable | Token) -> str:
         part: Any = self._bindings[operand.slot] if isinstance(operand, Variable) else operand
-        while type(part) is not Token:
+        while isinstance(part, Group | list):
             trees = part.trees if isinstance(part, Group) else part
             if len(trees) != 1:
                 return "?"
             part = trees[0]
-        return part.word.strip('"')
+        return str(part.word).strip('"')
 
     def _count(self, expression: MetaExpression, span: Span) -> int:
         """`${count($x, n)}` counts the sequences `n` levels above the innermost elements."""

@@ -61,6 +61,19 @@ def listed_names(attribute: ast.Attribute) -> list[str] | None:
     return [token.word for token in map(_opened, group.trees) if token.kind in (IDENT, RAW_IDENT)]
 
 
+def helper_names(attribute: ast.Attribute) -> list[str]:
+    """Those in `#[proc_macro_derive(Name, attributes(a, b))]`."""
+    arguments = attribute.trees[0] if attribute.trees else None
+    inner = arguments.trees if isinstance(arguments, Group) else []
+    listed = (token for group in inner if isinstance(group, Group) for token in group.trees)
+    return [token.word for token in listed if token.kind in (IDENT, RAW_IDENT)]
+
+
+def path_of(attribute: ast.Attribute) -> ast.Path:
+    span = attribute.span
+    return ast.Path(span, [ast.Segment(span, name) for name in attribute.name.split("::")])
+
+
 def custom_cfg(attributes: Sequence[ast.Attribute]) -> str | None:
     """An option in these `cfg` attributes that neither rustc nor Cargo would set."""
     pending = [token for each in attributes if each.name == "cfg" for token in each.trees]

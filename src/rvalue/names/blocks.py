@@ -84,7 +84,7 @@ class Gathering:
         for position, step in enumerate(steps):
             if isinstance(step.subject, ast.MacroStatement) and step.macros is not None:
                 if self._collector is not None:
-                    self._collector.expand_waiting(or_fail=False)
+                    self._collector.expand_waiting()
                 place.macros, place.depth = step.macros.outer, step.depth
                 macro = place.find_macro(step.subject.call.path)
                 if or_fail or type(macro) is Def:
@@ -159,7 +159,7 @@ def new_block_module(place: Expander, span: Span) -> Def:
     # A block within a block hangs on that, so that parents lead through every scope around it.
     parent = owner if place.module is owner.module else place.module
     module = Def(DefKind.MODULE, "", owner.crate, parent, BLOCK | owner.flags & INHERITED)
-    module._written = ast.Module(span, [], None, "", span, [])
+    module._written = ast.Module(span, [], None, "", span, (), [])
     module._scope = Scope()
     parent.nested.append(module)
     return module

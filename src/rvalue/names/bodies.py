@@ -8,6 +8,7 @@ from typing import Any, Final
 from rvalue.names.blocks import Gathering, collect_inner_items, configure
 from rvalue.names.declaring import enabled
 from rvalue.names.definitions import Body, Def, DefKind, LintLevel, Unresolved
+from rvalue.names.expansion import Expander
 from rvalue.names.hygiene import HygienicNames
 from rvalue.names.paths import A_FUNCTION, A_STRUCT, A_VALUE, Expected
 from rvalue.names.patterns import PatternResolver
@@ -40,6 +41,11 @@ def load_body(definition: Def) -> Body:
         value = ast.UnknownExpr(node.span, f"`{definition.name}` has no body")
         findings.unknown(node.span, value.reason)
     return Body(params, value, findings, resolver.lint_levels)
+
+
+def resolve_pattern(place: Expander, pattern: ast.Pattern) -> ast.Pattern:
+    """That of a pattern type."""
+    return BodyResolver(place.owner, place.findings).bind(pattern)
 
 
 def _stored_trees(definition: Def) -> list[Token] | None:

@@ -1,23 +1,26 @@
-"""Collects the items of a crate or a block, expanding macro calls until none is left.
+"""Collects the items of a crate or a block, expanding macros until none is left.
 
-A call of a `macro_rules!` in textual scope is expanded on the spot. Any other call, and each
-derive, waits until all the items that can be known without it have been entered.
+A call of a `macro_rules!` in textual scope is expanded on the spot. Any other call, each derive,
+and each item under what may be an attribute macro *waits*. Then come rounds: whatever the names
+known so far resolve is expanded, which may bring more names and more that waits. Only when a
+round changes nothing is the rest given up. A parsed item is never changed; where `cfg` or its
+members have to go, the definition gets a copy.
 """
 
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Callable, Sequence
 from typing import Any, Final
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from rvalue.macros.builtins import builtin_name
-from rvalue.macros.derives import DERIVES, derive_paths, expand_derive
+from rvalue.macros.derives import DERIVING
 from rvalue.macros.host import MacroFailure
-from rvalue.names import attributes, imports
-from rvalue.names.declaring import Declarer
+from rvalue.names import attributes, imports, item_macros, unexpanded
+from rvalue.names.declaring import Declarer, with_enabled_parts
 from rvalue.names.definitions import (
     DERIVED,
     DOUBTFUL,
@@ -27,19 +30,16 @@ from rvalue.names.definitions import (
     DefKind,
     Unresolved,
 )
-from rvalue.names.expansion import new_expansion
 from rvalue.names.impl_index import file_impl
-from rvalue.names.module_files import Folder
+from rvalue.names.module_files import Folder, parse_module
 from rvalue.names.scopes import TYPES, Import, MacroLink, MacroScope, Scope
 from rvalue.source.diagnostics import Findings
 from rvalue.source.errors import InputError
-from rvalue.source.spans import Span
 from rvalue.syntax import ast
-from rvalue.syntax.parser import parse_file, parse_items
+from rvalue.syntax.tokens import mentions
 
-_DERIVING: Final = ("derive", "derive_const")
-_IMPL: Final = r"(?m)(?:^|[{};\]]|unsafe)[ \t]*impl\b"
 _ADTS: Final = (DefKind.STRUCT, DefKind.ENUM, DefKind.UNION)
+_PRELUDES: Final = ("core::prelude::", "std::prelude::")
 
 
 class _Position(Struct):
@@ -48,6 +48,8 @@ class _Position(Struct):
     owner: Def
     macros: MacroScope
     flags: int
+    abi: str
+    helpers: frozenset[str]
     folder: Folder
     open_files: tuple[str, ...]
     depth: int
@@ -55,9 +57,12 @@ class _Position(Struct):
 
 
 class _Waiting(Struct):
+    """`expand(subject, or_fail)` returns None to go on waiting, and otherwise whether it worked."""
+
     position: _Position
-    call: ast.MacroCall
-    link: MacroLink  # Later items hang on this, and so see the macros that the call defines.
+    expand: Callable[[Any, bool], bool | None]
+    subject: ast.MacroCall | ast.Item | Def
+    link: MacroLink  # Later items hang on this, and so see the macros that the expansion defines.
 
 
 class Collector(Declarer):
@@ -67,11 +72,11 @@ class Collector(Declarer):
         self.open_files: tuple[str, ...] = ()
         self.on_file: Callable[[], None] | None = None
         self.holders_of_impls: list[Def] = []  # Bodies whose items may count outside them.
+        self._helpers: frozenset[str] = frozenset()  # Attributes that a derive has made inert.
         self._scopes = [owner.scope]
         self._imports: list[Import] = []
-        self._impls: list[Def] = []
-        self._calls: list[_Waiting] = []
-        self._deriving: list[tuple[_Position, Def]] = []
+        self._waiting: list[_Waiting] = []
+        self._links: list[MacroLink] = []
         # Late items are sorted into place by the position of the call that made them.
         self._order: tuple[int, ...] = ()
         self._serial = 0
@@ -93,70 +98,47 @@ class Collector(Declarer):
             self.item(item)
 
     def item(self, item: ast.Item) -> Def | None:
-        flags = self.flags
-        if item.attributes and not self._apply_attributes(item):
+        if item.attributes:
+            configured = self._configure(item)
+            if configured is None:
+                return None
+            item = item if configured is item.attributes else replace(item, attributes=configured)
+            is_plain = self.crate.is_library or self._only_exports_macros
+            if not is_plain and not all(map(attributes.is_built_in, configured)):
+                self._wait(self._attributed, item)
+                return None
+        return self._declare(item)
+
+    def _configure(self, item: ast.Item) -> list[ast.Attribute] | None:
+        """Its attributes, or None if the item is not part of the crate."""
+        spec = self.crate.spec
+        configured = spec.cfg.configure(item.attributes, self.findings)
+        if configured is None:
+            if spec.build_script_skipped:
+                unexpanded.doubt_removal(self, item)
             return None
-        definition = None
-        if not self._only_exports_macros:
-            definition = _HANDLERS[type(item)](self, item)
-        elif isinstance(item, ast.Function):
-            self.procedural_macro(item)
-        elif isinstance(item, ast.MacroItem):
-            self.give_up("a macro defines some of this crate's procedural macros")
-        if definition is not None:
-            if definition.kind in _ADTS:
-                if definition.flags & DOUBTFUL:
-                    definition.flags |= MAY_LACK_IMPLS
-                if any(attribute.name in _DERIVING for attribute in item.attributes):
-                    self._deriving.append((self._position(), definition))
-            elif definition.has_body and _may_hold_impls(definition):
-                self.holders_of_impls.append(definition)
-        self.flags = flags
+        if any(each.name.startswith(_PRELUDES) for each in configured):
+            configured = [_without_prelude(each) for each in configured]
+        is_test = any(each.name in ("test", "bench") for each in configured)
+        return None if is_test and not spec.cfg.has("test") else configured
+
+    def _declare(self, item: ast.Item) -> Def | None:
+        if self._only_exports_macros:
+            if isinstance(item, ast.Function):
+                self.procedural_macro(item)
+            elif isinstance(item, ast.MacroItem) and self.crate.spec.macro_library is None:
+                self.give_up("a macro defines some of this crate's procedural macros")
+            return None
+        definition = _HANDLERS[type(item)](self, with_enabled_parts(self, item))
+        if definition is not None and definition.kind in _ADTS:
+            if definition.flags & DOUBTFUL:
+                definition.flags |= MAY_LACK_IMPLS
+            if any(attribute.name in DERIVING for attribute in item.attributes):
+                self._wait(self._derive, definition)
         return definition
 
-    def _apply_attributes(self, item: ast.Item) -> bool:
-        """Whether the item stays. If it is under an attribute macro, `flags` say so."""
-        cfg = self.crate.spec.cfg
-        configured = cfg.configure(item.attributes, self.findings)
-        if configured is None:
-            if self.crate.spec.build_script_skipped:
-                self._doubt_removal(item)
-            return False
-        item.attributes = configured
-        if self.crate.is_library:
-            return not any(attribute.name == "test" for attribute in configured)
-        may_be_helper = False
-        for attribute in configured:
-            if attribute.name.startswith(("core::prelude::", "std::prelude::")):
-                attribute.name = attribute.name.rpartition("::")[2]
-            name = attribute.name
-            if name in ("test", "bench") and not cfg.has("test"):
-                return False
-            if name in _DERIVING:
-                may_be_helper = True
-            elif not attributes.is_built_in(attribute) and ("::" in name or not may_be_helper):
-                reason = f"`#[{name}]` is taken for a procedural macro, which is not run"
-                self.findings.unknown(attribute.span, f"{reason}; the item is read as written")
-                self.module.scope.doubt = reason
-                self.flags |= DOUBTFUL
-        return True
-
-    def _doubt_removal(self, item: ast.Item) -> None:
-        if option := attributes.custom_cfg(item.attributes):
-            if isinstance(item, ast.Const):
-                self.crate.removed_constants.add(item.name)
-            reason = f"the build script, which was not run, may set `cfg({option})`"
-            self.module.scope.doubt = self.module.scope.doubt or reason
-            self.crate.may_lack_macros = True
-
     def give_up(self, reason: str) -> None:
-        """Some items here are not known."""
-        self.owner.flags |= MAY_LACK_IMPLS
-        if self.owner.kind is DefKind.MODULE:
-            scope = self.owner.scope
-            scope.doubt, scope.has_unread_items = reason, True
-            if not self.owner.is_block:
-                self.crate.has_unexpanded_macros = self.crate.may_lack_macros = True
+        unexpanded.lose_items(self, reason)
 
     # Items that hold items
 
@@ -167,35 +149,31 @@ class Collector(Declarer):
         self.owner, self.module, self.flags = outer
 
     def _trait(self, item: ast.Trait) -> Def:
-        definition = self.define(DefKind.TRAIT, item)
+        definition = self.define(DefKind.TRAIT, replace(item, items=[]))
         self.enter(definition, TYPES)
-        members, item.items = item.items, []
-        self._fill(definition, members)
+        self._fill(definition, item.items)
         return definition
 
     def _impl(self, item: ast.Impl) -> Def:
-        definition = self.define(DefKind.IMPL, item)
-        self._impls.append(definition)
-        members, item.items = item.items, []
-        self._fill(definition, members)
+        definition = self.define(DefKind.IMPL, replace(item, items=[]))
+        self._fill(definition, item.items)
         return definition
 
     def _extern_block(self, item: ast.ExternBlock) -> None:
-        self.flags |= FOREIGN
-        first = len(self.owner.children)
+        flags = self.flags
+        self.flags, self.abi = flags | FOREIGN, item.abi
         self.collect(item.items)
-        for member in self.owner.children[first:]:
-            if isinstance(member.written, ast.Function):
-                member.written.abi = item.abi
+        self.flags = flags
 
     def _module(self, item: ast.Module) -> Def | None:
         outer = self.folder, self.open_files, self.macros
         chosen = attributes.string_value(attributes.find(item.attributes, "path"))
         items: list[ast.Item] | Unresolved | None = item.items
+        item = replace(item, items=None if items is None else [])
         if items is None:
             items = self._read_module(item, chosen)
         else:
-            self.folder, item.items = self.folder.inline(item.name, chosen), []
+            self.folder = self.folder.inline(item.name, chosen)
         definition = None
         if items is not None:
             definition = self.define(DefKind.MODULE, item)
@@ -204,10 +182,7 @@ class Collector(Declarer):
             self.enter(definition, TYPES)
             if isinstance(items, Unresolved):
                 self.report(items, item.span)
-                definition.scope.doubt = items.reason
-                if not self.crate.is_library:
-                    definition.scope.has_unread_items = True
-                    self.crate.has_unexpanded_macros = self.crate.may_lack_macros = True
+                unexpanded.lose_module(definition, items.reason)
             else:
                 self._fill(definition, items)
         self.folder, self.open_files = outer[:2]
@@ -218,7 +193,10 @@ class Collector(Declarer):
     def _read_module(
         self, item: ast.Module, chosen: str | None
     ) -> list[ast.Item] | Unresolved | None:
-        """The items of the module's file; None if that file switches itself off."""
+        """The items of the module's file, or None if that switches itself off.
+
+        `item` is the definition's own copy, and gains the file's inner attributes.
+        """
         spec = self.crate.spec
         found = self.folder.locate(item.name, chosen, spec.files)
         if isinstance(found, Unresolved):
@@ -233,7 +211,7 @@ class Collector(Declarer):
             return Unresolved(f"circular modules: {path} includes itself", "")
         self.open_files = (*self.open_files, identity)
         try:
-            inner, items = parse_file(self.read_source(path), self.findings)
+            inner, items = parse_module(self.crate, self.read_source(path), self.findings)
         except InputError as error:
             return Unresolved(str(error), "")
         if self.on_file:
@@ -253,26 +231,21 @@ class Collector(Declarer):
     def _unreadable(self, item: ast.Item) -> None:
         self.give_up("an item there has a syntax error")
 
-    # Macro calls
-
-    def _position(self) -> _Position:
-        state = self.owner, self.macros, self.flags, self.folder, self.open_files, self.depth
-        return _Position(*state, self._next_place())
-
-    def _resume(self, at: _Position) -> None:
-        self.owner, self.module, self.macros = at.owner, at.owner.module, at.macros
-        self.flags, self.folder, self.open_files = at.flags, at.folder, at.open_files
-        self.depth, self._order = at.depth, at.order
-        self._disordered[at.owner] = None
+    # Macros
 
     def _macro_item(self, item: ast.MacroItem) -> None:
         macro = self.textual(item.call.path)
         if macro is not None:
             self._expand_items(item.call, macro)
         else:
-            link = MacroLink(None, self.macros)
-            self._calls.append(_Waiting(self._position(), item.call, link))
-            self.macros = link
+            self._wait(self._call, item.call)
+
+    def _call(self, call: ast.MacroCall, or_fail: bool) -> bool | None:
+        macro = self.find_macro(call.path)
+        if type(macro) is not Def and not or_fail:
+            return None
+        self._expand_items(call, macro)
+        return type(macro) is Def
 
     def _expand_items(self, call: ast.MacroCall, macro: Def | Unresolved) -> None:
         try:
@@ -283,99 +256,157 @@ class Collector(Declarer):
             failure.report(self.findings)
             self.give_up(failure.reason)
             return
-        place: Any = {DefKind.IMPL: "impl", DefKind.TRAIT: "trait"}.get(self.owner.kind, "module")
-        place = "extern" if self.flags & FOREIGN else place
         folder = self.folder
         if output and type(macro) is Def and builtin_name(macro.written) == "include":
             self.folder = Folder.of(output[0].file.path)
-        self.depth += 1
-        self.collect(parse_items(output, call.span, self.findings, place))
-        self.depth -= 1
+        self._collect_output(item_macros.parse_output(self, output, call.span))
         self.folder = folder
 
-    def expand_waiting(self, or_fail: bool) -> bool:
-        """Whether any call could be expanded."""
-        calls, self._calls = self._calls, []
-        progressed = False
-        for waiting in calls:
-            self._resume(waiting.position)
-            macro = self.find_macro(waiting.call.path)
-            if type(macro) is Def or (or_fail and not progressed):
-                self._expand_items(waiting.call, macro)
-                waiting.link.outer = self.macros
-                progressed |= type(macro) is Def
+    def _collect_output(self, items: Sequence[ast.Item], flags: int = 0) -> None:
+        outer = self.flags
+        self.depth, self.flags = self.depth + 1, outer | flags
+        self.collect(items)
+        self.depth, self.flags = self.depth - 1, outer
+
+    def _derive(self, adt: Def, or_fail: bool) -> bool | None:
+        derives = item_macros.find_derives(self, adt.written.attributes)
+        is_resolved = all(type(each.macro) is Def for each in derives)
+        if not (is_resolved or or_fail):
+            return None
+        self._collect_output(item_macros.expand_derives(self, adt.written, derives, adt), DERIVED)
+        return is_resolved
+
+    def _attributed(self, item: ast.Item, or_fail: bool) -> bool | None:
+        calls = list(item_macros.invocations(self, item, self._helpers))
+        if calls:
+            call = calls[0]
+            if not or_fail and not call.is_resolved:
+                return None
+            try:
+                output = item_macros.expand_attribute(self, item, call)
+            except MacroFailure as failure:
+                self._read_as_written(calls, failure)
             else:
-                self._calls.append(waiting)
+                self._collect_output(
+                    item_macros.expand_derives(self, item, call.earlier, None), DERIVED
+                )
+                self._helpers = self._helpers.union(*(each.helpers for each in call.earlier))
+                self._collect_output(output)
+                return True
+        self._declare(item)
+        return True
+
+    def _read_as_written(self, calls: list[item_macros.Invocation], failure: MacroFailure) -> None:
+        for call in calls:
+            unexpanded.skip_attribute(self, call.attribute.name, call.macro, failure.reason)
+        if type(failure) is MacroFailure:
+            failure.reason += "; the item is read as written"
+        failure.report(self.findings)
+
+    # The fixed point
+
+    def _wait(
+        self, expand: Callable[[Any, bool], bool | None], subject: ast.MacroCall | ast.Item | Def
+    ) -> None:
+        link = MacroLink(None, self.macros)
+        self._waiting.append(_Waiting(self._position(self._next_place()), expand, subject, link))
+        self._links.append(link)
+        self.macros = link
+
+    def _position(self, order: tuple[int, ...]) -> _Position:
+        state = self.owner, self.macros, self.flags, self.abi, self._helpers, self.folder
+        return _Position(*state, self.open_files, self.depth, order)
+
+    def _resume(self, at: _Position) -> None:
+        self.owner, self.module, self.macros = at.owner, at.owner.module, at.macros
+        self.flags, self.abi, self._helpers = at.flags, at.abi, at.helpers
+        self.folder, self.open_files = at.folder, at.open_files
+        self.depth, self._order, self._origin = at.depth, at.order, None
+
+    def expand_waiting(self, giving_up: type | tuple[()] = ()) -> bool:
+        """One round; tells whether it brought anything. It gives up on subjects of this type."""
+        waiting, self._waiting = self._waiting, []
+        progressed, before = False, self._position(self._order)
+        for each in waiting:
+            self._resume(each.position)
+            self._disordered[self.owner] = None
+            or_fail = isinstance(each.subject, giving_up) and not progressed
+            outcome = each.expand(each.subject, or_fail)
+            if outcome is None:
+                self._waiting.append(each)
+            else:
+                each.link.outer = self.macros
+                progressed |= outcome and not or_fail
+        self._resume(before)
         self.lookup.forget_provisional()
         return progressed
-
-    def _derive(self, definition: Def) -> None:
-        item = definition.written
-        assert isinstance(item, ast.StructItem | ast.Enum)
-        built_in: list[tuple[str, Def, Span, bool]] = []
-        for attribute in item.attributes:
-            for path in self._derived_paths(attribute, definition):
-                macro = self.find_macro(path)
-                name = builtin_name(macro.written) if type(macro) is Def else None
-                if type(macro) is Def and name in DERIVES:
-                    built_in.append((name, macro, path.span, attribute.name == "derive_const"))
-                else:
-                    self._skip_derive(definition, path, macro)
-        self.flags |= DERIVED
-        names = [each[0] for each in built_in]
-        for name, macro, span, is_const in built_in:
-            try:
-                expansion = new_expansion("derive", macro, span)
-                self.collect(expand_derive(name, item, expansion, names, is_const))
-            except MacroFailure as failure:
-                failure.report(self.findings)
-                definition.flags |= MAY_LACK_IMPLS
-
-    def _derived_paths(self, attribute: ast.Attribute, definition: Def) -> Sequence[ast.Path]:
-        try:
-            return derive_paths(attribute) if attribute.name in _DERIVING else ()
-        except MacroFailure as failure:
-            failure.report(self.findings)
-            definition.flags |= MAY_LACK_IMPLS
-            return ()
-
-    def _skip_derive(self, definition: Def, path: ast.Path, macro: Def | Unresolved) -> None:
-        reason = f"the derive `{path.segments[-1].name}` is a procedural macro, which is not run"
-        self.report(macro if isinstance(macro, Unresolved) else Unresolved(reason), path.span)
-        definition.flags |= MAY_LACK_IMPLS
-        self.module.scope.doubt = self.module.scope.doubt or reason
 
     def finish(self) -> None:
         """Expands what has waited, and files the impls. The scopes are final after this."""
         self.lookup.forget_provisional()
-        while self._calls:
-            if not self.expand_waiting(or_fail=False):
-                self.expand_waiting(or_fail=True)
-        for position, definition in self._deriving:
-            self._resume(position)
-            self._derive(definition)
-        self.lookup.forget_provisional()
+        while self._waiting:
+            if not self.expand_waiting():
+                # An item that is read as written may yet define the macros that the others call.
+                items = any(isinstance(each.subject, ast.Item) for each in self._waiting)
+                self.expand_waiting(ast.Item if items else object)
+        if self._only_exports_macros:
+            self.unlisted_procedural_macros()
         for holder in self._disordered:
             holder.children.sort(key=self._places.__getitem__)
         for scope in self._scopes:
             scope.is_complete = True
-        for impl in sorted(self._impls, key=self._places.__getitem__):
-            file_impl(impl)
+        _skip_empty_links(self._links)
+        definitions = sorted(self._places, key=self._places.__getitem__)
+        for definition in definitions:
+            if definition.kind is DefKind.IMPL:
+                file_impl(definition)
+        self.holders_of_impls = _holders_of_impls(definitions)
 
     def check_imports(self) -> None:
         if self.crate.is_local:
             imports.check_imports(self._imports, self.findings)
 
 
-def _may_hold_impls(definition: Def) -> bool:
+def _without_prelude(attribute: ast.Attribute) -> ast.Attribute:
+    if attribute.name.startswith(_PRELUDES):
+        return replace(attribute, name=attribute.name.rpartition("::")[2])
+    return attribute
+
+
+def _skip_empty_links(links: Sequence[MacroLink]) -> None:
+    """Or each lookup of a macro's name would pass every derive before it."""
+    for link in links:
+        passed, outer = [link], link.outer
+        while outer is not None and outer.macro is None:
+            passed.append(outer)
+            outer = outer.outer
+        for each in passed:
+            each.outer = outer
+
+
+def _holders_of_impls(definitions: Sequence[Def]) -> list[Def]:
     """A constant of type `()` is written for its impls. Other bodies are read only on a hint."""
-    item = definition.written
-    if isinstance(item, ast.Const):
-        return item.name == "_" or (type(item.type) is ast.TupleType and not item.type.elements)
-    if isinstance(item, ast.Function) and item.body is not None and definition.crate.is_local:
-        text = item.body.text
-        return "macro_export" in text or ("impl" in text and re.search(_IMPL, text) is not None)
-    return False
+    if not definitions:
+        return []
+    crate = definitions[0].crate
+    words = crate.outreaching_words
+    macros = [each.written for each in definitions if each.kind is DefKind.MACRO and crate.is_local]
+    rules = [each for each in macros if isinstance(each, ast.MacroDefinition)]
+    while more := {m.name for m in rules if m.name not in words and mentions(m.rules, words)}:
+        words |= more
+
+    def may_hold_impls(item: ast.Item) -> bool:
+        if isinstance(item, ast.Const) and (
+            item.name == "_" or (type(item.type) is ast.TupleType and not item.type.elements)
+        ):
+            return True
+        if not crate.is_local:
+            return False
+        if isinstance(item, ast.Function):
+            return item.body is not None and mentions(item.body.trees, words)
+        return mentions(getattr(item, "value", ()), words)
+
+    return [each for each in definitions if each.has_body and may_hold_impls(each.written)]
 
 
 _HANDLERS: Final[dict[type, Callable[[Collector, Any], Def | None]]] = {

@@ -10,13 +10,12 @@ from rvalue.names.blocks import collect_inner_items
 from rvalue.names.collection import Collector
 from rvalue.names.definitions import Crate, Def, DefKind
 from rvalue.names.marked_items import adopt_marked_items
-from rvalue.names.module_files import Folder
+from rvalue.names.module_files import Folder, parse_module
 from rvalue.names.scopes import Import, Scope
 from rvalue.source.errors import InputError
 from rvalue.source.files import SourceFile
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
-from rvalue.syntax.parser import parse_file
 
 
 def collect_crate(crate: Crate, on_file: Callable[[], None] | None = None) -> None:
@@ -24,7 +23,7 @@ def collect_crate(crate: Crate, on_file: Callable[[], None] | None = None) -> No
     spec = crate.spec
     file, doubt = spec.source(), None
     try:
-        inner, items = parse_file(file, crate.findings)
+        inner, items = parse_module(crate, file, crate.findings)
     except InputError as error:
         if crate.is_local:
             raise
@@ -36,7 +35,7 @@ def collect_crate(crate: Crate, on_file: Callable[[], None] | None = None) -> No
 
     root = crate._root = Def(DefKind.MODULE, crate.name, crate, None)
     whole, start = Span(file, 0, len(file.text), None), Span(file, 0, 0, None)
-    root._written = ast.Module(whole, written, None, crate.name, start, [])
+    root._written = ast.Module(whole, written, None, crate.name, start, (), [])
     root._scope = Scope()
     _read_attributes(crate, written)
 

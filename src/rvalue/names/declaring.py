@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Final, TypeVar
+from typing import Final, TypeVar, cast
+
+from msgspec.structs import replace
 
 from rvalue.names import attributes
 from rvalue.names.definitions import (
@@ -36,7 +38,14 @@ Attributed = TypeVar(
     ast.FieldPattern,
 )
 
+AnItem = TypeVar("AnItem", bound=ast.Item)
+
 INHERITED: Final = DOUBTFUL | DERIVED | NO_PRELUDE
+_PROCEDURAL_KINDS: Final[dict[str, ast.ProceduralKind]] = {
+    "proc_macro": "function",
+    "proc_macro_attribute": "attribute",
+    "proc_macro_derive": "derive",
+}
 _ASSOCIATED: Final = (DefKind.IMPL, DefKind.TRAIT)
 
 
@@ -45,12 +54,33 @@ def enabled(place: Expander, nodes: Sequence[Attributed]) -> list[Attributed]:
     kept = []
     for node in nodes:
         if node.attributes:
-            configured = place.crate.spec.cfg.configure(list(node.attributes), place.findings)
+            written = list(node.attributes)
+            configured = place.crate.spec.cfg.configure(written, place.findings)
             if configured is None:
                 continue
-            node.attributes = configured
+            node = node if configured is written else replace(node, attributes=configured)
         kept.append(node)
     return kept
+
+
+def with_enabled_parts(place: Expander, item: AnItem) -> AnItem:
+    """The item, less the parameters, fields and variants that `cfg` removes."""
+    changes: dict[str, object] = {}
+    generics: ast.Generics | None = getattr(item, "generics", None)
+    if generics and any(param.attributes for param in generics.params):
+        changes["generics"] = ast.Generics(enabled(place, generics.params), generics.clauses)
+    if isinstance(item, ast.Function):
+        if any(param.attributes for param in item.params):
+            changes["params"] = enabled(place, item.params)
+    elif isinstance(item, ast.Enum):
+        variants = enabled(place, item.variants)
+        changes["variants"] = [with_enabled_parts(place, each) for each in variants]
+    elif isinstance(item, ast.StructItem | ast.Variant) and any(f.attributes for f in item.fields):
+        fields = enabled(place, item.fields)
+        if item.shape == "tuple":
+            fields = [replace(field, name=str(number)) for number, field in enumerate(fields)]
+        changes["fields"] = fields
+    return replace(item, **changes) if changes else item
 
 
 class Declarer(Expander):
@@ -59,6 +89,7 @@ class Declarer(Expander):
     def __init__(self, owner: Def, findings: Findings) -> None:
         super().__init__(owner, findings)
         self.flags = 0  # For the items met from here on.
+        self.abi = "C"  # Of the `extern` block, if the flags say that they are in one.
         self._params = {}
 
     def define(self, kind: DefKind, item: ast.Item, parent: Def | None = None) -> Def:
@@ -73,9 +104,8 @@ class Declarer(Expander):
             definition.visibility = confinement(item.visibility, self.module)
         if item.attributes:
             self.read_attributes(definition, item.attributes)
-        generics: ast.Generics | None = getattr(item, "generics", None)
-        if generics and any(param.attributes for param in generics.params):
-            generics.params = enabled(self, generics.params)
+        if kind in (DefKind.STRUCT, DefKind.VARIANT) and getattr(item, "shape", "") == "tuple":
+            definition.flags |= CONSTRUCTOR
         parent.children.append(definition)
         return definition
 
@@ -123,8 +153,8 @@ class Declarer(Expander):
         return definition
 
     def function(self, item: ast.Function) -> Def:
-        if any(param.attributes for param in item.params):
-            item.params = enabled(self, item.params)
+        if self.flags & FOREIGN:
+            item = replace(item, abi=self.abi)
         return self._value(item, DefKind.FUNCTION, DefKind.ASSOC_FUNCTION, item.body is not None)
 
     def constant(self, item: ast.Const) -> Def:
@@ -143,7 +173,6 @@ class Declarer(Expander):
 
     def struct(self, item: ast.StructItem) -> Def:
         definition = self.define(DefKind.UNION if item.is_union else DefKind.STRUCT, item)
-        self._fields(definition, item)
         self.enter(definition, TYPES)
         if item.shape != "named":
             # A constructor is as private as the most private field.
@@ -161,24 +190,15 @@ class Declarer(Expander):
         self.enter(definition, TYPES)
         definition._scope = Scope()
         definition.scope.is_complete = True
-        item.variants = enabled(self, item.variants)
         for written in item.variants:
             if written.visibility is not None:
                 message = "a variant is as visible as its enum, and no more"
                 self.findings.error("E0449", message, written.visibility.span)
             variant = self.define(DefKind.VARIANT, written, definition)
-            self._fields(variant, written)
             self.enter(variant, TYPES, definition)
             if written.shape != "named":
                 self.enter(variant, VALUES, definition)
         return definition
-
-    def _fields(self, definition: Def, item: ast.StructItem | ast.Variant) -> None:
-        item.fields = enabled(self, item.fields)
-        if item.shape == "tuple":
-            definition.flags |= CONSTRUCTOR
-            for number, field in enumerate(item.fields):
-                field.name = str(number)
 
     def macro(self, item: ast.MacroDefinition) -> Def:
         definition = self.define(DefKind.MACRO, item)
@@ -197,10 +217,23 @@ class Declarer(Expander):
     def procedural_macro(self, item: ast.Function) -> None:
         """What other crates see of a function in a crate of procedural macros."""
         for attribute in item.attributes:
-            if attribute.name.startswith("proc_macro"):
-                item.name = (attributes.listed_names(attribute) or [item.name])[0]
-                item.body = None
-                self.enter(self.define(DefKind.MACRO, item), MACROS)
+            if kind := _PROCEDURAL_KINDS.get(attribute.name):
+                name, *_ = attributes.listed_names(attribute) or [item.name]
+                self._procedural_macro(item, name, kind, attributes.helper_names(attribute))
+
+    def unlisted_procedural_macros(self) -> None:
+        """Enters those of the crate's library that a macro defines. Their helpers are not known."""
+        library, root = self.crate.spec.macro_library, self.crate.root
+        for name, kind in library.kinds.items() if library else ():
+            if not root.scope.named(name):
+                self._procedural_macro(root.written, name, cast(ast.ProceduralKind, kind), None)
+
+    def _procedural_macro(
+        self, item: ast.Item, name: str, kind: ast.ProceduralKind, helpers: list[str] | None
+    ) -> None:
+        span, public = item.name_span, ast.Visibility(item.span, None)
+        macro = ast.ProceduralMacro(span, [], public, name, span, (), kind, helpers)
+        self.enter(self.define(DefKind.MACRO, macro), MACROS)
 
 
 def _clash(new: Declaration, other: object) -> bool:

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Final, cast
 from msgspec import Struct
 
 from rvalue.names.impls import ImplTable
+from rvalue.names.naming import path_of
 from rvalue.source.diagnostics import Findings
 from rvalue.source.limits import DEFAULT_RECURSION_LIMIT
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
+from rvalue.syntax.walk import copy_tree
 
 if TYPE_CHECKING:
     from rvalue.macros.rules import MacroRules
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from rvalue.names.scopes import Import, MacroScope, Scope
     from rvalue.source.files import SourceFile
     from rvalue.workspace.crates import CrateSpec
+    from rvalue.workspace.macro_runner import MacroRunner
 
 
 class DefKind(Enum):
@@ -50,7 +53,7 @@ FOREIGN: Final = 1
 UNSTABLE: Final = 2
 HAS_BODY: Final = 4
 BLOCK: Final = 8
-DOUBTFUL: Final = 16  # Under an attribute macro, which may have rewritten it.
+DOUBTFUL: Final = 16  # Under an attribute macro that was not run, and might have rewritten it.
 DERIVED: Final = 32
 MAY_LACK_IMPLS: Final = 64
 CONSTRUCTOR: Final = 128  # A tuple struct or tuple variant: a name in a pattern cannot mean it.
@@ -118,6 +121,7 @@ class Def:
         "_node",
         "_path",
         "_scope",
+        "_signature_findings",
         "_written",
         "crate",
         "diagnostic_item",
@@ -129,6 +133,7 @@ class Def:
         "name",
         "parent",
         "rules",
+        "unexpanded_derives",
         "visibility",
     )
 
@@ -146,6 +151,9 @@ class Def:
         self.diagnostic_item: str | None = None
         self.index = -1  # Its number in the crate's index, if it was read from there.
         self.rules: MacroRules | None = None
+        # On a type: each derive that was not run, as "its_crate::Name", or "::Name" if not found.
+        self.unexpanded_derives: tuple[str, ...] = ()
+        self._signature_findings: Findings | None = None
         self._written: ast.Item | None = None
         self._node: ast.Item | None = None
         self._body: Body | None = None
@@ -158,26 +166,27 @@ class Def:
 
     @property
     def written(self) -> ast.Item:
-        """The item, without the promise that its paths are resolved."""
+        """The item as it was parsed, less what `cfg` removes. No path in it is resolved."""
         if self._written is None:
             self._written = self.crate.stored.node(self.index)
         return self._written
 
     @property
     def node(self) -> ast.Item:
-        """The item with its signature expanded and resolved; an `AnonConst` for one of those."""
+        """A copy with its signature expanded and resolved; an `AnonConst` for one of those."""
         if self._node is None:
-            from rvalue.names.signatures import resolve_signature
-
-            self._node = self.written
-            resolve_signature(self, self._node)
+            self._node = copy_tree(self.written)
+            self._signature_findings = self.crate.program.resolve_signature(self) or None
         return self._node
+
+    @property
+    def signature_findings(self) -> Findings:
+        """What is wrong with the names and macro calls in `node`, or unknown about them."""
+        return (self.node and self._signature_findings) or Findings()
 
     def body(self) -> Body:
         if self._body is None:
-            from rvalue.names.bodies import load_body
-
-            self._body = load_body(self)
+            self._body = self.crate.program.resolve_body(self)
         return self._body
 
     @property
@@ -230,8 +239,6 @@ class Def:
     @property
     def path(self) -> str:
         if self._path is None:
-            from rvalue.names.naming import path_of
-
             self._path = path_of(self)
         return self._path
 
@@ -263,7 +270,7 @@ class Def:
 
     @property
     def is_derived(self) -> bool:
-        """Whether a built-in derive wrote it."""
+        """Whether a derive wrote it."""
         return self.flags & DERIVED != 0
 
     @property
@@ -361,9 +368,13 @@ class Crate:
         self.impls = ImplTable()
         self.features: frozenset[str] = frozenset()
         self.recursion_limit = DEFAULT_RECURSION_LIMIT
-        self.findings = Findings()
+        self.findings = Findings()  # Those of collecting it; a signature or a body has its own.
         self.is_no_std = False
         self.has_unexpanded_macros = False  # Among its items, so any name or impl may be missing.
+        self.unexpanded_attributes: set[str] = set()  # Spelled as in `Def.unexpanded_derives`.
+        self.macro_runner: MacroRunner | None = None  # Made when a procedural macro first runs.
+        # A body with one of these words may hold what counts outside it. Macros' names join them.
+        self.outreaching_words = {"impl", "macro_export"}
         self.files: dict[str, SourceFile] = {}
         self.lang_items: dict[str, Def | int] = {}  # A number is a place in the index.
         self.diagnostic_items: dict[str, Def | int] = {}

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from rvalue.macros.builtins import builtin_name, transparency
-from rvalue.macros.calls import expand_call
+from rvalue.macros.expander import Macro, expand_argument, expand_call
 from rvalue.macros.host import MacroError, MacroFailure
 from rvalue.macros.rules import MacroRules
 from rvalue.names import attributes
@@ -19,7 +21,13 @@ from rvalue.source.spans import Expansion, ExpansionKind, Span
 from rvalue.syntax import ast
 from rvalue.syntax.tokens import Token
 
+if TYPE_CHECKING:
+    from rvalue.macros.procedural.running import Procedural
+
 Output = list[Token] | ast.Expr | ast.Type
+
+
+_SHOWN = {"function": "`{}!`", "attribute": "`#[{}]`", "derive": "the derive `{}`"}
 
 
 class Abandoned(MacroFailure):
@@ -76,9 +84,10 @@ class Expander(Place):
         return textual_macro(self.macros, name)
 
     def find_macro(self, path: ast.Path) -> Def | Unresolved:
-        found = self.textual(path)
-        if found is not None:
-            return found
+        return self.textual(path) or self.find_by_path(path)
+
+    def find_by_path(self, path: ast.Path) -> Def | Unresolved:
+        """No `macro_rules!` hides an attribute or a derive."""
         target, length = self.follow(path, len(path.segments), A_MACRO)
         if type(target) is Unresolved or (type(target) is Def and length == len(path.segments)):
             return target
@@ -91,23 +100,39 @@ class Expander(Place):
         rules, expansion = self._prepare(call, macro or self.find_macro(call.path))
         return expand_call(rules, call, expansion, self)
 
-    def _prepare(
-        self, call: ast.MacroCall, macro: Def | Unresolved
-    ) -> tuple[MacroRules | str, Expansion]:
+    def _prepare(self, call: ast.MacroCall, macro: Def | Unresolved) -> tuple[Macro, Expansion]:
         if isinstance(macro, Unresolved):
             if macro.code is None or self.owner.is_under_attribute_macro:
                 raise MacroFailure(call.path.span, macro.reason)
             raise MacroError(call.path.span, macro.reason, macro.code or None)
         written = macro.written
         if not isinstance(written, ast.MacroDefinition):
-            reason = f"`{macro.name}!` is a procedural macro, which is not run"
-            raise MacroFailure(call.span, reason)
+            return self.prepare_procedural(macro, "function", call.span)
         self._count_step(macro, call.span)
         if macro.rules is None:
             if name := builtin_name(written):
                 return name, new_expansion("builtin", macro, call.span)
             macro.rules = MacroRules(written.rules, written.is_macro_rules)
         return macro.rules, new_expansion("macro", macro, call.span)
+
+    def prepare_procedural(
+        self, macro: Def, kind: ast.ProceduralKind, span: Span
+    ) -> tuple[Procedural, Expansion]:
+        """Raises `MacroFailure` if it is of another kind, or was not built."""
+        written, library = macro.written, macro.crate.spec.macro_library
+        shown = _SHOWN[kind].format(macro.name)
+        if not isinstance(written, ast.ProceduralMacro) or written.kind != kind:
+            raise MacroFailure(span, f"{shown} names a macro of another kind")
+        if library is None:
+            raise MacroFailure(span, f"{shown} is a procedural macro, which is not run")
+        from rvalue.macros.procedural.running import Procedural
+
+        if self.depth == 0:
+            self._origin = None
+        self._count_step(macro, span)
+        runner = self.crate.program.loader.macro_runner(self.crate)
+        marked: ExpansionKind = "macro" if kind == "function" else kind
+        return Procedural(library, runner), new_expansion(marked, macro, span)
 
     def _count_step(self, macro: Def, span: Span) -> None:
         """The count is the crate's: the bodies that a call writes are expanded one by one."""
@@ -131,13 +156,16 @@ class Expander(Place):
 
     # What built-in macros ask
 
-    def resolve_macro(self, call: ast.MacroCall) -> tuple[MacroRules | str, Expansion]:
+    def resolve_macro(self, call: ast.MacroCall) -> tuple[Macro, Expansion]:
         depth = self.depth
         self.depth = max(depth, sum(1 for _ in call.span.expansions()))
         try:
             return self._prepare(call, self.find_macro(call.path))
         finally:
             self.depth = depth
+
+    def expand_argument(self, value: ast.Expr) -> ast.Expr:
+        return expand_argument(value, self)
 
     def macro_attribute(self, expansion: Expansion, name: str) -> ast.Attribute | None:
         macro: Def | None = expansion.macro
@@ -185,8 +213,8 @@ class Expander(Place):
 
 def new_expansion(kind: ExpansionKind, macro: Def, span: Span) -> Expansion:
     written = macro.written
-    assert isinstance(written, ast.MacroDefinition)
-    return Expansion(kind, macro.name, span, macro.crate.edition, transparency(written), macro)
+    hygiene = transparency(written) if isinstance(written, ast.MacroDefinition) else "transparent"
+    return Expansion(kind, macro.name, span, macro.crate.edition, hygiene, macro)
 
 
 def _calls_own_crate(macro: Def) -> bool:

@@ -41,9 +41,9 @@ class StoredDeclaration(Struct, array_like=True, gc=False):
 
 
 class Header(Struct, array_like=True):
-    identity: int  # Changes whenever the numbers of the definitions do.
+    identity: int  # Changes whenever the numbers of the definitions do, or `observed`.
     uses: list[tuple[str, int]]  # Crates 1 and up: the key of each, and its identity.
-    observed: dict[str, str]  # The stamps of the files that the crate's key does not cover.
+    observed: dict[str, str]  # The stamps of the files that the crate's key may not cover.
     file_owners: list[str]  # Keys of crates.
     lang_items: dict[str, int]
     diagnostic_items: dict[str, int]
@@ -52,6 +52,7 @@ class Header(Struct, array_like=True):
     recursion_limit: int
     is_no_std: bool
     has_unexpanded_macros: bool
+    unexpanded_attributes: set[str]
     may_lack_macros: bool
     extern_names: dict[str, str]
     macro_uses: list[tuple[str, list[str] | None]]
@@ -68,6 +69,7 @@ class DefRecord(Struct, array_like=True, gc=False):
     diagnostic_item: str | None
     attribute_names: list[str]
     last_macro: int  # The last `macro_rules!` in textual scope.
+    unexpanded_derives: tuple[str, ...]
 
 
 class Contents(Struct, array_like=True, gc=False):

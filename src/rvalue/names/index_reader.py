@@ -80,6 +80,7 @@ class IndexReader:
         crate.recursion_limit = header.recursion_limit
         crate.is_no_std = header.is_no_std
         crate.has_unexpanded_macros = header.has_unexpanded_macros
+        crate.unexpanded_attributes = header.unexpanded_attributes
         crate.may_lack_macros = header.may_lack_macros
         crate.extern_names = header.extern_names
         crate.macro_uses = header.macro_uses
@@ -103,6 +104,7 @@ class IndexReader:
             found.index = index
             found.visibility = self.referent(record.visibility)
             found.lang, found.diagnostic_item = record.lang, record.diagnostic_item
+            found.unexpanded_derives = record.unexpanded_derives
         return found
 
     def referent(self, reference: int) -> Def | None:
@@ -219,6 +221,9 @@ class _StoredScope(Scope):
             for use in named.imports:
                 self.add(name, reader.restore_import(use, self._holder))
         return self.entries.get(name)
+
+    def names(self) -> Iterable[str]:
+        return [*self._undecoded, *self.entries]
 
     def possible_traits(self) -> Iterable[str]:
         return self._possible_traits

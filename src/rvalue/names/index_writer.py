@@ -1,4 +1,4 @@
-"""Writes the index of a crate that has just been collected. The crate is used up by it."""
+"""Writes the index of a crate that has just been collected."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from itertools import accumulate
 from typing import Any, Final
 
 from msgspec.msgpack import encode
+from msgspec.structs import replace
 
 from rvalue.names import index_format as form
 from rvalue.names.definitions import Crate, Def, DefKind
@@ -19,8 +20,8 @@ from rvalue.names.scopes import Declaration, Import, Scope
 from rvalue.source.files import SourceFile
 from rvalue.source.spans import Context, Expansion
 from rvalue.syntax import ast
-from rvalue.syntax.tokens import GROUP, Group, Token
-from rvalue.workspace.files import is_inside
+from rvalue.syntax.tokens import Group, Token
+from rvalue.workspace.files import rust_files
 
 _Recipe = tuple[Callable[..., object], tuple[object, ...]]
 _UNREAD_ATTRIBUTES: Final = frozenset({"allow", "doc", "expect", "must_use", "stable"})
@@ -73,16 +74,15 @@ class _Writer:
             listed = {self._key(key): [impl.index for impl in each] for key, each in by_key.items()}
             self._blobs.append(encode(listed))
         observed = {} if spec.is_library else spec.files.observed
-        folder = spec.package.directory if spec.package else None
+        # Not every Rust file below the package: the key passes over links and hidden folders.
+        covered = set(rust_files(spec.package.directory)) if spec.package and observed else ()
+        observed = {path: stamp for path, stamp in observed.items() if path not in covered}
+        names = [(each.name, each.kind.value) for each in self._definitions]
         prelude = self._import(crate.prelude) if crate.prelude else None
         return form.Header(
-            identity=zlib.crc32(encode([(d.name, d.kind.value) for d in self._definitions])),
+            identity=zlib.crc32(encode((names, sorted(observed.items())))),
             uses=[(each.spec.key, each.stored.identity) for each in list(self._crates)[1:]],
-            observed={
-                path: stamp
-                for path, stamp in observed.items()
-                if not (folder and path.endswith(".rs") and is_inside(path, folder))
-            },
+            observed=observed,
             file_owners=list(self._file_owners),
             lang_items=_numbered(crate.lang_items),
             diagnostic_items=_numbered(crate.diagnostic_items),
@@ -91,6 +91,7 @@ class _Writer:
             recursion_limit=crate.recursion_limit,
             is_no_std=crate.is_no_std,
             has_unexpanded_macros=crate.has_unexpanded_macros,
+            unexpanded_attributes=crate.unexpanded_attributes,
             may_lack_macros=crate.may_lack_macros,
             extern_names=crate.extern_names,
             macro_uses=crate.macro_uses,
@@ -108,8 +109,9 @@ class _Writer:
 
     def _definition(self, definition: Def) -> None:
         blobs, first = self._blobs, form.BLOBS_PER_DEFINITION * definition.index
-        node = definition.written
-        node.attributes = [each for each in node.attributes if each.name not in _UNREAD_ATTRIBUTES]
+        written = definition.written
+        kept = [each for each in written.attributes if each.name not in _UNREAD_ATTRIBUTES]
+        node = replace(written, attributes=kept, tokens=())
         link = definition._macro_scope
         while link is not None and link.macro is None:
             link = link.outer
@@ -123,6 +125,7 @@ class _Writer:
             definition.diagnostic_item,
             [each.name for each in node.attributes],
             self._reference(link.macro if link else None),
+            definition.unexpanded_derives,
         )
         blobs[first + form.RECORD] = encode(record)
         blobs[first + form.BODY] = self._take_body(node)
@@ -140,7 +143,7 @@ class _Writer:
         trees: list[Token]
         if isinstance(node, ast.Function) and (body := node.body) is not None:
             node.body = Group(body.file, body.start, body.end, body.context, body.kind, "{", [])
-            if body.context is None and body.kind == GROUP and self._is_lexed_cleanly:
+            if body.is_verbatim and self._is_lexed_cleanly:
                 return b""
             trees = [body]
         elif isinstance(node, ast.Const | ast.Static) and node.value is not None:

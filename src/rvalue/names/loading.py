@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from rvalue.names.crate_roots import collect_crate
 from rvalue.names.definitions import Crate
@@ -20,6 +20,9 @@ from rvalue.workspace.files import rust_files
 from rvalue.workspace.known.marked_items import MARKED_ITEMS
 from rvalue.workspace.project import Project
 
+if TYPE_CHECKING:
+    from rvalue.workspace.macro_runner import MacroRunner
+
 _KIND: Final = "index"
 _USUAL_FILE_COUNT: Final = 300  # Of a library crate whose files cannot be counted.
 
@@ -29,6 +32,7 @@ class Loader:
         self, project: Project, root: CrateSpec, progress: Callable[[str, int, int], None] | None
     ) -> None:
         self._cache = project.cache
+        self._is_fresh = project.options.fresh
         self._progress = progress
         self._program = Program(self, root, project.target)
         self._crates: dict[str, Crate] = {}
@@ -42,6 +46,14 @@ class Loader:
         crate = self._crate(spec)
         user.uses[crate] = None
         return crate
+
+    def macro_runner(self, crate: Crate) -> MacroRunner:
+        from rvalue.workspace.macro_runner import MacroRunner
+
+        if crate.macro_runner is None:
+            is_fresh = self._is_fresh and crate.is_local
+            crate.macro_runner = MacroRunner(crate.spec, self._cache, is_fresh)
+        return crate.macro_runner
 
     def _crate(self, spec: CrateSpec) -> Crate:
         crate = self._crates.get(spec.key)
@@ -110,6 +122,8 @@ class Loader:
 
         report()
         collect_crate(crate, report)
+        if crate.macro_runner is not None:
+            crate.macro_runner.close()
         data = write_index(crate)
         if progress:
             progress(crate.name, total, total)

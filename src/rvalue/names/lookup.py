@@ -43,6 +43,7 @@ PRIMITIVES: Final = {
 }
 CONTAINERS: Final = (DefKind.MODULE, DefKind.ENUM)
 _SHIPPED_CRATES: Final = ("core", "alloc", "std", "proc_macro", "test")
+_FEW_GLOBS: Final = 12
 _NOTHING: Final = (None, None, None)
 _ABRIDGED = "the bundled library may lack it"
 
@@ -55,16 +56,21 @@ class Lookup:
         self._undecided: list[Import] = []  # Failed, but perhaps only for such a skip.
         self._provisional: list[Import] = []
         self._failed: list[Import] = []
-        self._around: dict[Def, Sequence[Def]] = {}
+        # For a module with many globs, those that may bring each name; None while that is made.
+        self._glob_indexes: dict[Def, dict[str, list[Import]] | None] = {}
+        self._provisional_indexes: list[Def] = []
 
     def forget_provisional(self) -> None:
         _forget(self._provisional)
+        while self._provisional_indexes:
+            self._glob_indexes.pop(self._provisional_indexes.pop(), None)
 
     def forget_failures(self, module: Def) -> None:
         """Called when a module that was complete gains a name."""
         for holder in {module, *(use.module for use in self._failed)}:
             holder.scope.forget_lookups()
         _forget(self._failed)
+        self._glob_indexes.clear()
 
     @contextmanager
     def set_aside(self) -> Iterator[None]:
@@ -97,7 +103,7 @@ class Lookup:
         viewers: tuple[Def, ...],
         seen: set[Import],
     ) -> Meaning | None:
-        """`viewers` are the modules that a chain of globs leads through; all must see the name."""
+        """`viewers` stand for the modules that a chain of globs leads through: all must see it."""
         scope = module.scope
         failure: Meaning | None = None
         is_hidden = False
@@ -117,17 +123,48 @@ class Lookup:
                 return found
         if failure is not None or is_hidden:
             return failure
-        for glob in scope.globs:
+        for glob in scope.globs if len(scope.globs) <= _FEW_GLOBS else self._globs(module, name):
             if glob not in seen and _all_reach(glob.visibility, viewers):
                 source = self.follow(glob)[TYPES]
                 if type(source) is Def and source.kind in CONTAINERS:
                     seen.add(glob)
-                    found = self._search(source, name, namespace, (*viewers, module), seen)
+                    found = self._search(source, name, namespace, _joined(viewers, module), seen)
                     if type(found) is Unresolved:
                         failure = found
                     elif found is not None:
                         return found
         return failure
+
+    def _globs(self, module: Def, name: str) -> Sequence[Import]:
+        """Those that may bring the name. Trying every glob for every name would be quadratic."""
+        globs = module.scope.globs
+        if module not in self._glob_indexes and not any(glob.is_being_followed for glob in globs):
+            self._glob_indexes[module] = None
+            cuts, index = self._cuts, self._index_globs(module)
+            if self._cuts == cuts or not self._depth:
+                self._glob_indexes[module] = index
+            else:
+                self._glob_indexes.pop(module, None)
+        known = self._glob_indexes.get(module)
+        return globs if known is None else known.get(name, ())
+
+    def _index_globs(self, module: Def) -> dict[str, list[Import]]:
+        index: dict[str, list[Import]] = {}
+        is_final = module.scope.is_complete
+        for glob in module.scope.globs:
+            pending, seen = [glob], {module}
+            while pending:
+                source = self.follow(pending.pop())[TYPES]
+                if type(source) is Def and source.kind in CONTAINERS and source not in seen:
+                    seen.add(source)
+                    scope = source.scope
+                    is_final &= scope.is_complete
+                    pending += [each for each in scope.globs if reaches(each.visibility, module)]
+                    for name in scope.names():
+                        index.setdefault(name, []).append(glob)
+        if not is_final:
+            self._provisional_indexes.append(module)
+        return index
 
     def meaning(self, entry: Entry, namespace: int) -> Meaning | None:
         if isinstance(entry, Declaration):
@@ -177,7 +214,7 @@ class Lookup:
         return found
 
     def lexical_doubt(self, module: Def, namespace: int) -> str | None:
-        for around in _blocks_and_module(module):
+        for around in blocks_and_module(module):
             if (reason := self.doubt(around)) is not None:
                 return reason
         crate = module.crate
@@ -197,7 +234,7 @@ class Lookup:
     def constant_doubt(self, module: Def, name: str) -> str | None:
         """Why a name in a pattern may stand for a constant that is not known."""
         only_unread = name not in module.crate.removed_constants
-        doubts = (self.doubt(each, only_unread) for each in _blocks_and_module(module))
+        doubts = (self.doubt(each, only_unread) for each in blocks_and_module(module))
         return next(filter(None, doubts), None)
 
     def _in_preludes(self, module: Def, name: str, namespace: int) -> Meaning | None:
@@ -312,7 +349,7 @@ class Lookup:
     def _step(self, use: Import, at: Meaning | None, name: str, namespace: int) -> Meaning | None:
         module = use.module
         if at is None:
-            if use.anchor is None:
+            if use.anchor is None and not (namespace == TYPES and _means_crate(module, name)):
                 return self.lexical(module, name, namespace)
             return self.extern_prelude(module.crate, name) if namespace == TYPES else None
         if type(at) is not Def or at.kind not in CONTAINERS:
@@ -340,68 +377,31 @@ class Lookup:
         is_near_end = position + use.ends_in_braces >= len(use.path) - 2
         return Unresolved(message, "E0432" if is_near_end else "E0433")
 
-    # Traits
 
-    def traits_of(self, module: Def) -> Sequence[Def]:
-        """The traits that one module or block declares or imports."""
-        scope = module.scope
-        if scope.traits is None:
-            traits: dict[Def, None] = {}
-            for source in self._glob_closure(module):
-                for name in list(source.scope.possible_traits()):
-                    for trait in self._traits_named(source, name, module):
-                        traits[trait] = None
-            scope.traits = list(traits)
-        return scope.traits
+def _means_crate(module: Def, name: str) -> bool:
+    """In an import, a glob that hid a crate would be an ambiguity, so many need not be tried."""
+    return (
+        len(module.scope.globs) > _FEW_GLOBS
+        and (name in module.crate.spec.dependencies or name in ("core", "std"))
+        and not any(each.scope.named(name) for each in blocks_and_module(module))
+    )
 
-    def _traits_named(self, source: Def, name: str, module: Def) -> Iterator[Def]:
-        for entry in source.scope.named(name) or ():
-            if reaches(entry.visibility, module):
-                found = self.meaning(entry, TYPES)
-                if type(found) is Unresolved and not name.islower():
-                    module.scope.may_lack_traits = True
-                elif (
-                    type(found) is Def
-                    and found.kind is DefKind.TRAIT
-                    and (name == "_" or self.member(module, name, TYPES, None) is found)
-                ):
-                    yield found
 
-    def _glob_closure(self, module: Def) -> list[Def]:
-        sources = [module]
-        for source in sources:
-            module.scope.may_lack_traits |= source.scope.has_unread_items
-            for glob in source.scope.globs:
-                if reaches(glob.visibility, module):
-                    found = self.follow(glob)[TYPES]
-                    if type(found) is Unresolved:
-                        module.scope.may_lack_traits = True
-                    elif type(found) is Def and found.kind is DefKind.MODULE:
-                        sources += [] if found in sources else [found]
-        return sources
-
-    def traits_around(self, module: Def) -> Sequence[Def]:
-        """The traits in scope in a module or block, those of the prelude included."""
-        found = self._around.get(module)
-        if found is None:
-            holders = list(_blocks_and_module(module))
-            prelude = self.prelude(module.crate)
-            if type(prelude) is Def and not module.flags & NO_PRELUDE:
-                holders.append(prelude)
-            traits = (trait for holder in holders for trait in self.traits_of(holder))
-            found = self._around[module] = list(dict.fromkeys(traits))
-        return found
-
-    def may_lack_traits(self, module: Def) -> bool:
-        self.traits_around(module)
-        return any(each.scope.may_lack_traits for each in _blocks_and_module(module))
+def _joined(viewers: tuple[Def, ...], module: Def) -> tuple[Def, ...]:
+    """Modules of one crate all see just what the innermost module around them sees."""
+    if len(viewers) != 1 or viewers[0].crate is not module.crate:
+        return (*viewers[:1], module) if len(viewers) < 2 else viewers
+    common = viewers[0]
+    while not reaches(common, module) and common.parent is not None:
+        common = common.parent
+    return (common,)
 
 
 def _all_reach(visibility: Def | None, viewers: tuple[Def, ...]) -> bool:
     return visibility is None or all(reaches(visibility, viewer) for viewer in viewers)
 
 
-def _blocks_and_module(module: Def) -> Iterator[Def]:
+def blocks_and_module(module: Def) -> Iterator[Def]:
     yield module
     while module.flags & BLOCK and module.parent is not None:
         module = module.parent.module

@@ -1,4 +1,4 @@
-"""Which file holds the module that `mod name;` declares."""
+"""Which file holds the module that `mod name;` declares, and what is in it."""
 
 from __future__ import annotations
 
@@ -6,8 +6,25 @@ import os
 
 from msgspec import Struct
 
-from rvalue.names.definitions import Unresolved
+from rvalue.names.definitions import Crate, Unresolved
+from rvalue.source.diagnostics import Findings
+from rvalue.source.files import SourceFile
+from rvalue.syntax import ast
+from rvalue.syntax.parser import parse_file
 from rvalue.workspace.files import Files
+
+
+def parse_module(
+    crate: Crate, file: SourceFile, findings: Findings
+) -> tuple[list[ast.Attribute], list[ast.Item]]:
+    """Nothing changes a file's tree, so the next version of the crate can use it again."""
+    parses = crate.spec.files.parses if crate.is_local else {}
+    if file not in parses:
+        faults = Findings()
+        parses[file] = *parse_file(file, faults), faults
+    inner, items, faults = parses[file]
+    findings.extend(faults)
+    return inner, items
 
 
 class Folder(Struct, frozen=True):

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from rvalue.names.definitions import Def, DefKind
+from typing import TYPE_CHECKING
+
 from rvalue.syntax import ast
+
+if TYPE_CHECKING:
+    from rvalue.names.definitions import Def
 
 
 def path_of(definition: Def) -> str:
@@ -14,12 +18,11 @@ def path_of(definition: Def) -> str:
     if definition.is_block:
         return parent.path
     name = definition.name
-    if definition.kind is DefKind.ANON_CONST:
-        name = "{constant}"
-    elif definition.kind is DefKind.IMPL and isinstance(impl := definition.written, ast.Impl):
+    if not name and isinstance(impl := definition.written, ast.Impl):
         name = _head(impl.self_type)
         if impl.trait is not None:
             name = f"<{name} as {impl.trait.segments[-1].name}>"
+    name = name or "{constant}"
     if parent.parent is None and definition.crate.is_local:
         return name
     return f"{parent.path}::{name}"

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from rvalue.names.definitions import MAY_LACK_IMPLS, Crate, Def, DefKind
-from rvalue.names.hygiene import defining_macro, opaque_context
+from rvalue.names import bodies, signatures
+from rvalue.names.definitions import Crate, Def
 from rvalue.names.impls import ImplKey
 from rvalue.names.lookup import Lookup
+from rvalue.names.trait_scopes import TraitScopes
 from rvalue.source.spans import Span
 
 if TYPE_CHECKING:
@@ -24,15 +25,20 @@ class Program:
     a type of its own crate, and a crate is open before any of its definitions can be named.
     """
 
+    # Definitions and types reach their resolvers through these, as the resolvers import them.
+    resolve_signature = staticmethod(signatures.resolve_signature)
+    resolve_body = staticmethod(bodies.load_body)
+    resolve_pattern = staticmethod(bodies.resolve_pattern)
+
     def __init__(self, loader: Loader, root: CrateSpec, target: Target) -> None:
         self.loader = loader
         self.target = target
         self.lookup = Lookup(self)
+        self.trait_scopes = TraitScopes(self.lookup)
         self.crates: list[Crate] = []
         self.local = Crate(root, self, is_local=True)
         self._lang: dict[str, Def] = {}
         self._impls: dict[tuple[Def | None, ImplKey], Sequence[Def]] = {}
-        self._traits: dict[tuple[Def, str], Sequence[Def]] = {}
 
     def lang(self, name: str) -> Def | None:
         found = self._lang.get(name)
@@ -81,43 +87,11 @@ class Program:
 
     def traits_in_scope(self, module: Def, name: str, span: Span) -> Sequence[Def]:
         """The traits with a member `name` that a method call at `span` in `module` may use."""
-        found = self._traits_with(module, name)
-        context = opaque_context(span.context)
-        if context is not None and (macro := defining_macro(context)) is not None:
-            own = self._traits_with(macro.module, name)
-            # Blocks may be the macro's own, and so may their imports.
-            inner = [trait for trait in found if self._is_in_block(trait, module)]
-            return list(dict.fromkeys([*inner, *own]))
-        return found
-
-    def _traits_with(self, module: Def, name: str) -> Sequence[Def]:
-        found = self._traits.get((module, name))
-        if found is None:
-            traits = self.lookup.traits_around(module)
-            found = self._traits[module, name] = [each for each in traits if each.members(name)]
-        return found
-
-    def _is_in_block(self, trait: Def, module: Def) -> bool:
-        while module.is_block and module.parent is not None:
-            if trait in self.lookup.traits_of(module):
-                return True
-            module = module.parent.module
-        return False
+        return self.trait_scopes.usable(module, name, span)
 
     def may_lack_traits(self, module: Def) -> bool:
         """Whether a failed import or an unexpanded macro might have brought a trait into scope."""
-        return self.lookup.may_lack_traits(module)
-
-    def may_lack_impls(self, definition: Def) -> bool:
-        """Whether an unexpanded derive or macro might have added impls of or for a definition."""
-        if definition.flags & MAY_LACK_IMPLS:
-            return True
-        crate = definition.crate
-        if crate.is_library:
-            return crate.spec.is_abridged
-        if definition.kind is DefKind.TRAIT:
-            return any(each.has_unexpanded_macros for each in self.crates if not each.is_library)
-        return crate.has_unexpanded_macros
+        return self.trait_scopes.may_lack_traits(module)
 
 
 def _definition(crate: Crate, entry: Def | int) -> Def:

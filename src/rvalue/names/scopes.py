@@ -58,8 +58,6 @@ class Scope:
         "has_unread_items",
         "is_complete",
         "lexical",
-        "may_lack_traits",
-        "traits",
     )
 
     def __init__(self) -> None:
@@ -71,8 +69,6 @@ class Scope:
         # What `Lookup` remembers, once the scope is complete.
         self.found: dict[tuple[str, int, Def | None], Meaning | None] = {}
         self.lexical: tuple[dict[str, Meaning | None], ...] = ({}, {}, {})
-        self.traits: Sequence[Def] | None = None
-        self.may_lack_traits = False
 
     def add(self, name: str, entry: Entry) -> None:
         self.entries.setdefault(name, []).append(entry)
@@ -82,6 +78,9 @@ class Scope:
 
     def named(self, name: str) -> Sequence[Entry] | None:
         return self.entries.get(name)
+
+    def names(self) -> Iterable[str]:
+        return self.entries
 
     def possible_traits(self) -> Iterable[str]:
         """At least the names that stand for traits."""

@@ -1,4 +1,4 @@
-"""Expands and resolves, in place, the types, bounds and generics of a definition."""
+"""Expands and resolves the types, bounds and generics of a definition."""
 
 from __future__ import annotations
 
@@ -27,10 +27,12 @@ from rvalue.syntax.tokens import Token
 N = TypeVar("N", ast.Type, ast.Expr, ast.Pattern)
 
 
-def resolve_signature(definition: Def, item: ast.Item) -> None:
+def resolve_signature(definition: Def) -> Findings:
+    """Works on the definition's own copy of its item."""
+    item, findings = definition.node, Findings()
     if definition.kind in (DefKind.MODULE, DefKind.MACRO):
-        return
-    resolver = TypeResolver(definition, definition.crate.findings)
+        return findings
+    resolver = TypeResolver(definition, findings)
     resolver.generics(getattr(item, "generics", ast.NO_GENERICS))
     match item:
         case ast.Function():
@@ -53,6 +55,7 @@ def resolve_signature(definition: Def, item: ast.Item) -> None:
             if item.trait is not None:
                 resolver.path(item.trait, A_TRAIT)
             item.self_type = resolver.type(item.self_type)
+    return findings
 
 
 class TypeResolver(Expander):
@@ -203,11 +206,9 @@ class TypeResolver(Expander):
             case ast.MacroType():
                 return self.substitute(node.call, ast.Type, parse_type, ast.UnknownType, self.type)
             case ast.PatternType():
-                from rvalue.names.bodies import BodyResolver
-
                 node.base = self.type(node.base)
                 if node.pattern is not None:
-                    node.pattern = BodyResolver(self.owner, self.findings).bind(node.pattern)
+                    node.pattern = self.crate.program.resolve_pattern(self, node.pattern)
         return node
 
 

@@ -39,6 +39,7 @@ class SourceFile:
         if self._text is None:
             self._written = self._load() if self._load else decode(read_bytes(self.path), self.path)
             self._text = normalize(self._written)
+            self._load = None  # The collector cannot see a circle that leads through tokens.
         return self._text
 
     @property

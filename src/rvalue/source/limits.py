@@ -9,4 +9,6 @@ DEFAULT_RECURSION_LIMIT = 128  # Of macros and traits; a crate's `recursion_limi
 MAX_RECURSION = 5000  # However high a crate's `recursion_limit` is.
 MAX_EXPANSION_TOKENS = 2_000_000
 MAX_EXPANSIONS = 100_000  # For one call in the source, with all the calls that it leads to.
+MAX_MACRO_SECONDS = 30  # For one call of a procedural macro.
+MAX_MACRO_ANSWER_BYTES = 256 << 20
 MAX_TYPE_SIZE = 100_000  # Its parts, each counted as often as it is written out.

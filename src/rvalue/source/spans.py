@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from rvalue.source.files import SourceFile
 
-ExpansionKind = Literal["macro", "builtin", "derive", "desugaring"]
+ExpansionKind = Literal["macro", "builtin", "derive", "attribute", "desugaring"]
 
 # How names written in a macro's body resolve: all at the call ("transparent"), locals and labels
 # at the definition ("semiopaque", as in `macro_rules!`), or all at the definition ("opaque").
@@ -83,7 +83,11 @@ class Span(Struct, eq=False, gc=False):
 
 
 class Expansion(Struct, eq=False, gc=False):
-    """One call of a macro, or one desugaring."""
+    """One call of a macro, or one desugaring.
+
+    A procedural macro may put a token that it made up at the position of one that it was given.
+    Such a token has an expansion of its own, whose `call_site` is that position.
+    """
 
     kind: ExpansionKind
     name: str

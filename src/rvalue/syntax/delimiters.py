@@ -13,7 +13,7 @@ from rvalue.source.files import SourceFile
 from rvalue.source.limits import MAX_NESTING
 from rvalue.source.spans import Span
 from rvalue.syntax.errors import nested_too_deeply
-from rvalue.syntax.tokens import GROUP, PUNCT, Group, Token
+from rvalue.syntax.tokens import GROUP, PUNCT, Group, Token, mentions
 
 CLOSER_OF: Final = {"(": ")", "[": "]", "{": "}"}
 _CLOSERS: Final = frozenset(CLOSER_OF.values())
@@ -37,14 +37,7 @@ def regroup(tokens: list[Token], file: SourceFile, findings: Findings) -> list[T
 
 
 def is_damaged(trees: list[Token]) -> bool:
-    pending = [trees]
-    while pending:
-        for token in pending.pop():
-            if token.word == DAMAGE:
-                return True
-            if type(token) is Group:
-                pending.append(token.trees)
-    return False
+    return mentions(trees, (DAMAGE,))
 
 
 def _fault(tokens: list[Token], file: SourceFile, suspect: Span | None) -> Diagnostic:

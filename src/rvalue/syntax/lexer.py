@@ -21,7 +21,18 @@ from rvalue.source.spans import Span
 from rvalue.syntax.delimiters import CLOSER_OF, DAMAGE, regroup
 from rvalue.syntax.errors import nested_too_deeply
 from rvalue.syntax.keywords import PATH_KEYWORDS
-from rvalue.syntax.tokens import GROUP, IDENT, LIFETIME, LITERAL, PUNCT, RAW_IDENT, Group, Token
+from rvalue.syntax.tokens import (
+    GROUP,
+    IDENT,
+    LIFETIME,
+    LITERAL,
+    PUNCT,
+    RAW_IDENT,
+    DocMark,
+    Group,
+    Joint,
+    Token,
+)
 
 _RARE_SPACE: Final = r"\r\x0b\x0c\x85\u200e\u200f\u2028\u2029"
 _NAME: Final = r"[A-Za-z_][A-Za-z0-9_]*+"
@@ -30,6 +41,7 @@ _TOKEN_SOURCE: Final = rf"""
     (?: ({_NAME}) (?![^\x00-\x21\x24-\x26\x28-\x7f])
       | ( [,;$?@~] | ::? | \.(?:\.[.=]?)? | =[=>]? | &[&=]? | -[>=]? | <(?:<=?|[=-])? | >>?=?
         | [!*+%^]=? | \|[|=]? | \#(?![\#"]) | /(?![/*])=? )
+        (?: (?=[-,;$?@~:.=&<>!*+%^|\#]|/(?![/*])) () )?
       | ([(\[{{])
       | ([)\]}}])
       | ( (?: (?:0x[0-9a-fA-F_]*+|0[ob][0-9_]*+|[0-9][0-9_]*+)
@@ -45,12 +57,13 @@ _TOKEN_SOURCE: Final = rf"""
 """
 _NAME_GROUP: Final = 1
 _PUNCT_GROUP: Final = 2
-_OPEN_GROUP: Final = 3
-_CLOSE_GROUP: Final = 4
-_LITERAL_GROUP: Final = 5
-_LIFETIME_GROUP: Final = 6
-_DOC_GROUP: Final = 7
-_IGNORED_GROUP: Final = 8
+_JOINT_GROUP: Final = 3  # Empty; it follows `_PUNCT_GROUP`.
+_OPEN_GROUP: Final = 4
+_CLOSE_GROUP: Final = 5
+_LITERAL_GROUP: Final = 6
+_LIFETIME_GROUP: Final = 7
+_DOC_GROUP: Final = 8
+_IGNORED_GROUP: Final = 9
 
 _SHEBANG: Final = r"\#!(?!(?:\s|//(?![/!])[^\n]*+|/\*(?![*!]).*?\*/)*+\[)[^\n]*"
 _STRING_REST: Final = r'[^"\\]*+(?:\\.[^"\\]*+)*+"'
@@ -76,6 +89,14 @@ def lex(file: SourceFile, findings: Findings) -> list[Token]:
 def lex_range(file: SourceFile, start: int, end: int) -> list[Token]:
     """The trees in a stretch of a file that is known to lex; none if they are not balanced."""
     return _Lexer(file, Findings(), nests=True).run(start, end) or []
+
+
+def doc_texts(mark: DocMark) -> list[str]:
+    """What each of the comments says, without its markers."""
+    comments = mark.text
+    if comments.startswith("/*"):
+        return [comments[3:-2]]
+    return [line.lstrip(" \t")[3:] for line in comments.split("\n")]
 
 
 class _Lexer:
@@ -121,6 +142,9 @@ class _Lexer:
                         return None
                     group.end = end
                     trees.append(group)
+                elif which == _JOINT_GROUP:
+                    word = intern(match[_PUNCT_GROUP])
+                    trees.append(Joint(file, end - len(word), end, None, PUNCT, word))
                 elif which == _LITERAL_GROUP:
                     trees.append(Token(file, start, end, None, LITERAL, word))
                 elif which == _LIFETIME_GROUP:
@@ -170,7 +194,7 @@ class _Lexer:
             start = end + 1
 
     def _is_in_macro(self) -> bool:
-        """Only a macro can tell what a doc comment says, so elsewhere a run of them is `#[doc]`."""
+        """Rules match each line. Elsewhere a run of them is one `#[doc]`, which is less work."""
         for before, _ in self._enclosing:
             for token in before[-3:]:
                 if token.word == "!" or token.word == "macro":
@@ -188,7 +212,7 @@ class _Lexer:
                 Token(file, start, end, None, PUNCT, "="),
                 Token(file, start, end, None, LITERAL, f'r{hashes}"{content}"{hashes}'),
             )
-        self._add(PUNCT, start, end, "#")
+        self._trees.append(DocMark(file, start, end, None, PUNCT, "#"))
         if is_inner:
             self._add(PUNCT, start, end, "!")
         self._trees.append(Group(file, start, end, None, GROUP, "[", attribute))

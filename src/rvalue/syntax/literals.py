@@ -57,6 +57,19 @@ def parse_literal(token: Token) -> LiteralExpr:
     return _quoted(word, span)
 
 
+def split_literal(word: str) -> tuple[str, int, str, str]:
+    """Its opening without any `#` marks, how many those are, its text, and its suffix.
+
+    The opening of a number is "int" or "float", by its digits alone.
+    """
+    if number := _NUMBER.fullmatch(word):
+        return "float" if number[4] or number[5] else "int", 0, word[: number.start(6)], number[6]
+    if quoted := _QUOTED.fullmatch(word):
+        prefix, raw, marks, mark, body, suffix = quoted.groups()
+        return prefix + raw + mark, len(marks), body, suffix
+    return "", 0, word, ""
+
+
 def _number(word: str, span: Span) -> LiteralExpr:
     match = _NUMBER.fullmatch(word)
     assert match is not None

@@ -11,7 +11,7 @@ from typing import Final
 
 from rvalue.syntax.delimiters import CLOSER_OF
 from rvalue.syntax.keywords import is_reserved
-from rvalue.syntax.tokens import FRAGMENT, GROUP, IDENT, PUNCT, RAW_IDENT, Group, Token
+from rvalue.syntax.tokens import FRAGMENT, GROUP, IDENT, PUNCT, RAW_IDENT, Group, Joint, Token
 
 _MARGIN: Final = 78
 _NARROWEST: Final = 60
@@ -58,6 +58,8 @@ def _lay_out(trees: Sequence[Token], pieces: list[_Piece]) -> None:
 
 
 def _touch(left: Token, right: Token) -> bool:
+    if type(left) is Joint and right.kind == PUNCT:
+        return True
     if left.end != right.start or left.file is not right.file:
         return False
     return left.context is None or left.kind == GROUP

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Sequence
 from typing import Final
 
 from rvalue.source.spans import Span
@@ -21,6 +22,14 @@ class Token(Span, eq=False, gc=False):
     word: str
 
 
+class Joint(Token, eq=False, gc=False):
+    """Punctuation that touches more punctuation, as `<` does in `<&`. A macro can tell."""
+
+
+class DocMark(Token, eq=False, gc=False):
+    """The `#` of the `#[doc]` that stands for doc comments. `lexer.doc_texts` reads them."""
+
+
 class Group(Token, eq=False, gc=False):
     """Delimited trees, or a macro fragment, which parses as one piece.
 
@@ -28,3 +37,21 @@ class Group(Token, eq=False, gc=False):
     """
 
     trees: list[Token]
+    is_rebuilt: bool = False  # The user's delimiters, but a procedural macro changed the inside.
+
+    @property
+    def is_verbatim(self) -> bool:
+        """Whether lexing its text gives it again."""
+        return self.context is None and self.kind == GROUP and not self.is_rebuilt
+
+
+def mentions(trees: Sequence[Token], words: Container[str]) -> bool:
+    """Whether one of the words occurs, at any depth."""
+    pending = [trees]
+    while pending:
+        for token in pending.pop():
+            if token.word in words:
+                return True
+            if type(token) is Group:
+                pending.append(token.trees)
+    return False

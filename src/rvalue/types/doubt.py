@@ -65,7 +65,7 @@ class Doubts:
 
     @query
     def _of_impl(self, adt: Def, trait: Def) -> Assumed | None:
-        for derive in getattr(adt, "unexpanded_derives", ()):
+        for derive in adt.unexpanded_derives:
             name = derive.rpartition("::")[2]
             if trait.name in DERIVED_TRAITS.get(derive, (name,)):
                 return Assumed(PROMISED, _unrun(derive))
@@ -73,7 +73,7 @@ class Doubts:
 
     @query
     def _of_type(self, adt: Def) -> Assumed | None:
-        for derive in getattr(adt, "unexpanded_derives", ()):
+        for derive in adt.unexpanded_derives:
             if derive not in DERIVED_TRAITS:
                 return Assumed(UNEXPANDED, _unrun(derive))
         is_hidden = adt.is_under_attribute_macro or adt.flags & MAY_LACK_IMPLS
@@ -87,8 +87,7 @@ class Doubts:
 
     def _of_crate(self, crate: Crate) -> Assumed | None:
         if not crate.is_library and (
-            crate.has_unexpanded_macros
-            or not getattr(crate, "unexpanded_attributes", set()) <= REWRITING_ATTRIBUTES
+            crate.has_unexpanded_macros or not crate.unexpanded_attributes <= REWRITING_ATTRIBUTES
         ):
             return _in_crate(crate, f"a macro in `{crate.name}` was not expanded")
         return None
@@ -108,7 +107,7 @@ class Doubts:
     def is_open_to_impls(self, adt: Def) -> bool:
         if adt.crate.is_library:
             return False
-        return bool(getattr(adt, "unexpanded_derives", ())) or self._of_type(adt) is not None
+        return bool(adt.unexpanded_derives) or self._of_type(adt) is not None
 
     def about_configuration(self, term: Ty) -> str | None:
         """Why the definitions in a term may not be as they seem, although nothing is assumed."""

@@ -31,6 +31,18 @@ class Package(Struct):
     is_local: bool = False  # The user may edit it, unlike a download.
 
 
+class MacroLibrary(Struct, frozen=True):
+    """A crate of procedural macros that cargo has built, and what it takes to run them."""
+
+    path: str
+    stamp: str
+    server: str
+    cargo: str
+    kinds: dict[str, str]  # "function", "attribute" or "derive", by the macro's name.
+    keeps_state: bool  # It may carry something from one call to the next, so all calls are run.
+    asks_for_positions: bool  # It may want a span's file, line or text, which the server lacks.
+
+
 class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
     """A crate to analyse, or one that it depends on. Specs compare by identity."""
 
@@ -56,6 +68,7 @@ class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
     is_abridged: bool = False
     # Its build script was not run, so cfgs, variables and generated files may be lacking.
     build_script_skipped: bool = False
+    macro_library: MacroLibrary | None = None  # Only in a crate of procedural macros.
     skipped_paths: tuple[str, ...] = ()  # How the paths of modules not worth reading begin.
 
     @property
@@ -108,6 +121,7 @@ class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
             (self.cfg.key, sorted(self.env.items()), sorted(self.missing.items())),
             (repr(self.target), self.lint_flags, self.sees_shell),
             (self.is_library, self.build_script_skipped, self.skipped_paths),
+            self.macro_library and self.macro_library.stamp,
             [(name, spec.key) for name, spec in sorted(self.dependencies.items())],
             [(name, spec.key) for name, spec in sorted(self.sysroot.items())],
         )

@@ -7,6 +7,7 @@ import os
 import stat
 from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import Any
 
 from rvalue.query.cache import digest
 from rvalue.source.errors import InputError
@@ -27,6 +28,7 @@ class Files:
         self.base = os.getcwd()  # Files are read late, and a program may have moved on by then.
         self.overlay = {self.absolute(path): text for path, text in (overlay or {}).items()}
         self.observed: dict[str, str] = {}
+        self.parses: dict[SourceFile, Any] = {}  # See `names.module_files.parse_module`.
         self._sources: dict[tuple[str, int], SourceFile] = {}
 
     def absolute(self, path: str) -> str:
@@ -58,6 +60,8 @@ class Files:
                         changed.remove(file.path)
             if file.is_read and file.path not in changed:
                 self._sources[key] = file
+                if file in earlier.parses:
+                    self.parses[file] = earlier.parses[file]
         return not changed
 
     def owns(self, file: SourceFile) -> bool:

@@ -30,7 +30,7 @@ def define_expression(analysis: Analysis, text: str, findings: Findings) -> Def:
     module = _module_asked_about(analysis)
     definition = Def(DefKind.CONST, FILE_NAME, module.crate, module, HAS_BODY)
     definition._written = ast.Const(
-        span, attributes, None, FILE_NAME, span, ast.InferType(span), trees
+        span, attributes, None, FILE_NAME, span, (), ast.InferType(span), trees
     )
     definition._macro_scope = _macros_at_end(module)
     return definition

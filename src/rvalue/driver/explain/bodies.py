@@ -74,7 +74,7 @@ def _explain_crate(
                 result = _failed(crate, definition, result, compared)
             explanations.append(result)
         is_whole = question.item is None and question.line is None
-        return explanations, findings_outside(crate, with_unknowns=is_whole)
+        return explanations, findings_outside(crate, None if is_whole else bodies)
 
     return crate.cached(("explain", *astuple(question), *compared), explain_all)
 

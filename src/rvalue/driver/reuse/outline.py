@@ -11,7 +11,7 @@ from msgspec import Struct
 from rvalue.names.definitions import Crate, Def, DefKind
 from rvalue.names.scopes import Import
 from rvalue.syntax import ast
-from rvalue.syntax.tokens import GROUP, Group, Token
+from rvalue.syntax.tokens import Group, Token
 from rvalue.syntax.walk import descendants
 
 _WITH_MEMBERS: Final = (DefKind.MODULE, DefKind.IMPL, DefKind.TRAIT)
@@ -144,7 +144,7 @@ def _words(trees: Iterable[Token]) -> Iterator[str]:
         if not isinstance(token, Group):
             yield token.word
             yield str(token.kind)
-        elif token.context is None and token.kind == GROUP:  # It stands in the file as it is.
+        elif token.is_verbatim:
             yield token.text
         else:
             yield token.word

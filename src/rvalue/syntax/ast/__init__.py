@@ -1,7 +1,8 @@
 """The syntax tree.
 
 Nodes compare by identity. The parser leaves `target`, `local`, `module` and `definition` fields
-empty; `names` fills them in place, and replaces each macro call with its expansion.
+empty. An item's tree is never changed: `names` fills them in on a copy, where it also replaces each
+macro call with its expansion. A body stays tokens, from which `names` parses a tree of its own.
 """
 
 # ruff: noqa: F403

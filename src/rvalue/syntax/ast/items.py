@@ -28,12 +28,17 @@ class Visibility(Node):
 
 
 class Item(Node):
-    """`span` starts after the attributes. `attributes` has the inner ones too."""
+    """`span` starts after the attributes. `attributes` has the inner ones too.
+
+    `tokens` are all that it was parsed from, with its outer attributes and doc comments. A variant
+    has none, nor has an item that rvalue writes itself or reads from an index.
+    """
 
     attributes: list[Attribute]
     visibility: Visibility | None
     name: str  # Empty for items that have none.
     name_span: Span
+    tokens: Sequence[Token]
 
 
 class Function(Item):
@@ -60,6 +65,7 @@ class Static(Item):
     type: Type
     value: list[Token] | None
     mutable: bool = False
+    is_safe: bool = False  # Marked `safe`, in an `extern` block.
 
 
 class TypeAlias(Item):
@@ -151,6 +157,16 @@ class MacroDefinition(Item):
 
     rules: list[Token]
     is_macro_rules: bool
+
+
+ProceduralKind = Literal["function", "attribute", "derive"]
+
+
+class ProceduralMacro(Item):
+    """What other crates see of a function in a crate of procedural macros. No syntax spells it."""
+
+    kind: ProceduralKind
+    helpers: list[str] | None  # The attributes that a derive makes inert; None if not known.
 
 
 class MacroItem(Item):

@@ -1,12 +1,12 @@
-"""Attributes. Documentation is dropped here: nothing later depends on it."""
+"""Attributes. Documentation gets no node: a macro finds it among the item's tokens."""
 
 from __future__ import annotations
 
 from rvalue.syntax import ast
 from rvalue.syntax.errors import ParseError
 from rvalue.syntax.parser import expressions, paths
-from rvalue.syntax.parser.cursor import Cursor, is_doc_comment, span_of
-from rvalue.syntax.tokens import GROUP, Group, Token
+from rvalue.syntax.parser.cursor import Cursor, span_of
+from rvalue.syntax.tokens import GROUP, DocMark, Group, Token
 
 
 def outer(cursor: Cursor) -> list[ast.Attribute]:
@@ -14,7 +14,7 @@ def outer(cursor: Cursor) -> list[ast.Attribute]:
     while cursor.word == "#":
         mark = cursor.bump()
         if cursor.eat("!"):
-            if is_doc_comment(mark):
+            if type(mark) is DocMark:
                 cursor.error(span_of(mark), "an inner doc comment must come first", "E0753")
             else:
                 cursor.error(span_of(mark), "an inner attribute is not allowed here")
@@ -38,7 +38,7 @@ def inner(cursor: Cursor) -> list[ast.Attribute]:
 def dangling(cursor: Cursor, wanted: str, doc_code: str | None = "E0585") -> ParseError:
     """The error for attributes that have just been read, and have nothing to apply to."""
     last = cursor.last
-    if last.text.startswith("/"):
+    if any(type(token) is DocMark for token in cursor.trees[cursor.index - 2 : cursor.index]):
         return ParseError(span_of(last), "this doc comment documents nothing", doc_code)
     return ParseError(span_of(last), f"expected {wanted} after this attribute")
 

@@ -12,7 +12,7 @@ from rvalue.source.spans import Span
 from rvalue.syntax.delimiters import CLOSER_OF
 from rvalue.syntax.errors import ParseError, nested_too_deeply
 from rvalue.syntax.keywords import RESERVED_SINCE, is_reserved
-from rvalue.syntax.tokens import FRAGMENT, GROUP, IDENT, PUNCT, RAW_IDENT, Group, Token
+from rvalue.syntax.tokens import FRAGMENT, GROUP, IDENT, PUNCT, RAW_IDENT, DocMark, Group, Token
 
 T = TypeVar("T")
 
@@ -188,7 +188,7 @@ class Cursor:
             return _closer(self.end) or "the end of the input"
         if token.kind == FRAGMENT:
             return f"a macro's `{token.word[1:]}` fragment"
-        if is_doc_comment(token):
+        if type(token) is DocMark:
             return "a doc comment"
         word = token.word.partition("\n")[0][:_LONGEST_QUOTE]
         word += "..." if word != token.word else ""
@@ -211,11 +211,6 @@ def is_name(token: Token) -> bool:
     if token.kind == IDENT:
         return token.word not in RESERVED_SINCE or not is_reserved(token)
     return token.kind == RAW_IDENT
-
-
-def is_doc_comment(token: Token) -> bool:
-    """The `#` that stands for a doc comment is as long as the comment."""
-    return token.word == "#" and token.end - token.start > 2 and token.text.startswith("/")
 
 
 def _closer(end: Span) -> str:

@@ -42,7 +42,7 @@ def _variant(cursor: Cursor) -> ast.Variant:
     discriminant = expressions.anonymous_const(cursor) if cursor.eat("=") else None
     span = cursor.since(first)
     return ast.Variant(
-        span, attached, visible, name.word, span_of(name), shape, fields, discriminant
+        span, attached, visible, name.word, span_of(name), (), shape, fields, discriminant
     )
 
 

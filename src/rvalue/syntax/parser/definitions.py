@@ -88,13 +88,12 @@ def constant(cursor: Cursor, head: items.Head) -> ast.Item:
 
 
 def static(cursor: Cursor, head: items.Head) -> ast.Item:
-    if cursor.word in ("safe", "unsafe"):
-        cursor.bump()
+    is_safe = not cursor.eat("unsafe") and cursor.eat("safe")
     cursor.expect("static")
     mutable = cursor.eat("mut")
     name = cursor.name()
     declared, value = _type_and_value(cursor, name)
-    return ast.Static(*head.named(cursor, name), declared, value, mutable)
+    return ast.Static(*head.named(cursor, name), declared, value, mutable, is_safe)
 
 
 def _type_and_value(cursor: Cursor, name: Token) -> tuple[ast.Type, list[Token] | None]:

@@ -61,6 +61,7 @@ def function(cursor: Cursor, head: items.Head) -> ast.Item:
         head.visibility,
         name.word,
         span_of(name),
+        (),
         declared,
         inputs,
         output,

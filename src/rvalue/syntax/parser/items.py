@@ -39,19 +39,27 @@ class Head(Struct, gc=False):
     is_default: bool
 
     def named(self, cursor: Cursor, name: Token) -> Common:
-        return cursor.since(self.first), self.attributes, self.visibility, name.word, span_of(name)
+        return (
+            cursor.since(self.first),
+            self.attributes,
+            self.visibility,
+            name.word,
+            span_of(name),
+            (),
+        )
 
     def nameless(self, cursor: Cursor, keyword: Token) -> Common:
-        return cursor.since(self.first), self.attributes, self.visibility, "", span_of(keyword)
+        return cursor.since(self.first), self.attributes, self.visibility, "", span_of(keyword), ()
 
 
-Common = tuple[Span, list[ast.Attribute], ast.Visibility | None, str, Span]
+Common = tuple[Span, list[ast.Attribute], ast.Visibility | None, str, Span, tuple[()]]
 
 
 def item_list(cursor: Cursor, place: Place) -> list[ast.Item]:
     found: list[ast.Item] = []
     while cursor.word:
-        start, depth = cursor.index, cursor.depth
+        first = start = cursor.index
+        depth = cursor.depth
         attached: list[ast.Attribute] = []
         try:
             if cursor.word == "#":
@@ -65,7 +73,7 @@ def item_list(cursor: Cursor, place: Place) -> list[ast.Item]:
                 cursor.error(cursor.here(), "expected an item, found `;`")
                 cursor.bump()
                 continue
-            parsed = after_attributes(cursor, attached, place)
+            parsed = after_attributes(cursor, first, attached, place)
         except ParseError as error:
             error.report(cursor.findings)
             cursor.depth = depth
@@ -98,8 +106,8 @@ def _skip_broken(cursor: Cursor, start: int, attached: list[ast.Attribute]) -> a
     span = cursor.since(skipped[0])
     for keyword, name in pairwise(skipped):
         if keyword.word in _NAMING and is_name(name):
-            return ast.UnknownItem(span, attached, None, name.word, span_of(name))
-    return ast.UnknownItem(span, attached, None, "", span)
+            return ast.UnknownItem(span, attached, None, name.word, span_of(name), skipped)
+    return ast.UnknownItem(span, attached, None, "", span, skipped)
 
 
 def starts_item(cursor: Cursor) -> bool:
@@ -126,10 +134,19 @@ def _is_word(token: Token) -> bool:
 
 
 def item(cursor: Cursor, place: Place = "module") -> ast.Item:
-    return after_attributes(cursor, attributes.outer(cursor), place)
+    return after_attributes(cursor, cursor.index, attributes.outer(cursor), place)
 
 
-def after_attributes(cursor: Cursor, attached: list[ast.Attribute], place: Place) -> ast.Item:
+def after_attributes(
+    cursor: Cursor, start: int, attached: list[ast.Attribute], place: Place
+) -> ast.Item:
+    """`start` is where the attributes began."""
+    result = _by_keyword(cursor, attached, place)
+    result.tokens = cursor.trees[start : cursor.index]
+    return result
+
+
+def _by_keyword(cursor: Cursor, attached: list[ast.Attribute], place: Place) -> ast.Item:
     first = cursor.token
     if cursor.word == "$item":
         result = cursor.whole_group(lambda inner: item(inner, place))

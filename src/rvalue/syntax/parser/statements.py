@@ -59,7 +59,8 @@ def statement_list(cursor: Cursor, is_block: bool) -> list[ast.Statement]:
         skipped = cursor.trees[start:]
         span = skipped[0].to(skipped[-1])
         if any(token.word in _DECLARING for token in skipped):
-            found.append(ast.ItemStatement(span, ast.UnknownItem(span, [], None, "", span)))
+            unknown = ast.UnknownItem(span, [], None, "", span, skipped)
+            found.append(ast.ItemStatement(span, unknown))
         found.append(ast.ExprStatement(span, ast.UnknownExpr(span, SYNTAX_ERROR), False))
     return found
 
@@ -72,10 +73,11 @@ def _terminate(cursor: Cursor, statement: ast.ExprStatement | ast.MacroStatement
 
 def _terminated(cursor: Cursor, is_block: bool) -> ast.Statement:
     """A statement with its `;`, where it needs one."""
+    start = cursor.index
     attached = attributes.outer(cursor) if cursor.word == "#" else None
     first = cursor.token
     is_fragment = cursor.word == "$stmt"
-    result = _after_attributes(cursor, attached)
+    result = _after_attributes(cursor, start, attached)
     if cursor.word == ";" and type(result) is not ast.ItemStatement:
         cursor.bump()
         result.span = cursor.since(first)
@@ -113,18 +115,23 @@ def semicolon(cursor: Cursor) -> None:
 
 def statement(cursor: Cursor) -> ast.Statement:
     """A statement without its `;`, as a macro's `stmt` fragment is."""
-    return _after_attributes(cursor, attributes.outer(cursor) if cursor.word == "#" else None)
+    start = cursor.index
+    return _after_attributes(
+        cursor, start, attributes.outer(cursor) if cursor.word == "#" else None
+    )
 
 
-def _after_attributes(cursor: Cursor, attached: list[ast.Attribute] | None) -> ast.Statement:
+def _after_attributes(
+    cursor: Cursor, start: int, attached: list[ast.Attribute] | None
+) -> ast.Statement:
     first, word = cursor.token, cursor.word
     if word == "let" or (word == "super" and cursor.peek() == "let"):
         return _let(cursor, attached or ())
     if word in items.FIRST_WORDS and items.starts_item(cursor):
-        item = items.after_attributes(cursor, attached or [], "module")
+        item = items.after_attributes(cursor, start, attached or [], "module")
         return ast.ItemStatement(item.span, item)
     if word == "$stmt":
-        return _fragment(cursor, attached or [])
+        return _fragment(cursor, start, attached or [])
     if attached is not None and (not word or word == ";"):
         raise attributes.dangling(cursor, "a statement")
     if _starts_macro_call(cursor):
@@ -149,13 +156,14 @@ def _starts_macro_call(cursor: Cursor) -> bool:
     return paths.is_segment(cursor.token) or cursor.word in ("::", "$path")
 
 
-def _fragment(cursor: Cursor, attached: list[ast.Attribute]) -> ast.Statement:
+def _fragment(cursor: Cursor, start: int, attached: list[ast.Attribute]) -> ast.Statement:
     if _is_empty_statement(cursor):
         span = span_of(cursor.bump())
         return ast.ExprStatement(span, ast.Tuple(span, []), True)
     result = cursor.whole_group(statement)
     if isinstance(result, ast.ItemStatement):
         result.item.attributes[:0] = attached
+        result.item.tokens = cursor.trees[start : cursor.index]
     elif isinstance(result, (ast.LetStatement, ast.ExprStatement, ast.MacroStatement)):
         result.attributes = [*attached, *result.attributes]
     return result

@@ -7,11 +7,10 @@ import os
 import re
 from typing import TYPE_CHECKING
 
-import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from rvalue.query.cache import Cache, code_version, digest
+from rvalue.query.cache import Cache
 from rvalue.source.errors import InputError
 from rvalue.workspace.cargo.features import Features, Unit
 from rvalue.workspace.cargo.graph import BuildTarget, Dependency, PackageNode
@@ -30,7 +29,7 @@ from rvalue.workspace.targets import Target
 from rvalue.workspace.toolchain import Toolchain
 
 if TYPE_CHECKING:
-    from rvalue.workspace.cargo.build_scripts import ScriptOutput
+    from rvalue.workspace.cargo.build_scripts import Built
 
 _DEV_KINDS = ("test", "example", "bench", "file")
 
@@ -80,7 +79,7 @@ class Session:
         self._variables = settings.variables()
         self._asked_cfg = Cfg(map(parse_option, options.cfg))
         self._selected: set[str] = set()
-        self._scripts: dict[str, ScriptOutput] = {}
+        self._built: Built | None = None
         self._libraries: dict[tuple[Unit, _Link], CrateSpec | None] = {}
         self._sysroots: dict[Target, dict[str, CrateSpec]] = {}
         self._notes = [
@@ -182,42 +181,28 @@ class Session:
             flags += options.cargo_flags + (
                 [f"--profile={options.profile}"] if options.profile else []
             )
-            self._run_scripts([*flags, "--all-targets"] if with_dev and members else flags)
+            self._build([*flags, "--all-targets"] if with_dev and members else flags)
 
-    def _run_scripts(self, flags: list[str]) -> None:
-        from rvalue.workspace.cargo.build_scripts import ScriptRun, run_scripts
+    def _build(self, flags: list[str]) -> None:
+        from rvalue.workspace.cargo.build_scripts import build
 
         graph, toolchain = self._graph, self._toolchain
         needed = [
             package
             for package in graph.packages.values()
-            if package.target("build-script") and self._features.is_built(package)
+            if package.target("build-script", "proc-macro") and self._features.is_built(package)
         ]
         if not needed:
             return
         if graph.failure or toolchain is None:
-            self._notes.append("build scripts were not run, since that takes cargo")
+            self._notes.append("no build script or procedural macro is run, since that takes cargo")
             return
         if name := self._target_name:
             name = os.path.abspath(name) if name.endswith(".json") else self.target.triple
             flags = [*flags, f"--target={name}"]
-        key = digest(
-            (code_version("workspace/cargo"), self._manifest, flags, self.target.triple),
-            (msgspec.json.encode(graph), self._for_target.flags.words, self._profile.key),
-            (sorted(self._variables.items()), toolchain.stamps, os.environ.get("CARGO_TARGET_DIR")),
-        )
-        saved = self._cache.get("build-scripts", key)
-        run = msgspec.json.decode(saved, type=ScriptRun) if saved else None
-        if run is None or not run.is_current():
-            run = run_scripts(toolchain, self._manifest, graph, flags)
-            lacking = [package.name for package in needed if package.id not in run.outputs]
-            if lacking and run.complaint:
-                self._notes.append(
-                    f"the build script of `{lacking[0]}` did not run: {run.complaint}"
-                )
-            else:
-                self._cache.put("build-scripts", key, msgspec.json.encode(run))
-        self._scripts = run.outputs
+        settings = self._for_target.flags.words, self._profile.key, sorted(self._variables.items())
+        self._built = build(toolchain, self._manifest, graph, needed, flags, settings, self._cache)
+        self._notes += [self._built.note] if self._built.note else []
 
     def _applies(self, dependency: Dependency, for_host: bool) -> bool:
         side = self._for_host if for_host else self._for_target
@@ -258,8 +243,9 @@ class Session:
         package = self._graph.packages[unit[0]]
         is_selected, is_member = package.id in self._selected, package.id in self._graph.members
         is_script = target.kind == "build-script"
-        script = None if is_script else self._scripts.get(package.id)
-        for_host = unit[1] or is_script
+        for_host, built = unit[1] or is_script, self._built
+        script = built.script(package.id, for_host) if built and not is_script else None
+        macros = built.macros.get(package.id) if built and target.kind == "proc-macro" else None
         side = self._for_host if for_host else self._for_target
         # A macro crate that is only checked does not get the profile's `build-override`.
         is_run = for_host and not (is_selected and target.kind == "proc-macro")
@@ -297,6 +283,7 @@ class Session:
             target=link.target,
             lint_flags=([] if package.is_local else [("cap-lints", "allow")]) + flags.lint_levels,
             build_script_skipped=has_script and script is None,
+            macro_library=macros,
             sees_shell=bool(self._options.build),
         )
         # What a procedural macro needs matters only to its own analysis.

@@ -1,0 +1,59 @@
+"""What is left in doubt by code that could not be expanded or read."""
+
+from __future__ import annotations
+
+from rvalue.names import attributes
+from rvalue.names.declaring import Declarer
+from rvalue.names.definitions import DOUBTFUL, MAY_LACK_IMPLS, Def, DefKind, Unresolved
+from rvalue.syntax import ast
+
+
+def lose_items(place: Declarer, reason: str) -> None:
+    """Some items of the module, block, impl or trait are not known."""
+    place.owner.flags |= MAY_LACK_IMPLS
+    if place.owner.kind is DefKind.MODULE:
+        scope = place.owner.scope
+        scope.doubt, scope.has_unread_items = reason, True
+        if not place.owner.is_block:
+            place.crate.has_unexpanded_macros = place.crate.may_lack_macros = True
+
+
+def lose_module(module: Def, reason: str) -> None:
+    module.scope.doubt, crate = reason, module.crate
+    if not crate.is_library:
+        module.scope.has_unread_items = True
+        crate.has_unexpanded_macros = crate.may_lack_macros = True
+
+
+def skip_attribute(place: Declarer, name: str, macro: Def | Unresolved, reason: str) -> None:
+    """The item that is declared next is read as written."""
+    place.crate.unexpanded_attributes.add(_spelled(name, macro))
+    place.module.scope.doubt = reason
+    place.flags |= DOUBTFUL
+
+
+def skip_derive(place: Declarer, adt: Def | None, path: ast.Path, macro: Def | Unresolved) -> None:
+    """`adt` is None if an attribute macro goes on to rewrite the type."""
+    name = path.segments[-1].name
+    reason = f"the derive `{name}` is a procedural macro, which is not run"
+    place.module.scope.doubt = place.module.scope.doubt or reason
+    if adt is None:
+        place.crate.has_unexpanded_macros = True
+    else:
+        adt.unexpanded_derives += (_spelled(name, macro),)
+
+
+def doubt_removal(place: Declarer, item: ast.Item) -> None:
+    """`cfg` removes the item, but the crate's build script was not run."""
+    if option := attributes.custom_cfg(item.attributes):
+        if isinstance(item, ast.Const):
+            place.crate.removed_constants.add(item.name)
+        reason = f"the build script, which was not run, may set `cfg({option})`"
+        place.module.scope.doubt = place.module.scope.doubt or reason
+        place.crate.may_lack_macros = True
+
+
+def _spelled(written: str, macro: Def | Unresolved) -> str:
+    if isinstance(macro, Def):
+        return f"{macro.crate.name}::{macro.name}"
+    return "::" + written.rpartition("::")[2]
