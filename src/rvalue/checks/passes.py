@@ -18,6 +18,7 @@ from rvalue.checks.patterns import check_patterns
 from rvalue.checks.patterns.bindings import check_bindings
 from rvalue.checks.places import check_places
 from rvalue.checks.plain_data import is_plain_data
+from rvalue.checks.releases import check_release
 from rvalue.checks.unsafety import check_unsafety
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def, DefKind
@@ -27,7 +28,12 @@ from rvalue.source.diagnostics import Diagnostic, Findings
 Pass = Callable[[Mir, Def], Findings]
 
 # What these find is wrong whatever the types are, so they run on every body.
-FIRST_PASSES: Final[Sequence[Pass]] = (check_surroundings, check_places, check_misuses)
+FIRST_PASSES: Final[Sequence[Pass]] = (
+    check_surroundings,
+    check_places,
+    check_misuses,
+    check_release,
+)
 
 # A stage runs only on a body in which nothing so far was wrong or unknown.
 PASSES: Final[Sequence[Sequence[Pass]]] = (

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 from msgspec.structs import replace
 
 from rvalue.cli.request import Request
+from rvalue.source.errors import InputError
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 EDITION = click.Choice(["2015", "2018", "2021", "2024"])
-RULES = click.Choice([*EDITION.choices, "rfc66", "2014", "2014-draft", "2014-ref-only"])
 
 pass_request = click.make_pass_decorator(Request, ensure=True)
 
@@ -35,6 +38,33 @@ class _Quantity(click.ParamType):  # type: ignore[type-arg, unused-ignore]
         if not found or not int(found[1]):
             self.fail(f"{value!r} is not a positive number such as 5000, 64K, 200M or 2G")
         return int(int(found[1]) * self._base ** " KMGT".index(found[2] or " "))
+
+
+class _Rules(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    name = "rules"
+
+    def convert(
+        self, value: object, param: click.Parameter | None, ctx: click.Context | None
+    ) -> str:
+        from rvalue.driver.rules import check_name
+
+        try:
+            check_name(str(value))
+        except InputError as error:
+            self.fail(str(error))
+        return str(value)
+
+    def shell_complete(
+        self, ctx: click.Context, param: click.Parameter, incomplete: str
+    ) -> list[CompletionItem]:
+        from click.shell_completion import CompletionItem
+
+        from rvalue.driver.rules import completions
+
+        return [CompletionItem(each) for each in completions(incomplete)]
+
+
+RULES = _Rules()
 
 
 def _store(context: click.Context, parameter: click.Parameter, value: Any) -> None:
@@ -125,7 +155,7 @@ def paths_argument(command: F) -> F:
 
 
 def rules_option(command: F) -> F:
-    text = "Scope temporaries by this rule set, not by the code's own edition."
+    text = "An edition, a release such as 1.88, or a proposal: see `rvalue rules`."
     return _option("--rules", type=RULES, help=text)(command)
 
 

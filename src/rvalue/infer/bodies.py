@@ -8,6 +8,7 @@ from typing import cast
 from rvalue.infer import typed
 from rvalue.infer.aggregates import require_repeatable
 from rvalue.infer.calls import finish_closure_calls
+from rvalue.infer.capture_rules import CaptureRules
 from rvalue.infer.captures import analyse_captures
 from rvalue.infer.casts import settle_casts
 from rvalue.infer.closures import async_body, awaited_type
@@ -124,7 +125,7 @@ class Inference:
         for closure in cx.closures:
             is_local = cx.owner.crate.is_local
             edition = self._edition_at(closure.span) if is_local else closure.span.edition
-            analyse_captures(cx, closure, edition >= 2021)
+            analyse_captures(cx, closure, CaptureRules(edition >= 2021))
             finish_closure_calls(cx, closure.definition)
         if cx.closures:
             cx.obligations.retry_all()

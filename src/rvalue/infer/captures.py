@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from rvalue.infer import typed
+from rvalue.infer.capture_rules import CaptureRules
 from rvalue.infer.context import Context
 from rvalue.infer.uses import CapturedUse, Path, UseCollector
 from rvalue.names.definitions import Local
@@ -13,9 +14,8 @@ from rvalue.types.terms import Ty
 _STRENGTH: dict[CaptureMode, int] = {"shared": 0, "unique": 1, "mutable": 2, "value": 3}
 
 
-def analyse_captures(cx: Context, closure: typed.Closure, is_precise: bool) -> None:
-    """Before edition 2021, which `is_precise`, a closure captures whole variables."""
-    collector = UseCollector(cx, cx.closure_depths[closure])
+def analyse_captures(cx: Context, closure: typed.Closure, rules: CaptureRules) -> None:
+    collector = UseCollector(cx, cx.closure_depths[closure], rules)
     collector.value(closure.body)
     definition = closure.definition
     if definition.kind is None and closure.ty.kind == terms.CLOSURE:
@@ -24,7 +24,7 @@ def analyse_captures(cx: Context, closure: typed.Closure, is_precise: bool) -> N
         CapturedUse(Path(local), "shared", span) for local, span in collector.mentioned.items()
     ]
     by_local: dict[Local, list[CapturedUse]] = {}
-    for use in collector.uses if is_precise else whole + collector.uses:
+    for use in collector.uses if rules.fields else whole + collector.uses:
         # The parameters of an async closure move into its block, even those that are `Copy`.
         is_moved = closure.is_move or (
             closure.span.is_desugaring and use.path.local.span.is_desugaring

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from msgspec import Struct
 from msgspec.structs import replace
 
 from rvalue.infer import typed
+from rvalue.infer.capture_rules import CaptureRules
 from rvalue.infer.context import Context
 from rvalue.names.definitions import DefKind, Local
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.closures import DEREF, CaptureMode, Step
 from rvalue.types.terms import Ty
+
+_TESTS = (typed.ConstantPattern, typed.RangePattern, typed.UnknownPattern)
 
 
 class Path(Struct, frozen=True):
@@ -34,7 +39,8 @@ class CapturedUse(Struct):
 class UseCollector:
     """Call it once the body's types are final, and its inner closures have their captures."""
 
-    def __init__(self, cx: Context, depth: int) -> None:
+    def __init__(self, cx: Context, depth: int, rules: CaptureRules) -> None:
+        self._rules = rules
         self._cx = cx
         self._depth = depth
         self.uses: list[CapturedUse] = []
@@ -97,7 +103,7 @@ class UseCollector:
                 self._pattern(expr.pattern, path, expr.scrutinee.span)
             case typed.Match():
                 path = self._place(expr.scrutinee)
-                if not expr.arms:
+                if not expr.arms or self._reads_whole([arm.pattern for arm in expr.arms]):
                     self._use(path, "shared", expr.scrutinee.span)
                 for arm in expr.arms:
                     self._pattern(arm.pattern, path, expr.scrutinee.span)
@@ -123,9 +129,36 @@ class UseCollector:
         if isinstance(statement, typed.ExprStatement):
             self.value(statement.expression)
         elif (initializer := statement.initializer) is not None:
-            self._pattern(statement.pattern, self._place(initializer), initializer.span)
+            path = self._place(initializer)
+            if statement.otherwise is not None and self._reads_whole([statement.pattern]):
+                self._use(path, "shared", initializer.span)
+            self._pattern(statement.pattern, path, initializer.span)
             if statement.otherwise is not None:
                 self.value(statement.otherwise)
+
+    def _reads_whole(self, patterns: Sequence[typed.Pattern]) -> bool:
+        """Before 1.94, a pattern that tested or bound any part borrowed all of its scrutinee."""
+        return not self._rules.parts_in_patterns and any(
+            self._tests(each)
+            or (type(each) is typed.BindingPattern and each.subpattern is None)
+            or self._reads_whole(typed.subpatterns(each))
+            for each in patterns
+        )
+
+    def _tests(self, pattern: typed.Pattern) -> bool:
+        """Whether it reads its place to see if it matches."""
+        if type(pattern) is typed.SlicePattern:
+            has_length = bool(pattern.prefix or pattern.suffix or not pattern.rest)
+            is_fixed = pattern.ty.kind != terms.SLICE and self._rules.parts_in_patterns
+            return has_length and not is_fixed
+        if type(pattern) is not typed.FieldsPattern:
+            return type(pattern) in _TESTS
+        if pattern.variant is None or pattern.variant.kind is not DefKind.VARIANT:
+            return False
+        enum = pattern.variant.parent
+        assert enum is not None
+        is_open = self._rules.reads_non_exhaustive or enum.crate is not self._cx.owner.crate
+        return len(enum.children) > 1 or (is_open and enum.attribute("non_exhaustive") is not None)
 
     def _closure(self, closure: typed.Closure) -> None:
         for capture in closure.definition.captures or ():
@@ -139,6 +172,8 @@ class UseCollector:
     def _pattern(self, pattern: typed.Pattern, path: Path | None, span: Span) -> None:
         if path is None:
             return
+        if self._tests(pattern):
+            self._use(path, "shared", span)
         match pattern:
             case typed.WildPattern():
                 return
@@ -149,24 +184,11 @@ class UseCollector:
             case typed.DerefPattern():
                 path = _deref(path, pattern.ty, pattern.pattern.ty)
             case typed.FieldsPattern():
-                variant = pattern.variant
-                if variant is not None and variant.kind is DefKind.VARIANT:
-                    assert variant.parent is not None
-                    if len(variant.parent.children) > 1 or variant.parent.attribute(
-                        "non_exhaustive"
-                    ):
-                        self._use(path, "shared", span)
                 for index, inner in zip(pattern.indices, pattern.patterns, strict=True):
                     self._pattern(inner, _field(path, pattern.ty, index, inner.ty), span)
                 return
             case typed.SlicePattern():
-                if pattern.ty.kind == terms.SLICE and (
-                    pattern.prefix or pattern.suffix or not pattern.rest
-                ):
-                    self._use(path, "shared", span)
                 path = _cut(path)
-            case typed.ConstantPattern() | typed.RangePattern() | typed.UnknownPattern():
-                self._use(path, "shared", span)
         for inner in typed.subpatterns(pattern):
             self._pattern(inner, path, span)
 

@@ -19,7 +19,8 @@ from rvalue.infer import typed
 from rvalue.infer.typed import Expr, LetStatement, Pattern
 from rvalue.semantics import rules
 from rvalue.semantics.rule_sets import RuleSet
-from rvalue.semantics.signatures import Lending, loans
+from rvalue.semantics.signatures import Lending, loans, part_of_result
+from rvalue.semantics.super_macros import can_be_extended, extends_arguments
 from rvalue.semantics.tree import Extension, Scope, ScopeTree
 from rvalue.types import terms
 from rvalue.types.context import Types
@@ -96,16 +97,19 @@ class Extender:
         how = Extension(None, rules.STATIC, None, value.span)
         self._extending(value, how, self._rule_set.at(value.span))
 
-    def extend_super_let(self, let: LetStatement, how: Extension) -> None:
+    def extend_super_let(self, let: LetStatement, block: Expr, how: Extension) -> None:
         """A `super let` in an extending block extends as far as the `let` outside does.
 
         let v = format_args!("{}", t());    [….lifetime-extension.exprs.super-macros]
         """
-        if let.initializer is not None:
+        if let.initializer is not None and extends_arguments(let, block, self._rule_set):
             rule_set = self._rule_set.at((how.let or let).span)
             # The macro's own borrow extends under any rules; the calls in it are the user's.
             rule_set = rule_set if rule_set.calls_extend else self._rule_set.at(let.span)
             self._initializer(let.pattern, let.initializer, how, rule_set)
+
+    def extend_macro(self, value: Expr, how: Extension) -> None:
+        self._extending(value, how, self._rule_set.at(value.span))
 
     def _initializer(
         self, pattern: Pattern, initializer: Expr, how: Extension, rule_set: RuleSet
@@ -116,7 +120,7 @@ class Extender:
             self._extending(initializer, how, rule_set)
         if binding := extending_binding(pattern):
             how = replace(_because(how, rules.EXTENDING_PATTERN), cause=binding.span)
-            root = self._extend(initializer, how)
+            root = self._extend(initializer, how, rule_set.ref_fields_extend)
             if rule_set.calls_extend and type(root) is typed.Call:
                 self._call(root, how, rule_set)
 
@@ -133,20 +137,22 @@ class Extender:
             self._super_lets(expr, how)
         elif type(expr) is typed.Call and rule_set.calls_extend:
             self._call(expr, how, rule_set)
+        elif rule_set.calls_extend and (part := part_of_result(expr)):
+            self._call(part.call, how, rule_set, part.steps)
         for operand in extending_operands(expr, rule_set):
             self._extending(operand, how, rule_set)
 
-    def _extend(self, expr: Expr, how: Extension) -> Expr:
+    def _extend(self, expr: Expr, how: Extension, passes_fields: bool = True) -> Expr:
         """Extend `expr` and so on inward; return the expression at its root."""
         while True:
             self._tree.extensions[expr] = how
             operand = extended_operand(expr)
-            if operand is None:
+            if operand is None or (type(expr) is typed.Field and not passes_fields):
                 return expr
             expr = operand
 
     def _super_lets(self, block: typed.Block, how: Extension) -> None:
-        for statement in block.statements:
+        for statement in block.statements if can_be_extended(block, self._rule_set) else ():
             if type(statement) is LetStatement and statement.is_super:
                 by_macro = replace(_because(how, rules.SUPER_MACRO), cause=block.span)
                 self._tree.super_lets[statement] = by_macro
@@ -164,14 +170,17 @@ class Extender:
             self._super_lets(root, how)
             expr = root.tail
 
-    def _call(self, call: typed.Call, how: Extension, rule_set: RuleSet) -> None:
+    def _call(
+        self, call: typed.Call, how: Extension, rule_set: RuleSet, steps: Sequence[Expr] = ()
+    ) -> None:
         """RFC 66: an extending call passes that on to the arguments that its result may borrow.
 
         let v = t().trim();     extended: fn trim(&self) -> &str
         let n = t().len();      not extended: fn len(&self) -> usize
+        let v = t().split().1;  extended, if that field of the declared result has the lifetime
         """
         how = replace(_because(how, rules.EXTENDING_CALL), cause=call.callee.span)
-        for argument, loan in zip(call.arguments, loans(call, self._types), strict=False):
+        for argument, loan in zip(call.arguments, loans(call, self._types, steps), strict=False):
             if loan is not Lending.NONE:
                 self._lend(argument, loan is Lending.REFERENT, how, rule_set)
 
@@ -206,5 +215,5 @@ def _under_borrows(expr: Expr) -> Expr:
 
 
 def _because(how: Extension, rule: rules.Rule) -> Extension:
-    """In a constant, what matters most is that the temporary is never dropped."""
-    return how if how.scope is None else replace(how, rule=rule)
+    """Without a `let`, as in a constant, the first reason is the one that matters."""
+    return how if how.let is None else replace(how, rule=rule)

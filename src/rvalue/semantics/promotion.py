@@ -11,8 +11,9 @@ on the value being dropped or being fresh. [destructors.scope.const-promotion]
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
+from operator import add, mul, sub
 
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr, TypedBody
@@ -20,6 +21,7 @@ from rvalue.names.definitions import DefKind
 from rvalue.semantics.branch_values import BranchValues
 from rvalue.semantics.places import Uses
 from rvalue.semantics.qualifs import Qualifs
+from rvalue.semantics.rule_sets import RuleSet
 from rvalue.semantics.why_not_extended import Obstacle
 from rvalue.semantics.wording import callee_name, describe
 from rvalue.syntax import ast
@@ -28,15 +30,18 @@ from rvalue.types.terms import Ty
 
 _LEAVES = (typed.Constant, typed.NamedConstant, typed.ConstParam, typed.Function, typed.ConstBlock)
 _AGGREGATES = (typed.Tuple, typed.Array, typed.Coerce)
+_ARITHMETIC: dict[str, Callable[[int, int], int]] = {"+": add, "-": sub, "*": mul}
 _BRANCHES = (typed.If, typed.Match, typed.Loop, typed.Logical, typed.Break)
 
 
 class Promotion:
     """Each private method returns the first obstacle that it finds, or None."""
 
-    def __init__(self, body: TypedBody, uses: Uses, qualifs: Qualifs) -> None:
+    def __init__(self, body: TypedBody, uses: Uses, qualifs: Qualifs, rule_set: RuleSet) -> None:
+        self._rule_set = rule_set
         self._body = body
         self._uses = uses
+        self.deciding_blocks: list[Expr] = []  # The `const` blocks whose values were asked for.
         self._qualifs = qualifs
         self._types = qualifs.inference.types
         self._branch_values = BranchValues(body)
@@ -236,7 +241,8 @@ class Promotion:
                 return Obstacle(call.span, "a `const fn` call is not promoted in a function body")
             if context is DefKind.ANON_CONST:
                 return Obstacle(call.span, "a `const fn` call is not promoted in a `const` block")
-            if call not in self._calls_before_any_branch:
+            is_anywhere = self._rule_set.calls_in_branches_are_promoted
+            if not is_anywhere and call not in self._calls_before_any_branch:
                 reason = "a `const fn` call is promoted in a constant only before its first branch"
                 return Obstacle(call.span, reason)
         return self._all(call.arguments)
@@ -302,6 +308,9 @@ class Promotion:
             return -magnitude if isinstance(magnitude, int) else None
         if type(expr) is typed.Constant:
             return expr.value if isinstance(expr.value, int) else None
+        if type(expr) is typed.ConstBlock and self._rule_set.const_blocks_decide_promotion:
+            self.deciding_blocks.append(expr)
+            return self._folded(expr.body)
         if type(expr) is not typed.NamedConstant:
             return None
         if any(arg.flags & terms.HAS_PARAM for arg in expr.args):
@@ -312,6 +321,17 @@ class Promotion:
                 return self._integer(value)
         evaluator = self._types.evaluator
         return evaluator.integer(expr.definition, expr.args) if evaluator else None
+
+    def _folded(self, expr: Expr) -> int | None:
+        """The machine would need this body's MIR, so only sums and products are followed."""
+        if type(expr) is typed.Block and not expr.statements and expr.tail is not None:
+            return self._folded(expr.tail)
+        if type(expr) is typed.Binary and expr.method is None and expr.operator in _ARITHMETIC:
+            left, right = self._folded(expr.left), self._folded(expr.right)
+            return (
+                None if left is None or right is None else _ARITHMETIC[expr.operator](left, right)
+            )
+        return self._integer(expr)
 
     def _length(self, array: Ty) -> int | None:
         length = array.args[1]

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rvalue.infer.typed import Expr, LetStatement, TypedBody
-from rvalue.names.definitions import Def
+from rvalue.names.definitions import Crate, Def
 from rvalue.semantics import rules
 from rvalue.semantics.places import Uses
 from rvalue.semantics.promotion import Promotion
 from rvalue.semantics.qualifs import Qualifs
-from rvalue.semantics.rule_sets import DEFAULT, RuleSet
+from rvalue.semantics.rule_sets import DEFAULT, RuleSet, release_of, rule_set
 from rvalue.semantics.rules import Rule
 from rvalue.semantics.scopes import build_scope_tree
 from rvalue.semantics.tree import Extension, Scope, ScopeTree
 from rvalue.semantics.why_not_extended import Obstacle, why_not_extended
+from rvalue.semantics.widening import Needs
 from rvalue.types.environment import Environment
 
 if TYPE_CHECKING:
@@ -25,7 +27,14 @@ if TYPE_CHECKING:
 class Semantics:
     """Every body of a program under one rule set."""
 
-    def __init__(self, inference: Inference, rules: RuleSet = DEFAULT) -> None:
+    def __init__(
+        self,
+        inference: Inference,
+        rules: RuleSet = DEFAULT,
+        needs: Callable[[BodySemantics], Needs] | None = None,
+    ) -> None:
+        """`needs` asks the borrow check, for the rule sets that infer how long temporaries live."""
+        self.needs = needs
         self.inference = inference
         self.types = inference.types
         self.rules = rules
@@ -39,6 +48,19 @@ class Semantics:
             found = self._bodies[definition] = BodySemantics(self, typed)
         return found
 
+    def of(self, definition: Def, inference: Inference) -> BodySemantics:
+        """A body under these rules, though its closures may capture as other rules have it."""
+        own = self if inference is self.inference else Semantics(inference, self.rules, self.needs)
+        return own.body(definition)
+
+    def rules_in(self, crate: Crate) -> RuleSet:
+        """A rule set moves one crate. The library stays with its own release."""
+        if crate.is_local:
+            return self.rules
+        if crate.is_library and crate.spec.package is not None:
+            return rule_set(None, release_of(crate.spec.package.version))
+        return self.rules.elsewhere or self.rules
+
 
 class BodySemantics:
     """One body. A temporary is named by the value expression that it holds."""
@@ -46,8 +68,7 @@ class BodySemantics:
     def __init__(self, semantics: Semantics, typed: TypedBody) -> None:
         self.semantics = semantics
         self.typed = typed
-        # A rule set stands for moving one crate: its dependencies stay as they were written.
-        self.rules = semantics.rules if typed.definition.crate.is_local else DEFAULT
+        self.rules = semantics.rules_in(typed.definition.crate)
 
     @cached_property
     def environment(self) -> Environment:
@@ -55,7 +76,9 @@ class BodySemantics:
 
     @cached_property
     def scopes(self) -> ScopeTree:
-        return build_scope_tree(self.typed, self.rules, self.semantics.types)
+        infer = self.semantics.needs
+        needs = infer(self) if infer and self.rules.needs_extend else {}
+        return build_scope_tree(self.typed, self.rules, self.semantics.types, needs)
 
     @cached_property
     def uses(self) -> Uses:
@@ -63,7 +86,7 @@ class BodySemantics:
 
     @cached_property
     def promotion(self) -> Promotion:
-        return Promotion(self.typed, self.uses, self.semantics.qualifs)
+        return Promotion(self.typed, self.uses, self.semantics.qualifs, self.rules)
 
     def is_promoted(self, temporary: Expr) -> bool:
         """Whether it is borrowed, and becomes a constant that is never dropped."""

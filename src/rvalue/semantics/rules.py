@@ -136,6 +136,34 @@ EXTENDED_INITIALIZER: Final = Rule(
     "as its own variables, whatever the pattern.",
 )
 
+
+# Rules that need no `let`. `widening` has an example of each.
+
+EVERY_BORROW: Final = Rule(
+    "every borrow",
+    "2014-every-borrow.operand",
+    "Under this proposal of 2014, what a written `&` borrows lives to the end of the block around "
+    "its statement, or of the conditional code around it.",
+)
+INFERRED: Final = Rule(
+    "inferred",
+    "inferred.need",
+    "Under inference, a temporary lives to the end of the smallest scope in which every borrow of "
+    "it is valid.",
+)
+MACRO_ARGUMENT: Final = Rule(
+    "macro argument",
+    "1.88.macro-arguments",
+    "From Rust 1.88 to 1.91, what an argument of `pin!` or of a format macro plainly borrows "
+    "lives as long as the macro's own temporaries.",
+)
+MACRO_PAST_IF_LET: Final = Rule(
+    "macro past if let",
+    "1.88.macros-past-if-let",
+    "From Rust 1.88 to 1.90, the temporaries of `pin!` and of the format macros last through the "
+    "`else` of an `if let`, in every edition.",
+)
+
 PROMOTION: Final = Rule(
     "promotion",
     "destructors.scope.const-promotion",

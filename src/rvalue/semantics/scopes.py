@@ -9,24 +9,33 @@ from __future__ import annotations
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr, LetStatement, Pattern, TypedBody
 from rvalue.names.definitions import DefKind
-from rvalue.semantics import rules
+from rvalue.semantics import rules, widening
 from rvalue.semantics.extension import Extender
 from rvalue.semantics.places import LEAVES
 from rvalue.semantics.rule_sets import RuleSet
 from rvalue.semantics.rules import Rule
+from rvalue.semantics.super_macros import is_pin
 from rvalue.semantics.tree import Node, Scope, ScopeKind, ScopeTree
 from rvalue.source.spans import Span
 from rvalue.types.context import Types
 
 _WRAPPERS = (typed.Borrow, typed.Deref, typed.Coerce)
+_CHAINS = (typed.Let, typed.Logical)
 
 
-def build_scope_tree(body: TypedBody, rule_set: RuleSet, types: Types) -> ScopeTree:
+def build_scope_tree(
+    body: TypedBody, rule_set: RuleSet, types: Types, needs: widening.Needs
+) -> ScopeTree:
     walk = _Walk(rule_set, types)
     if body.definition.kind in (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION):
         walk.function(body.params, body.value, rules.FUNCTION)
     else:
         walk.constant(body.value)
+    if rule_set.macro_arguments_extend or rule_set.macros_outlive_if_let:
+        widening.extend_in_macros(walk.tree, rule_set, walk.extender)
+    if rule_set.every_borrow_extends:
+        widening.extend_every_borrow(walk.tree, rule_set)
+    widening.extend_by_need(walk.tree, needs)
     return walk.tree
 
 
@@ -118,13 +127,16 @@ class _Walk:
                 span = _from(statement.span, block.span)
                 rest = self._open("remainder", statement, span, rest)
                 self.tree.remainders[statement] = rest
-                self._let(statement, rest)
+                if statement.is_super:
+                    self._super_let(statement, block, rest)
+                else:
+                    self._let(statement, rest)
             else:
                 inner = self._statement(statement, rest)
                 self._expression(statement.expression, inner, rest)
                 self._close(inner)
         if block.tail is not None:
-            is_narrow = self.rule_set.edition_at(block.span) >= 2024
+            is_narrow = self.rule_set.is_tail_scope(block.span) and not is_pin(block.span)
             self._expression(block.tail, rest, rest, rules.TAIL if is_narrow else None)
         while rest is not scope and rest.parent is not None:
             self._close(rest)
@@ -146,9 +158,6 @@ class _Walk:
         let Some(n) = t().get() else { return };
                                ^ if the pattern fails
         """
-        if let.is_super:
-            self._super_let(let, remainder)
-            return
         self.extender.extend_let(let, remainder)
         self._declare(let.pattern, remainder)
         scope = self._statement(let, remainder)
@@ -158,7 +167,7 @@ class _Walk:
         if let.otherwise is not None:
             self._expression(let.otherwise, remainder.parent, remainder.parent, rules.LET_ELSE)
 
-    def _super_let(self, let: LetStatement, remainder: Scope) -> None:
+    def _super_let(self, let: LetStatement, block: typed.Block, remainder: Scope) -> None:
         """Its variables live as a temporary would in its block's place. [expr.super-macros]
 
         poll(pin!(t()));        // pin!(e) is { super let mut pinned = e; Pin(&mut pinned) }
@@ -169,7 +178,7 @@ class _Walk:
             self._declare(let.pattern, remainder.destruction)
         else:
             self._declare(let.pattern, extension.scope)
-            self.extender.extend_super_let(let, extension)
+            self.extender.extend_super_let(let, block, extension)
         if let.initializer is not None:
             self._expression(let.initializer, remainder, remainder)
 
@@ -180,7 +189,7 @@ class _Walk:
                                        ^ in 2024   ^ before
         """
         rule = None
-        if has_let(expr.condition) and self.rule_set.edition_at(expr.span) >= 2024:
+        if has_let(expr.condition) and self.rule_set.is_if_let_scope(expr.span):
             rule = rules.WHILE_LET if expr.source == "while" else rules.IF_LET
         span = _from(expr.condition.span, expr.then.span)
         then = self.tree.thens[expr] = self._open("then", expr, span, scope, rule)
@@ -197,7 +206,10 @@ class _Walk:
         if t().is_empty() { a }
                         ^
         """
-        is_plain = type(condition) not in (typed.Let, typed.Logical)
+        rule_set = self.rule_set.at(scope.node.span)
+        is_plain = rule_set.conditions_are_scopes and not has_let(condition)
+        if type(condition) is typed.Logical and rule_set.left_operands_are_scopes:
+            is_plain &= not rule_set.right_operands_are_scopes  # Or nothing is left to drop.
         self._expression(condition, scope, scope, rules.CONDITION if is_plain else None)
 
     def _lazy_operands(self, expr: typed.Logical, scope: Scope, home: Scope | None) -> None:
@@ -206,10 +218,11 @@ class _Walk:
         let both = t().is_empty() && t().is_empty();
                                 ^                 ^
         """
-        left = None if type(expr.left) in (typed.Let, typed.Logical) else rules.LAZY_OPERAND
-        right = None if type(expr.right) is typed.Let else rules.LAZY_OPERAND
-        self._expression(expr.left, scope, home, left)
-        self._expression(expr.right, scope, home, right)
+        rule_set = self.rule_set.at(expr.span)
+        left = rule_set.left_operands_are_scopes and type(expr.left) not in _CHAINS
+        right = rule_set.right_operands_are_scopes and type(expr.right) is not typed.Let
+        self._expression(expr.left, scope, home, rules.LAZY_OPERAND if left else None)
+        self._expression(expr.right, scope, home, rules.LAZY_OPERAND if right else None)
 
     def _match(self, expr: typed.Match, scope: Scope, home: Scope | None) -> None:
         """Each arm ends its temporaries, but the scrutinee does not.

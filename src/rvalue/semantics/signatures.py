@@ -11,9 +11,12 @@ inference would decide when destructors run.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from enum import Enum
+from typing import NamedTuple
 
-from rvalue.infer.typed import Call
+from rvalue.infer import typed
+from rvalue.infer.typed import Call, Expr
 from rvalue.types import terms
 from rvalue.types.context import Types
 from rvalue.types.terms import Ty
@@ -31,18 +34,49 @@ def declared_signature(callee: Ty, types: Types) -> Ty | None:
     return signature if signature.kind == terms.FN_PTR else None
 
 
-def loans(call: Call, types: Types) -> list[Lending]:
-    """One for each declared parameter."""
-    signature = declared_signature(call.callee.ty, types)
-    if signature is None:
-        return []
-    carried = _names(signature.output, False)
-    return [_loan(parameter, carried) for parameter in signature.inputs]
-
-
 def shares_with(part: Ty, output: Ty) -> bool:
     """For the lints: whether a lifetime or a type parameter of `part` appears in `output`."""
     return not _names(part, True).isdisjoint(_names(output, True))
+
+
+class Part(NamedTuple):
+    """`steps` lead from the result of a call to a place in it, or behind it."""
+
+    call: Call
+    steps: Sequence[Expr]
+
+
+def part_of_result(expr: Expr) -> Part | None:
+    steps: list[Expr] = []
+    while type(expr) is typed.Field or (
+        isinstance(expr, typed.Deref | typed.Index) and expr.method is None
+    ):
+        steps.append(expr)
+        expr = typed.operands(expr)[0]
+    return Part(expr, steps[::-1]) if steps and type(expr) is Call else None
+
+
+def loans(call: Call, types: Types, steps: Sequence[Expr] = ()) -> list[Lending]:
+    """One for each declared parameter. With `steps`, only that part of the result is kept."""
+    signature = declared_signature(call.callee.ty, types)
+    if signature is None:
+        return []
+    kept: Ty | None = signature.output
+    for step in steps:
+        kept = kept and _declared_part(kept, step, types)
+    carried = _names(kept, False) if kept else set()
+    return [_loan(parameter, carried) for parameter in signature.inputs]
+
+
+def _declared_part(whole: Ty, step: Expr, types: Types) -> Ty | None:
+    """None where the signature has a parameter in its place, and so does not show it."""
+    if type(step) is typed.Deref:
+        return whole.pointee if whole.kind == terms.REF or whole.is_box else None
+    if type(step) is not typed.Field:
+        return whole.args[0] if whole.kind in (terms.ARRAY, terms.SLICE) else None
+    if whole.kind == terms.ADT:
+        return terms.substitute(types.fields(whole.head)[step.index], whole.args)
+    return whole.args[step.index] if whole.kind == terms.TUPLE else None
 
 
 def _loan(parameter: Ty, carried: set[Ty]) -> Lending:

@@ -75,8 +75,8 @@ class Extension(Struct):
 
     scope: Scope | None
     rule: Rule
-    let: LetStatement | None  # None in a constant or a static.
-    cause: Span  # The borrow, the `ref` binding or the call that the rule applies to.
+    let: LetStatement | None  # None in a constant or a static, and where no `let` is the reason.
+    cause: Span  # The borrow, the `ref` binding, the call or the use that the rule applies to.
 
 
 class ScopeTree:
@@ -94,6 +94,12 @@ class ScopeTree:
         self.variables: dict[Local, Scope | None] = {}
         self.extensions: dict[Expr, Extension] = {}
         self.super_lets: dict[LetStatement, Extension] = {}  # Only those that are extended.
+        self.holding_blocks: set[Scope] = set()  # They have no rule, but hold a temporary.
+
+    def keep_open(self, scope: Scope) -> None:
+        """Notes that a temporary is extended to `scope`."""
+        if scope.kind == "expression" and scope.rule is None:
+            self.holding_blocks.add(scope)
 
     def entered(self, node: Node) -> Scope | None:
         """The scope that opens at `node`; None under an adjustment, and for a `super let`."""

@@ -28,7 +28,7 @@ _LONGEST_TIMEOUT = 7 * 24 * 3600
 @click.option(
     "--from",
     "before",
-    type=click.Choice(["default", *options.RULES.choices]),
+    type=options.RULES,
     default="default",
     help="The old rule set; by default each crate's own edition.",
 )

@@ -13,6 +13,7 @@ from rvalue.mir.build.builder import Builder
 from rvalue.mir.build.drops import Route
 from rvalue.mir.build.patterns import Binding
 from rvalue.names.definitions import Local
+from rvalue.semantics.binding_order import declaration_order
 from rvalue.source.spans import Span
 from rvalue.types.terms import REF, TUPLE, Ty, ref
 
@@ -86,19 +87,24 @@ def match_one(
     """Go on with the pattern's variables bound, or else take the route."""
     failure = None if otherwise is None else b.drops.entry(otherwise)
     decision = decisions.decide(b, place, span, [(pattern, False)], failure, pattern.span)
-    bind(b, decision.leaves[0], span)
+    bind(b, pattern, decision.leaves[0], span, is_arm=False)
 
 
-def _declare_all(b: Builder, leaves: list[Leaf]) -> None:
-    """The first alternative decides the order in which variables are dropped."""
-    declared = set()
+def _declare_all(b: Builder, whole: Pattern, leaves: list[Leaf], is_arm: bool) -> None:
+    bound: dict[Local, tuple[BindingPattern, Leaf]] = {}
     for leaf in leaves:
         for pattern, _ in leaf.bindings:
-            if pattern.local not in declared:
-                declared.add(pattern.local)
-                variable = _declare(b, pattern)
-                b.locals[variable.local].matched = leaf.matched
-                drop_variable(b, pattern.local, variable)
+            bound.setdefault(pattern.local, (pattern, leaf))
+    order = list(bound)
+    if len(order) > 1:
+        declared = declaration_order(whole, b.family.semantics.rules, is_arm)
+        ranks = {each.local: rank for rank, each in enumerate(declared)}
+        order.sort(key=lambda local: ranks.get(local, len(ranks)))
+    for local in order:
+        pattern, leaf = bound[local]
+        variable = _declare(b, pattern)
+        b.locals[variable.local].matched = leaf.matched
+        drop_variable(b, local, variable)
 
 
 def _bind(b: Builder, binding: Binding, variable: Place) -> None:
@@ -124,8 +130,8 @@ def _promoted_part(b: Builder, place: Place) -> Place:
     return Place(root.local, place.ty, (*root.projections, *place.projections))
 
 
-def bind(b: Builder, leaves: list[Leaf], matched: Span) -> None:
-    _declare_all(b, leaves)
+def bind(b: Builder, pattern: Pattern, leaves: list[Leaf], matched: Span, is_arm: bool) -> None:
+    _declare_all(b, pattern, leaves, is_arm)
     bound = b.new_block() if len(leaves) != 1 else None
     for leaf in leaves:
         b.enter(leaf.entry)
@@ -144,7 +150,7 @@ def bind_guarded(
     """
     assert arm.guard is not None
     span, outside = arm.guard.span, len(b.drops.frames) - 1
-    _declare_all(b, leaves)
+    _declare_all(b, arm.pattern, leaves, is_arm=True)
     variables = {
         each.pattern.local: b.variables[each.pattern.local]
         for leaf in leaves

@@ -67,6 +67,8 @@ def block(b: Builder, expr: typed.Block, destination: Place | None) -> None:
         after = b.new_block()
         b.breakables[expr.target] = Breakable(b.drops.route(after), destination)
     depth = len(b.drops.frames)
+    if b.tree.holding_blocks and b.tree.of[expr] in b.tree.holding_blocks:
+        b.open(b.tree.of[expr])
     for statement in expr.statements:
         if isinstance(statement, typed.LetStatement):
             _let(b, statement)
@@ -210,7 +212,7 @@ def _match(b: Builder, expr: typed.Match, destination: Place | None) -> None:
         depth = len(b.drops.frames)
         b.open(b.tree.of[arm])
         if arm.guard is None:
-            bindings.bind(b, leaves, span)
+            bindings.bind(b, arm.pattern, leaves, span, is_arm=True)
         else:
             bindings.bind_guarded(b, arm, leaves, decision.tested, span)
         values.into_scoped(b, arm.body, destination)

@@ -45,7 +45,7 @@ class Comparison:
         self.second = second
         self.definition = definition
         self.body = first.semantics.body(definition)
-        self.rescoped = rescoped(self.body, second.rules)
+        self.rescoped = rescoped(self.body, second.semantics)
         self._captures_differ = captures_differ(first, second, definition)
         self.recaptured = recaptured(first, second, definition) if self._captures_differ else []
 

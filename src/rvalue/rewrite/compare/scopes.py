@@ -8,7 +8,6 @@ from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.semantics.moved_out import is_emptied
 from rvalue.semantics.queries import BodySemantics, Semantics
-from rvalue.semantics.rule_sets import RuleSet
 from rvalue.semantics.rules import Rule
 from rvalue.semantics.tree import Scope
 from rvalue.types import terms
@@ -52,7 +51,7 @@ def is_borrowed(temporary: Expr, body: BodySemantics) -> bool:
     return use.context == "place" and use.use in ("borrow", "borrow_mut", "move")
 
 
-def rescoped(body: BodySemantics, rules: RuleSet) -> list[Rescoped]:
+def rescoped(body: BodySemantics, theirs: Semantics) -> list[Rescoped]:
     """In written order; without those whose two scopes end with nothing between them."""
     env = body.environment
     candidates = [
@@ -63,8 +62,10 @@ def rescoped(body: BodySemantics, rules: RuleSet) -> list[Rescoped]:
     ]
     if not candidates:
         return []
-    other = BodySemantics(Semantics(body.semantics.inference, rules), body.typed)
-    other.uses, other.promotion = body.uses, body.promotion  # No rule set changes these.
+    other = theirs.of(body.typed.definition, body.semantics.inference)
+    other.uses = body.uses  # No rule set changes these.
+    if other.rules.promotes_as(body.rules):
+        other.promotion = body.promotion
     found = (_compare(each, body, other) for each in candidates)
     return [each for each in found if each is not None]
 
