@@ -8,7 +8,7 @@ from pathlib import Path
 
 from random_programs.generator import generate
 from rvalue.driver.analysis import Analysis
-from rvalue.driver.run import check_first, run_program
+from rvalue.driver.run import Invocation, check_first, run_program
 from rvalue.source.stack import with_deep_stack
 from rvalue.workspace.project import Options, discover_text
 
@@ -110,7 +110,7 @@ def ask_rvalue(batch, edition):
         for message in messages
     )
     output = _Output()
-    run = run_program(analysis, output)
+    run = run_program(analysis, output, Invocation())
     lines = lines_by_seed(output.text)
     if run.status and batch.played:  # One has stopped the run, so the rest get another.
         culprit = list(lines)[-1] if lines else batch.played[0]

@@ -81,9 +81,8 @@ fn parked() { /*parked: waits*/std::thread::park() }
 
 fn files() { std::fs::read("absent").ok(); }
 fn network() { std::net::TcpListener::bind("no address").ok(); }
-fn environment() { std::env::var("HOME").ok(); }
+fn folder() { std::env::current_dir().ok(); }
 fn processes() { std::process::Command::new("").status().ok(); }
-fn threads() { std::thread::spawn(|| ()); }
 fn foreign() { unsafe extern "C" { safe fn getpid() -> i32; } getpid(); }
 fn unwinds() { extern "C" fn inner() { panic!() } inner() }
 fn steps() { loop {} }
@@ -137,9 +136,8 @@ def test_a_deadlock_names_the_rule_and_the_caller():
     [
         ("files", 3, "cannot touch files"),
         ("network", 3, "cannot use the network"),
-        ("environment", 3, "its environment"),
+        ("folder", 3, "cannot touch files"),
         ("processes", 3, "processes"),
-        ("threads", 3, "cannot start threads"),
         ("foreign", 3, "`getpid` is not supported"),
         ("steps", 2, "50,000 steps"),
         ("memory", 2, "--max-memory"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Final, Literal
 
 from msgspec import Struct
@@ -16,14 +16,14 @@ from rvalue.machine.faults import Abort, Fault, LimitReached, Limits, Unsupporte
 from rvalue.machine.run.console import Console, Event, Stream
 from rvalue.names.definitions import Def, DefKind
 from rvalue.names.scopes import VALUES
-from rvalue.source.diagnostics import Diagnostic
+from rvalue.source.diagnostics import Diagnostic, Note
 from rvalue.source.errors import InputError
 from rvalue.types import terms
+from rvalue.workspace.project import Project, discover
 
 if TYPE_CHECKING:
-    from rvalue.machine.run.runtime import Tracing
+    from rvalue.machine.run.runtime import Runtime, Tracing
     from rvalue.workspace.crates import CrateSpec
-    from rvalue.workspace.project import Project
 
 Ending = Literal[
     "exit", "abort", "compile error", "deadlock", "undefined behaviour", "limit", "unsupported"
@@ -36,7 +36,8 @@ class Run(Struct, frozen=True):
     """How a program ended. `status` is what a shell would see from `rvalue run`.
 
     `messages` list what could not be checked, explain its panics, and last say why it did not
-    exit by itself.
+    exit by itself. `seed` repeats the order in which its threads ran, and `schedules` is the
+    number of orders that were tried.
     """
 
     ending: Ending
@@ -45,32 +46,59 @@ class Run(Struct, frozen=True):
     stdout: str = ""
     stderr: str = ""
     trace: Sequence[Event] = ()
+    seed: int = 0
+    schedules: int = 1
+
+
+class Invocation(Struct, frozen=True):
+    """`item` is run instead of `main`. `schedules` seeds are tried, from `seed` on."""
+
+    item: str | None = None
+    tracing: Tracing = "none"
+    limits: Limits = _DEFAULT_LIMITS
+    arguments: Sequence[str] = ()
+    environment: Mapping[str, str] = {}
+    seed: int = 0
+    schedules: int = 1
 
 
 class _Recorder:
     """A console that keeps all that it is told."""
 
-    def __init__(self, stdin: bytes, notes: list[Message]) -> None:
-        self._stdin = io.BytesIO(stdin)
-        self._written = {"stdout": bytearray(), "stderr": bytearray()}
-        self._events: list[Event] = []
-        self._notes = notes
+    def __init__(self, read: Callable[[int], bytes], earlier: bytearray) -> None:
+        """`earlier` is the input that other runs have read already."""
+        self._read = read
+        self._input, self._position = earlier, 0
+        self.log: list[tuple[Stream, bytes] | Event | Diagnostic] = []
 
     def write(self, stream: Stream, data: bytes) -> None:
-        self._written[stream] += data
+        self.log.append((stream, data))
 
     def read(self, limit: int) -> bytes:
-        return self._stdin.read(limit)
+        if self._position == len(self._input):
+            self._input += self._read(limit)
+        data = bytes(self._input[self._position : self._position + limit])
+        self._position += len(data)
+        return data
 
     def event(self, event: Event) -> None:
-        self._events.append(event)
+        self.log.append(event)
 
     def explain(self, note: Diagnostic) -> None:
-        self._notes.append(message_of(note))
+        self.log.append(note)
 
-    def complete(self, run: Run) -> Run:
-        texts = {name: data.decode(errors="replace") for name, data in self._written.items()}
-        return replace(run, messages=[*self._notes, *run.messages], trace=self._events, **texts)
+    def replay(self, console: Console) -> None:
+        for entry in self.log:
+            if isinstance(entry, tuple):
+                console.write(*entry)
+            elif isinstance(entry, Event):
+                console.event(entry)
+            else:
+                console.explain(entry)
+
+    def text(self, stream: Stream) -> str:
+        written = (each[1] for each in self.log if isinstance(each, tuple) and each[0] == stream)
+        return b"".join(written).decode(errors="replace")
 
 
 def limits_of(steps: int | None, memory: int | None, depth: int | None = None) -> Limits:
@@ -86,11 +114,45 @@ def program_crate(project: Project, name: str | None, kind: str = "bin") -> Crat
         if not programs:
             known = f"; there is {names}" if names else ""
             raise InputError(f"no {'binary' if kind == 'bin' else kind} is named `{name}`{known}")
+    elif len(programs) > 1:
+        programs = [each for each in programs if _is_default(each)] or programs
     programs = programs or project.roots
     if len(programs) > 1:
         names = ", ".join(spec.name for spec in programs)
         raise InputError(f"there are several programs; choose one with `--bin`: {names}")
     return programs[0]
+
+
+def _is_default(spec: CrateSpec) -> bool:
+    default = spec.package.default_run if spec.package else None
+    return default is not None and spec.name == default.replace("-", "_")
+
+
+def analyses_to_run(
+    project: Project,
+    spec: CrateSpec,
+    item: str | None,
+    analyse: Callable[[Project, CrateSpec], Analysis],
+) -> list[Analysis]:
+    """The crate, after the members of its workspace that it uses: all have to pass `check_first`.
+
+    If it lacks `item`, that may be a `#[test]`, which is there only when it is built for testing.
+    """
+    analysis = analyse(project, spec)
+    if item is not None and not _named(analysis, item):
+        path = project.file or (spec.package.directory if spec.package else spec.root)
+        options = replace(project.options, target_kinds=("tests",))
+        if spec.package is None:
+            options = replace(project.options, cfg=(*project.options.cfg, "test"))
+        for_tests = discover(path, options, project.cache)
+        candidates = sorted(for_tests.roots, key=lambda each: each.root != spec.root)
+        analyses = (analyse(for_tests, each) for each in candidates)
+        analysis = next((each for each in analyses if _named(each, item)), analysis)
+    used = [each for each in analysis.spec.closure() if each is not analysis.spec]
+    members = [
+        each for each in used if each.package and each.package.workspace and not each.is_proc_macro
+    ]
+    return [*(analyse(analysis.project, each) for each in members), analysis]
 
 
 def check_first(analysis: Analysis) -> tuple[list[Message], list[Message]]:
@@ -99,42 +161,93 @@ def check_first(analysis: Analysis) -> tuple[list[Message], list[Message]]:
     return [m for m in messages if m.is_error], [m for m in messages if m.is_unknown]
 
 
-def record_run(
-    analysis: Analysis, stdin: bytes, item: str | None, tracing: Tracing, limits: Limits
-) -> Run:
-    errors, unknowns = check_first(analysis)
-    if errors:
-        return Run("compile error", 1, errors)
-    recorder = _Recorder(stdin, unknowns)
-    return recorder.complete(run_program(analysis, recorder, item, tracing, limits))
+def record_run(analysis: Analysis, stdin: bytes, invocation: Invocation) -> Run:
+    def analyse(project: Project, spec: CrateSpec) -> Analysis:
+        return analysis if spec is analysis.spec else Analysis(project, spec, rules=analysis.rules)
+
+    project, spec = analysis.project, analysis.spec
+    if invocation.item is None and spec.kind == "lib":
+        spec = program_crate(project, None)
+    analyses, notes = analyses_to_run(project, spec, invocation.item, analyse), []
+    for each in analyses:
+        errors, unknowns = check_first(each)
+        if errors:
+            return Run("compile error", 1, errors)
+        notes += unknowns
+    recorder = _Recorder(io.BytesIO(stdin).read, bytearray())
+    run = run_program(analyses[-1], recorder, invocation)
+    notes += [message_of(each) for each in recorder.log if isinstance(each, Diagnostic)]
+    return replace(
+        run,
+        messages=[*notes, *run.messages],
+        stdout=recorder.text("stdout"),
+        stderr=recorder.text("stderr"),
+        trace=[each for each in recorder.log if isinstance(each, Event)],
+    )
 
 
-def run_program(
-    analysis: Analysis,
-    console: Console,
-    item: str | None = None,
-    tracing: Tracing = "none",
-    limits: Limits = _DEFAULT_LIMITS,
-) -> Run:
-    """For a crate that has passed `check_first`. `item` is a function to run instead of `main`."""
+def run_program(analysis: Analysis, console: Console, invocation: Invocation) -> Run:
+    """For a crate that has passed `check_first`.
+
+    Of several schedules, the console gets the first that does not end in an exit; failing that,
+    the first with a status other than 0; or else the first of all.
+    """
     from rvalue.machine.core import Machine
-    from rvalue.machine.outcomes import ConstantFailed
-    from rvalue.machine.run.guards import Deadlock
-    from rvalue.machine.run.reports import report
     from rvalue.machine.run.runtime import Runtime
 
     items = list(analysis.definitions())
-    main = _entry(analysis, items, item)
-    machine = Machine(analysis.mir, limits)
+    main = _entry(analysis, invocation.item)
+    machine = Machine(analysis.mir, invocation.limits, runs_program=True)
+    arguments = [analysis.spec.name, *invocation.arguments]
+    runtime = Runtime(machine, items, invocation.tracing, arguments, invocation.environment)
+    if invocation.schedules == 1:
+        return _run_once(runtime, main, console, invocation.seed, is_search=False)
+    chosen, earlier = None, bytearray()
+    for tried in range(1, invocation.schedules + 1):
+        recorder = _Recorder(console.read, earlier)
+        run = _run_once(runtime, main, recorder, invocation.seed + tried - 1, is_search=True)
+        if chosen is None or run.ending != "exit" or (run.status and not chosen[0].status):
+            chosen = run, recorder
+        if run.ending != "exit" or len(runtime.scheduler.threads) == 1:
+            break
+    assert chosen is not None
+    run, recorder = chosen
+    recorder.replay(console)
+    if run.ending == "exit":
+        summary = f"no deadlock in {tried:,} schedules; this was the one of `--seed {run.seed}`"
+        if len(runtime.scheduler.threads) == 1:
+            summary = "no deadlock; the program starts no thread, so it has only one schedule"
+        run = replace(run, messages=[*run.messages, Message("note", None, summary)])
+    return replace(run, schedules=tried)
+
+
+def _run_once(runtime: Runtime, main: Def, console: Console, seed: int, is_search: bool) -> Run:
+    from rvalue.machine.outcomes import ConstantFailed
+    from rvalue.machine.run.deadlocks import Deadlock
+    from rvalue.machine.run.reports import report
+
+    fault: Fault
+    status: int | None
     try:
-        return Run("exit", Runtime(machine, console, tracing, items).run(main))
+        status = runtime.run(main, console, seed)
+        if runtime.left_in_deadlock is None:
+            return Run("exit", status, seed=seed)
+        fault = runtime.left_in_deadlock
     except Fault as caught:
-        fault, frames = caught, machine.backtrace(caught)
+        cause = runtime.left_in_deadlock if isinstance(caught, LimitReached) else None
+        fault, status = cause or caught, None
+    frames = runtime.machine.backtrace(fault)
     if isinstance(fault, ConstantFailed):
         root = fault.outcome.root
         if root.diagnostic is not None:
-            return Run("compile error", 1, [message_of(root.diagnostic)])
+            return Run("compile error", 1, [message_of(root.diagnostic)], seed=seed)
         fault = Unsupported(root.unknown.reason if root.unknown else fault.message)
+    diagnostic = report(fault, frames, main)
+    if len(runtime.scheduler.threads) > 1:
+        diagnostic.notes += (Note("note", f"`--seed {seed}` repeats this schedule"),)
+    if status is not None and not is_search:  # As a real process does, it leaves them behind.
+        diagnostic.level = "warning"
+        return Run("exit", status, [message_of(diagnostic)], seed=seed)
     endings: dict[type[Fault], Ending] = {
         Abort: "abort",
         Deadlock: "deadlock",
@@ -143,18 +256,22 @@ def run_program(
         Fault: "undefined behaviour",
     }
     ending = next(ending for kind, ending in endings.items() if isinstance(fault, kind))
-    return Run(ending, _STATUSES.get(ending, 1), [message_of(report(fault, frames, main))])
+    return Run(ending, _STATUSES.get(ending, 1), [message_of(diagnostic)], seed=seed)
 
 
-def _entry(analysis: Analysis, items: Sequence[Def], item: str | None) -> Def:
+def _named(analysis: Analysis, item: str) -> list[Def]:
+    path, items = item.removeprefix("crate::"), list(analysis.definitions())
+    exact = [each for each in items if each.path == path]
+    return exact or [each for each in items if each.path.endswith(f"::{path}")]
+
+
+def _entry(analysis: Analysis, item: str | None) -> Def:
     program, types = analysis.program, analysis.types
     found: Sequence[object]
     if item is None:
         found = [program.lookup.member(program.local.root, "main", VALUES, program.local.root)]
     else:
-        path = item.removeprefix("crate::")
-        found = [each for each in items if each.path == path]
-        found = found or [each for each in items if each.path.endswith(f"::{path}")]
+        found = _named(analysis, item)
     functions = [
         each
         for each in found

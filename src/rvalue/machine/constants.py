@@ -108,6 +108,13 @@ class Constants:
         allocation.initialize = lambda: self._initialize(definition)
         return allocation
 
+    def copy_of(self, static: Def) -> Allocation:
+        """A new and writable allocation with a static's first value."""
+        first = self._holder(self.outcome(static))
+        copy = Allocation(bytes(first.kinds), first.align, static.span)
+        copy.cells = list(first.cells)
+        return copy
+
     def error_in(self, definition: Def) -> Diagnostic | None:
         """Why a body may not be evaluated. Other crates are taken to build."""
         if definition.crate.is_local:

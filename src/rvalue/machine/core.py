@@ -8,7 +8,7 @@ from rvalue.machine.allocations import Pointer
 from rvalue.machine.cells import BOOL, CHAR, F32, F64, POINTER, integer_kind
 from rvalue.machine.constants import Constants
 from rvalue.machine.dynamic import Dynamic
-from rvalue.machine.faults import Frame, Limits, Unsupported
+from rvalue.machine.faults import Fault, Frame, Limits, Unsupported
 from rvalue.machine.functions import Functions
 from rvalue.machine.memory import Memory
 from rvalue.machine.shapes import Array, Bytes, Enum, RecordShape, Scalar, Shape, Wide
@@ -26,7 +26,9 @@ from rvalue.types.terms import Args, Ty
 
 
 class Machine:
-    def __init__(self, mir: Mir, limits: Limits) -> None:
+    def __init__(self, mir: Mir, limits: Limits, runs_program: bool = False) -> None:
+        """Unless it `runs_program`, no value may rest on a layout that is not rustc's."""
+        self.runs_program = runs_program
         self.mir = mir
         self.limits = limits
         self.types = mir.types
@@ -44,6 +46,10 @@ class Machine:
         if ty.flags & (terms.HAS_ALIAS | terms.HAS_OPAQUE):
             ty = self.types.revealed.normalize(terms.erase_all(ty))
         return terms.erase_all(ty)
+
+    def require_exact_layout(self, ty: Ty) -> None:
+        if not self.layouts.is_exact(ty):
+            raise Unsupported(f"the layout that rustc gives `{show(ty)}` is not known")
 
     # Values
 
@@ -107,7 +113,9 @@ class Machine:
     def stack(self) -> list[Frame]:
         return [Frame(site.function, site.span) for site in live_sites()]
 
-    def backtrace(self, error: BaseException) -> list[Frame]:
+    def backtrace(self, error: Fault) -> list[Frame]:
+        if error.frames is not None:
+            return error.frames
         return [Frame(site.function, site.span) for site in sites_of(error)]
 
     def caller_span(self) -> Span:

@@ -1,4 +1,7 @@
-"""Async blocks. One holds its captures and a pointer, null at first, that leads to its `Task`."""
+"""Async blocks. One holds its captures, and a byte that is 0 at first and later its `Task`.
+
+Its locals live in a Python generator, and the room that its layout has for them stays empty.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,7 @@ import contextlib
 from collections.abc import Callable, Generator
 from typing import TYPE_CHECKING, Any, cast
 
-from rvalue.machine.allocations import NOWHERE, Pointer, marker
+from rvalue.machine.allocations import Pointer
 from rvalue.machine.faults import Unwind
 from rvalue.machine.policy import Native
 from rvalue.machine.shapes import RecordShape
@@ -17,7 +20,9 @@ if TYPE_CHECKING:
     from rvalue.machine.linker import Linker
 
 
-class Task:
+class Task(int):
+    """A cell keeps the very object that is stored in it, so this goes wherever the byte goes."""
+
     def __init__(self) -> None:
         self.generator: Generator[None, Pointer | None, Any] | None = None  # Once it is polled.
         self.refusal: str | None = None  # The lang item to panic with, if it may not go on.
@@ -41,12 +46,11 @@ class Task:
 
 def task_of(shape: RecordShape, coroutine: Pointer) -> Task:
     state, offset = shape.placed[-1]
-    holder = state.load(coroutine[0], coroutine[1] + offset)[0]
-    if holder is NOWHERE:
-        holder = marker("coroutine")
-        holder.native = Task()
-        state.store(coroutine[0], coroutine[1] + offset, (holder, 0))
-    return cast(Task, holder.native)
+    task = state.load(coroutine[0], coroutine[1] + offset)
+    if type(task) is not Task:
+        task = Task()
+        state.store(coroutine[0], coroutine[1] + offset, task)
+    return task
 
 
 def owning(shape: RecordShape, coroutine: Any, release: Callable[[], None]) -> Any:

@@ -5,10 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from rvalue.machine.allocations import Pointer, marker
-from rvalue.machine.faults import UndefinedBehavior, Unsupported
-from rvalue.machine.shapes import Scalar, Wide
+from rvalue.machine.faults import UndefinedBehavior
 from rvalue.types import terms
-from rvalue.types.display import show
 from rvalue.types.layout.data import align_up
 from rvalue.types.terms import Ty
 
@@ -40,22 +38,12 @@ class Dynamic:
 
     def metadata_for(self, source: Ty, target: Ty) -> Any:
         """What an unsizing coercion adds to a pointer; None if it is wide already."""
-        if not isinstance(self.machine.shape(source).bare, (Scalar, Wide)):
-            raise Unsupported(f"unsizing `{show(source)}`, which is more than a pointer")
-        while source.kind not in (terms.REF, terms.POINTER):
-            source, target = self._changed_field(source, target)
         if not self.layouts.of(source.pointee).is_sized:
             return None
         source, target = source.pointee, target.pointee
         while target.kind in (terms.ADT, terms.TUPLE):
             source, target = (self.layouts.field_types(each)[-1] for each in (source, target))
         return self.layouts.length(source) if target.kind == terms.SLICE else self.vtable(source)
-
-    def _changed_field(self, source: Ty, target: Ty) -> tuple[Ty, Ty]:
-        if source.kind == terms.PATTERN:
-            return source.args[0], target.args[0]
-        pairs = zip(self.layouts.field_types(source), self.layouts.field_types(target), strict=True)
-        return next(pair for pair in pairs if self.layouts.of(pair[0]).size)
 
     def measure(self, ty: Ty, metadata: Any) -> tuple[int, int]:
         """The size and alignment of a value."""

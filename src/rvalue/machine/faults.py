@@ -38,6 +38,8 @@ class Frame(Struct, frozen=True):
 class Fault(Exception):
     """`span` is set where the position is known better than the backtrace knows it."""
 
+    frames: list[Frame] | None = None  # The backtrace, if it is another thread's.
+
     def __init__(
         self, message: str, labels: tuple[Label, ...] = (), span: Span | None = None
     ) -> None:

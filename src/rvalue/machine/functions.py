@@ -29,6 +29,7 @@ Kind = Literal[
     "constructor",
     "intrinsic",
     "virtual",
+    "reified",  # What a pointer to a `#[track_caller]` function leads to.
     "builtin",  # A trait method that the language implements.
     "glue",  # `drop_in_place`
 ]
@@ -57,7 +58,7 @@ class Function:
     @property
     def tracks_caller(self) -> bool:
         definition, parent = self.definition, self.definition.parent
-        if self.closure is not None:
+        if self.closure is not None or self.kind == "reified":
             return False
         declarations = [definition]
         if parent is not None and parent.kind is DefKind.IMPL:
@@ -132,6 +133,8 @@ class Functions:
         return terms.make(terms.ADT, adt, constructor.args), self.types.variant_index(variant)
 
     def pointer(self, function: Function) -> Pointer:
+        if function.kind == "item" and function.tracks_caller:
+            function = self.intern("reified", function.definition, function.args)
         if function.pointer is None:
             allocation = marker("function")
             allocation.function = function

@@ -100,9 +100,14 @@ def _fields(linker: Linker, ty: Ty, variant: Def | None) -> Plan:
         if (glue := machine.functions.glue(field))
     ]
 
+    packed = machine.types.repr(ty.head).packed if ty.kind == terms.ADT else None
+
     def plan(pointer: Pointer) -> Iterable[Step]:
         for glue, offset, is_sized in fields:
-            if is_sized:
+            if is_sized and packed and machine.shape(glue.args[0]).align > packed:
+                shape = machine.shape(glue.args[0])  # A destructor gets an aligned copy.
+                yield glue, (shape.spill(shape.load(pointer[0], pointer[1] + offset)), 0)
+            elif is_sized:
                 yield glue, (pointer[0], pointer[1] + offset)
             else:
                 at = pointer[1] + machine.dynamic.tail_offset(ty, pointer[2])

@@ -44,8 +44,11 @@ class Linker:
         self.entries = Memo(self._make_entry)
         self.hot: set[Function] = set()  # Called from a loop, and so worth more effort.
         self.ticks: Iterator[object] = iter(())
-        limit = machine.types.program.local.recursion_limit
-        self.max_depth = limit if policy.is_const else machine.limits.depth
+        self.depth = 1  # At which the calls that Python makes begin.
+        local = machine.types.program.local
+        self.max_depth = local.recursion_limit if policy.is_const else machine.limits.depth
+        # In those of the library's functions that take after their caller.
+        self.checks_overflow = policy.is_const or local.spec.cfg.has("overflow_checks")
         memory = machine.memory
         self.helpers: dict[str, Any] = {
             "linker": self,
@@ -90,7 +93,7 @@ class Linker:
             self.ticks, memory.is_const = before
 
     def call(self, function: Function, *values: Any) -> Any:
-        return self.entries[function](1, *values)
+        return self.entries[function](self.depth, *values)
 
     def drop(self, ty: Ty, pointer: Pointer) -> None:
         if glue := self.machine.functions.glue(ty):

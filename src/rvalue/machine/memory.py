@@ -60,7 +60,18 @@ class Memory:
         self._texts: dict[bytes, Allocation] = {}
         self._bases: list[int] = []
         self._placed: list[Allocation] = []
-        self._next_base = 1 << target.pointer_width * 5 // 8
+        self._first_base = self._next_base = 1 << target.pointer_width * 5 // 8
+        self._gap = 1 << max(0, target.pointer_width - 28) // 2  # Between allocations.
+        self._changed: list[tuple[Allocation, bytes, list[Any]]] = []  # Each as it was at first.
+
+    def reset(self) -> None:
+        """Undoes a run: mutable statics have their first values, and nothing has an address."""
+        for allocation, kinds, cells in self._changed:
+            allocation.kinds[:], allocation.cells[:] = kinds, cells
+            allocation.guard()
+        for allocation in self._placed:
+            allocation.base = None
+        self._changed, self._bases, self._placed, self._next_base = [], [], [], self._first_base
 
     # Allocating
 
@@ -104,18 +115,27 @@ class Memory:
                 raise Refused(_POINTER_AS_INTEGER)
             align = max(allocation.align, 16 if allocation.origin == "heap" else 1)
             base = allocation.base = self._next_base + align & -align
-            self._next_base = base + allocation.size
+            self._next_base = base + allocation.size + 2 * self._gap
             self._bases.append(base)
             self._placed.append(allocation)
         return int(base + offset & self.address_mask)
 
     def from_address(self, address: int) -> Pointer:
-        """It gets the provenance of the allocation there, if anyone has seen its address."""
+        """It gets the provenance of the allocation there, if anyone has seen its address.
+
+        An address just outside one, as for indexing from 1, is taken to belong to it.
+        """
         if self._bases and not self.is_const:
-            index = bisect_right(self._bases, address) - 1
-            if index >= 0 and address - self._bases[index] <= self._placed[index].size:
-                return self._placed[index], address - self._bases[index]
+            index = bisect_right(self._bases, address + self._gap) - 1
+            if index >= 0 and address - self._bases[index] <= self._placed[index].size + self._gap:
+                return self._placed[index], address - self._bases[index] & self.address_mask
         return NOWHERE, address
+
+    def same_address(self, left: Pointer, right: Pointer) -> bool:
+        """Of pointers into different allocations. Only known addresses can have been made equal."""
+        if left[0].base is None or right[0].base is None:
+            return False
+        return self.address(left) == self.address(right) and left[2:] == right[2:]
 
     # Checks
 
@@ -168,6 +188,7 @@ class Memory:
             raise UndefinedBehavior("writing to memory that is read-only")
         if allocation.is_guarded:
             if not self.is_const:
+                self._changed.append((allocation, bytes(allocation.kinds), list(allocation.cells)))
                 allocation.readable = allocation.writable = allocation.kinds
             elif not self.in_static:
                 raise Refused("constant accesses mutable global memory")

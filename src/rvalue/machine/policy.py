@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, Final
 
 from msgspec import Struct
 
-from rvalue.machine.allocations import Allocation
+from rvalue.machine.allocations import Allocation, Pointer
+from rvalue.machine.faults import Refused
 from rvalue.machine.functions import Function
 from rvalue.mir.body import Body, Place, Statement, Terminator
 from rvalue.names.definitions import Def
@@ -57,12 +58,15 @@ class Policy:
     def probes(self, function: Function, body: Body) -> Mapping[Statement | Terminator, Probe]:
         return {}
 
-    def constant(self, definition: Def) -> Any:
-        """A value to use instead of a const item's own, or None."""
-        return None
-
     def foreign_static(self, definition: Def) -> Allocation | None:
         return None
+
+    def thread_local(self, static: Def) -> Pointer:
+        """The running thread's own copy of a `#[thread_local]` static."""
+        raise Refused("thread-local statics cannot be accessed at compile-time")
+
+    def before_atomic(self) -> None:
+        """Another thread may run here."""
 
     def overflow(self, linker: Linker, operation: Operation, left: int, right: int) -> None:
         name = f"panic_const_{_PANICS[operation[0]]}_{'by_zero' if operation[3] else 'overflow'}"

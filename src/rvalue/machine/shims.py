@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
 from rvalue.machine.allocations import NOWHERE, Pointer
+from rvalue.machine.compile.unit import Unit
 from rvalue.machine.coroutines import owning, poll
 from rvalue.machine.faults import Unsupported, Unwind, abort_in_cleanup
 from rvalue.machine.functions import Function
 from rvalue.machine.glue import drop_glue
 from rvalue.machine.policy import Native
 from rvalue.machine.shapes import RecordShape, Wide
+from rvalue.machine.sites import FILE_NAME, LineOrigin
 from rvalue.names.definitions import Def
 from rvalue.types import terms
 from rvalue.types.builtin import ASYNC_FN_TRAITS, FN_TRAITS
@@ -18,6 +21,7 @@ from rvalue.types.display import show
 from rvalue.types.terms import Ty
 
 if TYPE_CHECKING:
+    from rvalue.machine.core import Machine
     from rvalue.machine.linker import Linker
 
 
@@ -27,6 +31,10 @@ def make_shim(linker: Linker, function: Function) -> Native:
         return drop_glue(linker, function.args[0])
     if function.kind == "virtual":
         return _virtual(linker, function)
+    if function.kind == "reified":
+        return _reified(
+            linker, machine.functions.intern("item", function.definition, function.args)
+        )
     if function.kind == "constructor":
         ty, variant = machine.functions.constructed(function)
         shape = machine.shape(ty)
@@ -52,21 +60,57 @@ def _virtual(linker: Linker, function: Function) -> Native:
     machine, method, entries = linker.machine, function.definition, linker.entries
     receiver = machine.monomorphic(machine.types.signature(method).inputs[0], function.args)
     is_by_value = receiver.kind == terms.DYN
-    if not is_by_value and type(machine.shape(receiver).bare) is not Wide:
-        raise Unsupported(f"a receiver of type `{show(receiver)}` is not supported")
+    narrow = _narrowing(machine, receiver) if not is_by_value else None
     targets: dict[Pointer, Native] = {}
 
-    def dispatch(depth: int, this: Pointer, *values: Any) -> Any:
-        allocation, offset, vtable = this
+    def dispatch(depth: int, this: Any, *values: Any) -> Any:
+        this, vtable = narrow(this) if narrow else (this[:2], this[2])
         target = targets.get(vtable)
         if target is None:
-            args = (machine.dynamic.concrete(vtable), *function.args[1:])
-            target = targets[vtable] = entries[machine.functions.get(method, args)]
+            found = machine.functions.get(
+                method, (machine.dynamic.concrete(vtable), *function.args[1:])
+            )
+            is_told = function.tracks_caller or not found.tracks_caller
+            target = targets[vtable] = entries[found] if is_told else _reified(linker, found)
         if is_by_value:
-            return target(depth, machine.shape(vtable[0].ty).load(allocation, offset), *values)
-        return target(depth, (allocation, offset), *values)
+            this = machine.shape(vtable[0].ty).load(*this)
+        return target(depth, this, *values)
 
     return dispatch
+
+
+def _narrowing(machine: Machine, receiver: Ty) -> Callable[[Any], tuple[Any, Pointer]] | None:
+    """Takes the vtable out of a receiver that holds more than a pointer. None if it does not."""
+    shape = machine.shape(receiver)
+    if type(shape.bare) is Wide:
+        return None
+    assert isinstance(shape, RecordShape)
+    fields = machine.layouts.field_types(receiver)
+    index = next(
+        n
+        for n, ty in enumerate(fields)
+        if shape.fields[n].size and any(part.kind == terms.DYN for part in terms.parts(ty))
+    )
+    inner = _narrowing(machine, fields[index])
+
+    def narrow(value: Any) -> tuple[Any, Pointer]:
+        parts = list(shape.split(value)[1])
+        parts[index], vtable = inner(parts[index]) if inner else (parts[index][:2], parts[index][2])
+        return shape.build(parts), vtable
+
+    return narrow
+
+
+def _reified(linker: Linker, function: Function) -> Native:
+    """Called through a pointer, a `#[track_caller]` function is told its own place."""
+    stand_in = linker.machine.functions.intern("reified", function.definition, function.args)
+    node = function.definition.written
+    unit = Unit(linker, LineOrigin(stand_in, node.span))
+    call = (
+        f"def function(*values): return {unit.name(linker.entries)}[{unit.name(function)}](*values)"
+    )
+    exec(unit.compile([(call, unit.site)], FILE_NAME), unit.namespace)
+    return cast(Native, unit.namespace["function"])
 
 
 def _call(linker: Linker, callee: Ty, arguments: Ty, is_by_value: bool) -> Native:

@@ -38,11 +38,11 @@ class LineOrigin(Struct, eq=False, gc=False):
         return self.caller.depth + 1 if self.caller else 0
 
 
-def live_sites() -> Iterator[LineOrigin]:
-    """Innermost first."""
+def live_sites(start: FrameType | None = None) -> Iterator[LineOrigin]:
+    """Innermost first. `start` is the top frame of another thread."""
 
     def frames() -> Iterator[tuple[FrameType, int]]:
-        frame: FrameType | None = sys._getframe()
+        frame: FrameType | None = start or sys._getframe()
         while frame is not None:
             yield frame, frame.f_lineno
             frame = frame.f_back

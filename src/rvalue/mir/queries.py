@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rvalue.mir.suspensions import Suspensions
     from rvalue.query.cache import Cache
     from rvalue.semantics.queries import Semantics
+    from rvalue.types.layout.coroutines import SavedLocals
     from rvalue.types.layout.queries import Layouts
 
 T = TypeVar("T")
@@ -40,7 +41,10 @@ class Mir:
     def layouts(self) -> Layouts:
         from rvalue.types.layout.queries import Layouts
 
-        return Layouts(self.types)
+        return Layouts(self.types, self._saved_locals)
+
+    def _saved_locals(self, coroutine: ClosureDef) -> SavedLocals:
+        return self.suspensions(self.elaborated_closure(coroutine)).for_layout
 
     def client(self, make: Callable[[Mir], T]) -> T:
         """`make(self)`, made once: where a check keeps what it learns about the whole crate."""

@@ -13,11 +13,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from rvalue.mir import body as mir
 from rvalue.mir.dataflow import backward, forward, members
 from rvalue.source.spans import Span
+
+if TYPE_CHECKING:
+    from rvalue.types.layout.coroutines import SavedLocals
 
 _ITSELF = 1
 # "part" is a write to a field or an element, which neither needs the old value nor replaces it.
@@ -54,7 +57,18 @@ class Suspensions:
         return sorted({local for point in self.points for local in point.saved})
 
     @cached_property
-    def conflicts(self) -> dict[int, set[int]]:
+    def for_layout(self) -> SavedLocals:
+        from rvalue.types.layout.coroutines import SavedLocals
+
+        place, conflicts = {local: n for n, local in enumerate(self.saved)}, self._conflicts()
+        return SavedLocals(
+            [self._body.locals[local].ty for local in self.saved],
+            [[place[local] for local in point.saved] for point in self.points],
+            [{place[other] for other in conflicts[local]} for local in self.saved],
+            is_exact=not self._body.has_unknowns,
+        )
+
+    def _conflicts(self) -> dict[int, set[int]]:
         """For each saved local, those that need storage at the same time, itself among them."""
         wanted = sum(1 << local for local in self.saved)
         states = {

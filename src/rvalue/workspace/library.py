@@ -25,16 +25,17 @@ _CRATES = {
     "cfg_if": ("core",),
     "std_detect": ("core", "alloc", "cfg_if"),
     "hashbrown": ("core", "alloc"),
-    "std": ("core", "alloc", "cfg_if", "std_detect", "hashbrown"),
+    "libc": ("core",),
+    "std": ("core", "alloc", "cfg_if", "std_detect", "hashbrown", "libc"),
     "proc_macro": ("core", "alloc", "std"),
 }
 # Installations lack the source of these, so small crates of our own stand in for them.
-_STAND_INS = {"hashbrown": "hash_table", "cfg_if": "cfg_if"}
+_STAND_INS = {"hashbrown": "hash_table", "cfg_if": "cfg_if", "libc": "libc"}
 _OLDER_FOLDERS = {"std_detect": "stdarch/crates/std_detect"}
 _BUNDLED = os.path.join(_HERE, "bundled")
 _PUBLIC_CRATES = ("core", "alloc", "std", "proc_macro")
 _UNREAD_DEPENDENCIES = (
-    *("addr2line", "compiler_builtins", "dlmalloc", "libc", "miniz_oxide"),
+    *("addr2line", "compiler_builtins", "dlmalloc", "miniz_oxide"),
     *("object", "panic_abort", "panic_unwind", "rustc_demangle", "rustc_literal_escaper"),
     *("unwind", "wasi", "wasip2", "windows_link", "windows_targets"),
 )

@@ -18,11 +18,25 @@ if TYPE_CHECKING:
 
 @click.command("run")
 @options.path_argument
+@click.argument("arguments", nargs=-1, metavar="[-- ARGS]")
 @click.option("--trace", is_flag=True, help="Show each creation, move and drop, on stderr.")
 @click.option("--trace-drops", is_flag=True, help="The same, for values with a destructor only.")
-@click.option("--item", metavar="PATH", help="Run this function instead of `main`.")
+@click.option("--item", metavar="PATH", help="Run this function or test instead of `main`.")
 @click.option("--bin", "binary", metavar="NAME", help="Which of the package's binaries to run.")
 @click.option("--example", metavar="NAME", help="Run one of the package's examples.")
+@click.option(
+    "--env", multiple=True, metavar="NAME=VALUE", help="Set a variable; none is inherited."
+)
+@click.option(
+    "--seed", type=click.IntRange(0), default=0, metavar="N", help="Order the threads so."
+)
+@click.option(
+    "--schedules",
+    type=click.IntRange(1),
+    default=1,
+    metavar="N",
+    help="Search this many orders of the threads for a deadlock.",
+)
 @options.limit_options
 @click.option("--max-depth", type=click.IntRange(1, 150_000), metavar="N", help="Nested calls.")
 @options.format_option("text", "json")
@@ -32,11 +46,15 @@ if TYPE_CHECKING:
 def command(
     request: Request,
     path: str,
+    arguments: tuple[str, ...],
     trace: bool,
     trace_drops: bool,
     item: str | None,
     binary: str | None,
     example: str | None,
+    env: tuple[str, ...],
+    seed: int,
+    schedules: int,
     max_steps: int | None,
     max_memory: int | None,
     max_depth: int | None,
@@ -45,19 +63,26 @@ def command(
     """Interpret `main`, under any rule set, and watch its values being made, moved and dropped."""
     from rvalue.cli.console import StandardStreams
     from rvalue.driver.messages import Message
-    from rvalue.driver.run import check_first, limits_of, program_crate, run_program
+    from rvalue.driver.run import (
+        Invocation,
+        analyses_to_run,
+        check_first,
+        limits_of,
+        program_crate,
+        run_program,
+    )
 
     if binary and example:
         raise click.UsageError("`--bin` and `--example` cannot be used together")
+    if bad := [each for each in env if each.find("=") < 1]:
+        raise click.UsageError(f"`--env` takes NAME=VALUE, not `{bad[0]}`")
     if example:
-        request.options = replace(request.options, all_targets=True)
+        request.options = replace(request.options, target_names=(("example", example),), target_kinds=("lib",))
     project = request.project(path)
     spec = program_crate(project, binary or example, "example" if example else "bin")
     streams = StandardStreams(request.error_styles, output_format == "json", trace or trace_drops)
-    used = {each.root for each in spec.closure()} - {spec.root}
-    libraries = [request.open(project, each) for each in project.roots if each.root in used]
-    analysis = request.open(project, spec)
-    for each in (*libraries, analysis):
+    analyses = analyses_to_run(project, spec, item, request.open)
+    for each in analyses:
         errors, unknowns = check_first(each)
         request.progress.close()
         for error in errors:
@@ -70,8 +95,10 @@ def command(
             streams.report(Message("note", None, doubt))
     tracing: Tracing = "destructors" if trace_drops else "all" if trace else "none"
     limits = limits_of(max_steps, max_memory, max_depth)
+    environment = dict(each.split("=", 1) for each in env)
+    invocation = Invocation(item, tracing, limits, arguments, environment, seed, schedules)
     try:
-        run = run_program(analysis, streams, item, tracing, limits)
+        run = run_program(analyses[-1], streams, invocation)
     finally:
         streams.flush()
     for message in run.messages:

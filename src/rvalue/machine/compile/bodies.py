@@ -18,7 +18,9 @@ from rvalue.machine.faults import Fault, UndefinedBehavior, Unsupported, as_faul
 from rvalue.machine.functions import Function
 from rvalue.machine.sites import OUTSIDE_LIBRARY, LineOrigin
 from rvalue.mir import body as mir
+from rvalue.names.definitions import DefKind
 from rvalue.source.spans import Span
+from rvalue.types import terms
 from rvalue.types.layout.data import LayoutError
 
 _MAX_LINEAR_CASES = 6
@@ -69,6 +71,7 @@ class BodyCompiler:
             return
         self._chains(head for head in self.usage.chains if not self.body.blocks[head].is_cleanup)
         is_leaf = self.unit.call_count == calls_before and not self.probes
+        is_leaf &= self.policy.is_const or not self.usage.loops  # A thread may give way in a loop.
         if is_leaf and self.is_trusted and self.body.kind == "function":
             self.variables.reuse_allocations()
 
@@ -259,9 +262,15 @@ class BodyCompiler:
     def _checks_overflow(self) -> bool:
         if self.body.kind == "promoted":
             return False
-        if not self.is_trusted or self.body.kind not in ("function", "closure"):
+        owner = self.body.owner
+        if (
+            owner.kind not in (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
+            or self.body.kind == "const block"
+        ):
             return True
-        return self.body.owner.attribute("rustc_inherit_overflow_checks") is not None
+        if owner.attribute("rustc_inherit_overflow_checks") is not None:
+            return self.unit.linker.checks_overflow
+        return owner.crate.spec.cfg.has("overflow_checks")
 
     def _drop(self, drop: mir.Drop) -> None:
         unit, machine = self.unit, self.variables.machine
@@ -269,10 +278,21 @@ class BodyCompiler:
         glue = machine.functions.destructor(ty) if drop.is_shallow else machine.functions.glue(ty)
         if glue is not None:
             found = self.places.find(drop.place)
-            if isinstance(found, Code):
+            if isinstance(found, Code) or self._is_packed(drop.place):
                 value = self.places.read(drop.place)
                 found = Address(unit.call(machine.shape(ty).spill, value), number(0))
             self.calls.invoke(glue, [self.places.pointer(found)])
+
+    def _is_packed(self, place: mir.Place) -> bool:
+        """Then its destructor gets an aligned copy."""
+        types = self.variables.machine.types
+        for length in reversed(range(len(place.projections))):
+            if place.projections[length].kind == mir.DEREF:
+                break
+            ty = self.body.prefix(place, length).ty
+            if ty.kind == terms.ADT and types.repr(ty.head).packed:
+                return self.variables.shape(place.ty).layout.is_sized
+        return False
 
     # Edges
 

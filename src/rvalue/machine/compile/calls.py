@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING
 from rvalue.machine.compile.code import Code
 from rvalue.machine.compile.places import build, field_of, typed
 from rvalue.machine.compile.structure import Node
-from rvalue.machine.faults import UndefinedBehavior, Unsupported
+from rvalue.machine.faults import UndefinedBehavior
 from rvalue.machine.functions import Function
 from rvalue.machine.intrinsics import expand_intrinsic
 from rvalue.machine.shapes import RecordShape
 from rvalue.mir import body as mir
-from rvalue.names.definitions import DefKind
 from rvalue.types import terms
-from rvalue.types.display import show
 from rvalue.types.terms import Ty
+from rvalue.workspace.known.cut_points import MEASURES
 
 if TYPE_CHECKING:
     from rvalue.machine.compile.bodies import BodyCompiler
@@ -47,7 +46,7 @@ class Calls:
         ty = owner.variables.type(call.callee.ty)
         callee = owner.rvalues.operand(call.callee) if ty.kind == terms.FN_PTR else None
         arguments = [owner.rvalues.operand(argument) for argument in call.arguments]
-        if callee is None and self.linker.policy.is_const and not owner.is_trusted:
+        if callee is None and not owner.is_trusted:
             self._refuse_to_guess(ty)
         self._is_worth_inlining = call.target is not None and unit.is_hot
         try:
@@ -105,15 +104,10 @@ class Calls:
         ]
 
     def _refuse_to_guess(self, callee: Ty) -> None:
-        """A program that runs needs only some layout, but a constant has to have rustc's."""
-        if callee.kind != terms.FN_DEF or not callee.head.crate.is_library:
-            return
-        function, parent = callee.head, callee.head.parent
-        is_layout = parent.kind is DefKind.IMPL and function.module.name == "layout"
-        if is_layout or function.name.startswith(("size_of", "align_of")):
+        """A program runs with any layout, but may not be told a size that is not rustc's."""
+        if callee.kind == terms.FN_DEF and callee.head in MEASURES:
             for ty in callee.args:
-                if not self.machine.layouts.is_rustcs(ty):
-                    raise Unsupported(f"the layout that rustc gives `{show(ty)}` is not known")
+                self.machine.require_exact_layout(ty)
 
     def _emit(self, callee: str, arguments: Sequence[Code]) -> Code:
         self.unit.call_count += 1

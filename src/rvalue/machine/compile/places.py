@@ -168,6 +168,8 @@ class Places:
         layouts, metadata = self.machine.layouts, None
         if step.kind == FIELD:
             layout = layouts.of(ty)
+            if base.claim is not None and not self.machine.runs_program:
+                self.machine.require_exact_layout(ty)  # The offset could be told from a pointer.
             if step.variant is not None and layout.variants:
                 layout = layout.variants[self.machine.types.variant_index(step.variant)]
             distance = number(layout.offsets[step.index])

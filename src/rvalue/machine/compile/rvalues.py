@@ -6,11 +6,10 @@ from typing import Any, cast
 
 from msgspec.structs import replace
 
-from rvalue.machine.allocations import NOWHERE
 from rvalue.machine.cells import BOOL, BYTE
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number
-from rvalue.machine.compile.places import Places, build, typed
+from rvalue.machine.compile.places import Places, build, field_of, typed
 from rvalue.machine.faults import Unsupported
 from rvalue.machine.shapes import Bytes, Enum, Scalar, Shape, Wide, repeat, store_repeated
 from rvalue.mir import body as mir
@@ -61,6 +60,9 @@ class Rvalues:
             if self._enforce_validity and operand.place.projections:
                 return self._read_at_operand(operand)
             return self.places.read(operand.place)
+        if type(operand) is mir.StaticRef and operand.definition.attribute("thread_local"):
+            own = self.unit.linker.policy.thread_local
+            return self.unit.call(own, self.unit.constant(operand.definition))
         shape = self.variables.shape(operand.ty)
         return typed(self.unit, self.unit.constant(self.constant(operand)), shape)
 
@@ -86,8 +88,6 @@ class Rvalues:
         if type(operand) is mir.Const:
             return self._literal(operand.value, variables.type(operand.ty))
         if type(operand) is mir.NamedConst:
-            if (value := self.unit.linker.policy.constant(operand.definition)) is not None:
-                return value
             args = tuple([variables.type(arg) for arg in operand.args])
             return constants.value(constants.outcome(operand.definition, args, operand.span))
         if type(operand) is mir.InlineConst:
@@ -195,7 +195,7 @@ class Rvalues:
             field = self.variables.shape(value.operands[0].ty)
             return self._apply(shape.holding, unit.constant(field), fields[0])
         if ty.kind == terms.COROUTINE:
-            fields.append(unit.constant((NOWHERE, 0)))
+            fields.append(number(0))
         is_enum = value.variant is not None and value.variant.kind is DefKind.VARIANT
         variant = (
             self.machine.types.variant_index(value.variant) if value.variant and is_enum else 0
@@ -219,6 +219,7 @@ class Rvalues:
 
     def _offset_of(self, ty: Ty, indices: list[int]) -> int:
         layouts, offset, steps = self.machine.layouts, 0, iter(indices)
+        self.machine.require_exact_layout(ty)
         for index in steps:
             layout, variant = layouts.of(ty), None
             if layout.variants:
@@ -235,11 +236,19 @@ class Rvalues:
             if ty.kind in _POINTERS and name not in ("==", "!="):
                 rank = self.machine.dynamic.rank
                 left, right = self.unit.call(rank, left), self.unit.call(rank, right)
+            elif ty.kind in _POINTERS:
+                return self._same_pointer(left, right, name == "==")
             return arithmetic.compare(left, name, right)
         if ty.kind == terms.FLOAT:
             size = self.machine.shape(ty).size
             return arithmetic.float_operation(self.unit, name, left, right, size)
         return arithmetic.bitwise(name, left, right, self.machine.integer(ty))
+
+    def _same_pointer(self, left: Code, right: Code, is_wanted: bool) -> Code:
+        left, right = self.unit.atom(left), self.unit.atom(right)
+        slowly = self.unit.name(self.machine.memory.same_address)
+        same = f"({{0}} == {{1}} if {{0}}[0] is {{1}}[0] else {slowly}({{0}}, {{1}}))"
+        return derive(same if is_wanted else f"(not {same})", left, right, range=(0, 1))
 
     def _cast(self, kind: mir.CastKind, operand: Code, source: Ty, target: Ty) -> Code:
         unit, machine = self.unit, self.machine
@@ -255,13 +264,29 @@ class Rvalues:
             address = arithmetic.wrap(operand, machine.integer(terms.usize))
             return unit.call(machine.memory.from_address, address)
         if kind == "unsize":
-            metadata = machine.dynamic.metadata_for(source, target)
-            if metadata is None:
-                return operand
-            return unit.tuple_of([*unit.unpack(operand, 2), unit.constant(metadata)])
+            return self._unsize(operand, source, target)
         if kind == "pointer" and _is_wide(machine.shape(source)) > _is_wide(machine.shape(target)):
             return unit.tuple_of(unit.unpack(operand, 3)[:2])
         return operand
+
+    def _unsize(self, value: Code, source: Ty, target: Ty) -> Code:
+        """The pointer may lie in a struct, as in a `Ref` or a `Box` with an allocator."""
+        unit, machine = self.unit, self.machine
+        if source is target or not machine.shape(target).size:
+            return value
+        if source.kind == terms.PATTERN:
+            return self._unsize(value, source.args[0], target.args[0])
+        if source.kind in (terms.REF, terms.POINTER):
+            metadata = machine.dynamic.metadata_for(source, target)
+            if metadata is None:
+                return value
+            return unit.tuple_of([*unit.unpack(value, 2), unit.constant(metadata)])
+        value, shape = value if value.parts else unit.atom(value), machine.shape(source)
+        pairs = zip(*map(machine.layouts.field_types, (source, target)), strict=True)
+        fields = [
+            self._unsize(field_of(unit, value, shape, n), *each) for n, each in enumerate(pairs)
+        ]
+        return build(unit, machine.shape(target), fields)
 
     def _convert(self, operand: Code, source: Ty, target: Ty) -> Code:
         machine, unit = self.machine, self.unit

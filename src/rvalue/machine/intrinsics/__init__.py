@@ -21,7 +21,12 @@ _FAMILIES = (language, numbers, pointers)  # Each enters its own into the table.
 def expand_intrinsic(calls: Calls, function: Function, arguments: Sequence[Code]) -> Code | None:
     name = intrinsic_name(function.definition)
     expansion = EXPANSIONS.get(name)
-    return expansion(IntrinsicCall(calls, function, name), *arguments) if expansion else None
+    if name.startswith("atomic_") and not calls.linker.policy.is_const:
+        calls.unit.call_count += 1  # Another thread may enter the same function meanwhile.
+        calls.unit.call(calls.linker.policy.before_atomic)
+    use = IntrinsicCall(calls, function, name)
+    use.require_exact_layouts()
+    return expansion(use, *arguments) if expansion else None
 
 
 def is_supplied(intrinsic: Def) -> bool:

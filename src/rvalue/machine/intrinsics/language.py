@@ -42,7 +42,7 @@ def _checks_preconditions(use: IntrinsicCall) -> Code:
 
 @intrinsic("overflow_checks")
 def _checks_overflow(use: IntrinsicCall) -> Code:
-    return number(1)
+    return number(use.calls.linker.checks_overflow)
 
 
 @intrinsic("abort")

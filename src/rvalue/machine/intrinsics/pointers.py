@@ -1,4 +1,4 @@
-"""Intrinsics for pointers and the memory behind them. There is one thread, so atomics are plain."""
+"""Intrinsics for pointers and memory. One thread runs at a time, so atomics are plain."""
 
 from __future__ import annotations
 

@@ -10,6 +10,7 @@ from rvalue.machine.compile.places import Address
 from rvalue.machine.faults import UndefinedBehavior
 from rvalue.machine.functions import Function
 from rvalue.machine.shapes import Shape
+from rvalue.types import terms
 from rvalue.types.integers import Integer
 
 if TYPE_CHECKING:
@@ -19,6 +20,14 @@ if TYPE_CHECKING:
 Expansion = Callable[..., Code]
 E = TypeVar("E", bound=Expansion)
 
+_BLIND_TO_LAYOUT = (
+    "needs_drop",
+    "type_name",
+    "type_id",
+    "forget",
+    "black_box",
+    "const_eval_select",
+)
 EXPANSIONS: dict[str, Expansion] = {}
 
 
@@ -44,6 +53,14 @@ class IntrinsicCall:
         self.function = function
         self.name = name
         self.types = [arg for arg in function.args if not arg.is_region]
+
+    def require_exact_layouts(self) -> None:
+        """Any intrinsic may let a constant see the size of its types, or of what they point to."""
+        if not self.machine.runs_program and self.name not in _BLIND_TO_LAYOUT:
+            for ty in self.types:
+                self.machine.require_exact_layout(
+                    ty.pointee if self.name == "offset" and ty.kind == terms.POINTER else ty
+                )
 
     @property
     def shape(self) -> Shape:

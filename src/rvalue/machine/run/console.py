@@ -20,7 +20,7 @@ class Event(Struct, frozen=True):
     A value without a destructor is not dropped: it comes to its "end". `name` is None for a
     temporary, and `value` where it would say no more than the type does. `rule` is the Rust
     Reference's identifier, and `reason` says the same in a few words. `depth` counts the calls of
-    the user's functions that are under way.
+    the user's functions that are under way. Threads are numbered as they start, from 0.
     """
 
     action: Action
@@ -36,6 +36,7 @@ class Event(Struct, frozen=True):
     unwinding: bool
     function: str
     depth: int
+    thread: int = 0
 
 
 class Console(Protocol):

@@ -11,6 +11,7 @@ from rvalue.machine.allocations import NULL, Pointer
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
 from rvalue.machine.run import heap
+from rvalue.names.attributes import string_value
 from rvalue.types import floats, terms
 from rvalue.types.terms import Ty
 
@@ -46,8 +47,9 @@ _POLES: Final = {"log": (0,), "log1p": (-1,), "atanh": (-1, 1), "tgamma": (0,)}
 
 def foreign_function(runtime: Runtime, function: Function) -> Native | Function | None:
     """None also where the declaration has other types than C's function."""
-    name = function.definition.name
-    if exported := runtime.exports.get(name):
+    definition = function.definition
+    name = string_value(definition.attribute("link_name")) or definition.name
+    if not definition.crate.is_library and (exported := runtime.symbols.definition_of(definition)):
         return runtime.machine.functions.get(exported)
     signature = runtime.machine.types.signature(function.definition)
     kinds = "".join(_letter(runtime.machine.monomorphic(ty)) for ty in signature.args)

@@ -12,14 +12,17 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Final
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from rvalue.machine.allocations import Allocation, Pointer
 from rvalue.machine.faults import Fault
 from rvalue.machine.functions import Function
+from rvalue.machine.run.scheduler import Holding, Thread
 from rvalue.machine.run.steps import Step, Watcher, written_by_user
 from rvalue.machine.values import View
 from rvalue.mir import body as mir
 from rvalue.names.definitions import DefKind
+from rvalue.query.memo import query
 from rvalue.semantics.rules import rule_named
 from rvalue.source.diagnostics import Diagnostic, Label, Note
 from rvalue.source.spans import Span
@@ -27,16 +30,12 @@ from rvalue.types import terms
 from rvalue.types.display import show
 from rvalue.types.layout.data import LayoutError
 from rvalue.types.terms import Ty
+from rvalue.workspace.known.cut_points import CELL_PANICS, GUARDS, LENDING_CALLS, LOCKS
 
 if TYPE_CHECKING:
     from rvalue.machine.run.runtime import Runtime
 
 _MAX_SEARCHED: Final = 100_000
-_CELL_PANICS: Final = ("panic_already_borrowed", "panic_already_mutably_borrowed")
-
-
-class Deadlock(Fault):
-    notes: tuple[Note, ...] = ()
 
 
 class _Holder(Struct):
@@ -44,15 +43,17 @@ class _Holder(Struct):
     ty: Ty
     made: Span
     end: Span | None
+    thread: Thread | None = None
 
 
 class Guards:
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
         self._machine = runtime.machine
-        self._may_hold: dict[Ty, bool] = {}
+        self.reset()
+
+    def reset(self) -> None:
         self._holders: dict[Allocation, _Holder] = {}
-        self._travelling: Span | None = None  # Where the guard that was moved last was made.
         self._given: dict[Pointer, tuple[Span, Span]] = {}  # By lock: made, and handed over.
         self._explanation: Diagnostic | None = None
 
@@ -85,13 +86,13 @@ class Guards:
                 yield whole, self._forget
 
     def _arrive(self, holder: _Holder, is_handed_on: bool, at: Pointer) -> None:
-        if is_handed_on and self._travelling is not None:
-            holder = _Holder(holder.declaration, holder.ty, self._travelling, holder.end)
-        self._holders[at[0]] = holder
+        thread = self._runtime.scheduler.current
+        made = (is_handed_on and thread.travelling) or holder.made
+        self._holders[at[0]] = replace(holder, made=made, thread=thread)
 
     def _leave(self, is_whole: bool, at: Pointer) -> None:
         holder = self._holders.pop(at[0], None) if is_whole else self._holders.get(at[0])
-        self._travelling = holder.made if holder else None
+        self._runtime.scheduler.current.travelling = holder.made if holder else None
 
     def _forget(self, at: Pointer) -> None:
         self._holders.pop(at[0], None)
@@ -102,13 +103,16 @@ class Guards:
                 if is_inline:
                     self._given[lock] = holder.made, call
 
+    @query
     def _holds(self, ty: Ty) -> bool:
-        found = self._may_hold.get(ty)
-        if found is None:
-            self._may_hold[ty] = False  # For a type that contains itself.
-            found = _is_guard(ty) or any(map(self._holds, self._owned_types(ty)))
-            self._may_hold[ty] = found
-        return found
+        pending, seen = [ty], {ty}
+        for part in pending:
+            if _is_guard(part):
+                return True
+            fresh = set(self._owned_types(part)) - seen
+            pending += fresh
+            seen |= fresh
+        return False
 
     def _owned_types(self, ty: Ty) -> Iterable[Ty]:
         types = self._machine.types
@@ -141,37 +145,45 @@ class Guards:
                     pending += [(each, is_inline) for each in _parts(view)]
 
     def _locks(self, guard: View) -> Iterator[Pointer]:
-        """A guard refers to the raw lock, or to a `Mutex` or `RwLock` with that as `inner`."""
-        machine = self._machine
-        for field in guard.fields():
-            if field.ty.kind == terms.REF:
-                pointee, (allocation, offset, *_) = field.ty.pointee, field.value
-                names = machine.types.field_names(pointee.head) if pointee.kind == terms.ADT else ()
-                if "data" in names and "inner" in names:
-                    offset += machine.layouts.of(pointee).offsets[names.index("inner")]
-                yield allocation, offset
-            elif field.ty.kind == terms.ADT and field.ty.head.name.startswith("BorrowRef"):
-                yield from self._locks(field)
+        names = self._machine.types.field_names(guard.ty.head)
+        for name, field in zip(names, guard.fields(), strict=True):
+            if name == GUARDS.get(guard.ty.head):
+                is_nested = field.ty.kind != terms.REF
+                yield from self._locks(field) if is_nested else [self._lock_in(field.target())]
 
-    def _account(self, lock: Pointer) -> tuple[tuple[Label, ...], tuple[Note, ...]]:
-        """Of the oldest guard on a lock."""
-        given = self._given.get(lock)
+    def _lock_in(self, whole: View) -> Pointer:
+        assert whole.place is not None
+        allocation, offset = whole.place[:2]
+        names = self._machine.types.field_names(whole.ty.head)
+        if (name := LOCKS.get(whole.ty.head)) in names:
+            offset += self._machine.layouts.of(whole.ty).offsets[names.index(name)]
+        return allocation, offset
+
+    def account(
+        self, lock: Pointer, holding: Holding, waiter: Thread
+    ) -> tuple[tuple[Label, ...], tuple[Note, ...]]:
+        """Of the oldest guard that a thread has on a lock."""
+        given, owner = self._given.get(lock), holding.thread
+        whose = "the first" if owner is waiter or owner is None else f"{owner.title}'s"
         for allocation, holder in self._holders.items():
             view = self._machine.view_at(holder.ty, (allocation, 0))
-            for found, ty, is_inline in self._search(view, True):
+            for found, ty, is_inline in self._search(view, True) if holder.thread is owner else ():
                 if found == lock:
-                    return _describe(holder, ty, given[0] if given and not is_inline else None)
-        if given is None:
-            return self._lending_call(), (Note("note", "the guard is held by the library"),)
-        made, call = (span.call_site() for span in given)
-        return (Label(made, "a guard was made here"), Label(call, "and given away here")), ()
+                    made = given[0] if given and not is_inline else holder.made
+                    return _describe(holder, f"{whose} guard, a `{show(ty)}`,", made)
+        if given is not None and (holding.since is None or _overlap(given[0], holding.since)):
+            made, call = (span.call_site() for span in given)
+            return (Label(made, "a guard was made here"), Label(call, "and given away here")), ()
+        if holding.since is not None:
+            return (Label(holding.since.call_site(), f"{whose} guard was taken here"),), ()
+        return self._lending_call(), (Note("note", "the guard is held by the library"),)
 
     def _lending_call(self) -> tuple[Label, ...]:
         """A thread local's `with_borrow` keeps a guard while it calls a closure."""
         calls = [
             outer.span
             for inner, outer in pairwise(self._machine.stack())
-            if inner.function.definition.name.startswith("with_borrow")
+            if inner.function.definition in LENDING_CALLS
             and not outer.function.definition.crate.is_library
             and outer.span is not self._runtime.user_span()
         ]
@@ -179,27 +191,21 @@ class Guards:
 
     # Conflicts
 
-    def deadlock(self, lock: Pointer) -> Deadlock:
-        labels, notes = self._account(lock)
-        fault = Deadlock("this thread already holds the lock, and would wait forever", labels)
-        fault.notes = notes
-        return fault
-
     def cell_watchers(self, function: Function, body: mir.Body) -> Iterator[tuple[Step, Watcher]]:
         """For `RefCell::borrow` and `borrow_mut`, which are about to panic."""
         for block in body.blocks:
             call = block.terminator
             if type(call) is not mir.Call or call.callee.ty.kind != terms.FN_DEF:
                 continue
-            if call.callee.ty.head.name in _CELL_PANICS:
+            if call.callee.ty.head in CELL_PANICS:
                 cell = body.place(1).deref(body.locals[1].ty.pointee)
                 ty = self._machine.monomorphic(cell.ty, function.args)
                 yield Step("drop", call, cell, call.span), partial(self._refuse_borrow, ty)
 
     def _refuse_borrow(self, ty: Ty, cell: Pointer) -> None:
-        machine, span = self._machine, self._runtime.user_span()
-        flag = machine.layouts.of(ty).offsets[machine.types.field_names(ty.head).index("borrow")]
-        labels, notes = self._account((cell[0], cell[1] + flag))
+        span, thread = self._runtime.user_span(), self._runtime.scheduler.current
+        flag = self._lock_in(self._machine.view_at(ty, cell))
+        labels, notes = self.account(flag, Holding(thread, None), thread)
         if span is not None:
             message = "an earlier borrow of this `RefCell` is still alive"
             label = "borrowed again here"
@@ -212,9 +218,12 @@ class Guards:
 
 
 def _is_guard(ty: Ty) -> bool:
-    if ty.kind != terms.ADT or not ty.head.crate.is_library:
-        return False
-    return ty.head.attribute("must_not_suspend") is not None
+    return ty.kind == terms.ADT and ty.head in GUARDS
+
+
+def _overlap(first: Span, second: Span) -> bool:
+    first, second = first.call_site(), second.call_site()
+    return first.file is second.file and first.start < second.end and second.start < first.end
 
 
 def _may_keep(call: mir.Call, holders: set[int]) -> bool:
@@ -232,12 +241,12 @@ def _parts(view: View) -> list[View]:
 
 
 def _describe(
-    holder: _Holder, guard: Ty, made: Span | None
+    holder: _Holder, guard: str, made: Span
 ) -> tuple[tuple[Label, ...], tuple[Note, ...]]:
     declaration = holder.declaration
     variable = declaration.variable
     name = f"`{variable.name}`" if variable and not variable.span.is_desugaring else None
-    labels = [Label(made or holder.made, f"the first guard, a `{show(guard)}`, was made here")]
+    labels = [Label(made, f"{guard} was made here")]
     if holder.end is not None:
         with_name = f", with {name}" if name else ""
         end = written_by_user(holder.end).last_character()

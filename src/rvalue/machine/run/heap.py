@@ -9,7 +9,7 @@ from rvalue.machine.allocations import NULL, Allocation, Pointer
 from rvalue.machine.faults import Abort, UndefinedBehavior
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
-from rvalue.machine.run.shims import cut, cut_with, nothing
+from rvalue.machine.run.shims import shim, shim_maker
 from rvalue.machine.shapes import Enum
 from rvalue.source.diagnostics import Label
 from rvalue.types import terms
@@ -78,7 +78,7 @@ def _alignment_reader(runtime: Runtime, ty: terms.Ty) -> Callable[[int], int]:
     return (lambda index: 1 << index) if is_index else int
 
 
-@cut_with(*[f"alloc::alloc::__rust_{name}" for name in _METHODS])
+@shim_maker("global allocator")
 def _global_allocator(runtime: Runtime, function: Function) -> Native:
     name = function.definition.name.removeprefix("__rust_")
     position = 1 if name.startswith("alloc") else 2
@@ -95,13 +95,13 @@ def _global_allocator(runtime: Runtime, function: Function) -> Native:
 
 def _chosen_allocator(runtime: Runtime, name: str) -> Callable[..., Any] | None:
     """The method of the program's `#[global_allocator]`, if it has one."""
-    static = runtime.global_allocator
+    static = runtime.symbols.global_allocator
     if static is None:
         return None
     machine, position = runtime.machine, 0 if name.startswith("alloc") else 1
     ty = machine.monomorphic(machine.types.type_of(static))
-    method = runtime.function(f"core::alloc::global::GlobalAlloc::{name}", ty)
-    make_layout = runtime.method("core::alloc::layout::Layout", "from_size_align_unchecked")
+    method = machine.functions.get(runtime.item("GlobalAlloc").members(name)[0], (ty,))
+    make_layout = runtime.function("make_layout")
 
     def call(_: Runtime, *arguments: Any) -> Any:
         layout = runtime.linker.call(make_layout, *arguments[position : position + 2])
@@ -112,7 +112,7 @@ def _chosen_allocator(runtime: Runtime, name: str) -> Callable[..., Any] | None:
     return call
 
 
-@cut_with(*[f"std::*::<System as GlobalAlloc>::{name}" for name in _METHODS])
+@shim_maker("system allocator")
 def _system_allocator(runtime: Runtime, function: Function) -> Native:
     machine, name = runtime.machine, function.definition.name
     position = 0 if name.startswith("alloc") else 1
@@ -129,9 +129,6 @@ def _system_allocator(runtime: Runtime, function: Function) -> Native:
     return call
 
 
-@cut("alloc::alloc::__rust_alloc_error_handler")
+@shim("out of memory")
 def _out_of_memory(runtime: Runtime, size: int, _: int) -> None:
     raise Abort(f"memory allocation of {size} bytes failed")
-
-
-cut("alloc::alloc::__rust_no_alloc_shim_is_unstable_v2")(nothing)

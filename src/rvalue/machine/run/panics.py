@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-from functools import cache
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from msgspec.structs import replace
+
 from rvalue.machine.allocations import Pointer, marker
-from rvalue.machine.compile.functions import compile_function
-from rvalue.machine.faults import Abort, Unsupported, Unwind
+from rvalue.machine.faults import Abort, Unwind
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
-from rvalue.machine.run.shims import cut, cut_with
+from rvalue.machine.run.shims import shim, shim_maker
 from rvalue.machine.values import View
+from rvalue.names.attributes import string_value
+from rvalue.names.definitions import Def
+from rvalue.syntax.tokens import Group
 from rvalue.types import terms
 
 if TYPE_CHECKING:
     from rvalue.machine.run.runtime import Runtime
 
-_PANICKING = "std::panicking"
 
-
-@cut_with("core::panicking::*::panic_impl")
+@shim_maker("panic handler")
 def _handler(runtime: Runtime, _: Function) -> Function:
-    try:
-        return runtime.function(f"{_PANICKING}::panic_handler")
-    except Unsupported:
-        return runtime.function(f"{_PANICKING}::begin_panic_handler")
+    return runtime.function("panic_handler")
 
 
-@cut_with(f"{_PANICKING}::default_hook")
+@shim_maker("default hook")
 def _default_hook(runtime: Runtime, function: Function) -> Native:
     machine = runtime.machine
     ty = machine.monomorphic(machine.types.signature(function.definition).inputs[0])
@@ -42,9 +40,10 @@ def _default_hook(runtime: Runtime, function: Function) -> Native:
         location = field(info, "location").target()
         file = machine.memory.text(field(location, "filename", "file").value)
         line, column = field(location, "line").scalar, field(location, "col").scalar
-        as_text = runtime.function(f"{_PANICKING}::payload_as_str")
+        as_text = runtime.function("payload_as_str")
         message = machine.memory.text(runtime.linker.call(as_text, field(info, "payload").value))
-        text = f"\nthread 'main' panicked at {file}:{line}:{column}:\n{message}\n"
+        name = runtime.scheduler.current.name or "<unnamed>"
+        text = f"\nthread '{name}' panicked at {file}:{line}:{column}:\n{message}\n"
         runtime.console.write("stderr", text.encode())
         if note := runtime.guards.explanation():
             runtime.console.explain(note)
@@ -53,43 +52,43 @@ def _default_hook(runtime: Runtime, function: Function) -> Native:
     return hook
 
 
-@cut(f"{_PANICKING}::__rust_start_panic")
+@shim("start unwinding")
 def _start(runtime: Runtime, payload: Pointer) -> NoReturn:
     concrete = runtime.machine.dynamic.concrete(payload[2])
-    take = runtime.function("core::panic::PanicPayload::take_box", concrete)
+    take = runtime.function("take_box", concrete)
     runtime.guards.explanation()  # A hook of the program's own has had no use for it.
     raise Unwind(runtime.linker.call(take, payload[:2]))
 
 
-@cut("*::intrinsics::catch_unwind")
+@shim("catch")
 def _catch(runtime: Runtime, attempt: Pointer, data: Pointer, recover: Pointer) -> int:
     try:
-        runtime.linker.behind(attempt)(1, data)
+        runtime.linker.behind(attempt)(runtime.linker.depth, data)
     except Unwind as panic:
         exception = marker("panic")
         exception.native = panic.payload
     else:
         return 0
-    runtime.linker.behind(recover)(1, data, (exception, 0))
+    runtime.linker.behind(recover)(runtime.linker.depth, data, (exception, 0))
     return 1
 
 
-@cut(f"{_PANICKING}::__rust_panic_cleanup")
+@shim("take payload")
 def _payload(runtime: Runtime, exception: Pointer) -> Pointer:
     payload: Pointer = exception[0].native
     return payload
 
 
-@cut("std::process::abort")
+@shim("abort")
 def _abort(runtime: Runtime) -> NoReturn:
     raise Abort("the program aborted")
 
 
-@cut_with("std::sys::stdio::*::<Stderr as Write>::write")
+@shim_maker("last words")
 def _last_words(runtime: Runtime, function: Function) -> Function:
     """The library writes here, past the lock, just before it aborts."""
-    lock = terms.make(terms.ADT, runtime.item("std::io::stdio::StderrLock"), (terms.erased,))
-    return runtime.function("std::io::Write::write", lock)
+    lock = terms.make(terms.ADT, runtime.item("StderrLock"), (terms.erased,))
+    return runtime.function("write", lock)
 
 
 def without_unwinding(runtime: Runtime, function: Function) -> Native | None:
@@ -100,22 +99,39 @@ def without_unwinding(runtime: Runtime, function: Function) -> Native | None:
     abi = machine.types.signature(definition).head.abi
     if abi == "Rust" or abi.endswith("-unwind"):
         return None
-    entry = cache(
-        lambda: compile_function(runtime.linker, function, machine.functions.body(function))
-    )
+    original = runtime.original(function)
 
     def call(*arguments: Any) -> Any:
         try:
-            return entry()(1, *arguments)
+            return original(*arguments)
         except Unwind:
             raise Abort("panic in a function that cannot unwind") from None
 
     return call
 
 
+def is_as_expected(runtime: Runtime, test: Def, panic: Unwind | None) -> bool:
+    """For a test that is marked `#[should_panic]`. If not, it says why."""
+    attribute = test.attribute("should_panic")
+    assert attribute is not None
+    inner = attribute.trees[0] if attribute.trees else None
+    if isinstance(inner, Group):  # `(expected = "text")`
+        attribute = replace(attribute, trees=inner.trees[1:])
+    expected, complaint = string_value(attribute), None
+    if panic is None:
+        complaint = "the test did not panic, as it should"
+    elif expected is not None:
+        message = runtime.linker.call(runtime.function("payload_as_str"), panic.payload)
+        if expected not in runtime.machine.memory.text(message):
+            complaint = f"the test's panic does not say {expected!r}"
+    if complaint:
+        runtime.console.write("stderr", f"note: {complaint}\n".encode())
+    return complaint is None
+
+
 def discard(runtime: Runtime, panic: Unwind) -> None:
     """What catching a panic does, for one that has left `main`."""
-    runtime.linker.call(runtime.function(f"{_PANICKING}::panic_count::decrease"))
+    runtime.linker.call(runtime.function("decrease_panic_count"))
     try:
         runtime.linker.drop(runtime.machine.dynamic.concrete(panic.payload[2]), panic.payload[:2])
     except Unwind:

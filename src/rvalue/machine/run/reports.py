@@ -14,8 +14,8 @@ from rvalue.machine.faults import (
     UndefinedBehavior,
     Unsupported,
 )
-from rvalue.machine.run.guards import Deadlock
-from rvalue.machine.run.refusals import Forbidden
+from rvalue.machine.run.deadlocks import Deadlock
+from rvalue.machine.run.shims import Forbidden
 from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Diagnostic, Label, Note
 
@@ -54,5 +54,6 @@ def report(fault: Fault, frames: Sequence[Frame], entry: Def) -> Diagnostic:
         count = sum(1 for _ in repeats)
         times = f", {count:,} times over" if count > 1 else ""
         notes.append(Note("note", f"called from `{function.name}`{times}", (Label(call),)))
+    notes += fault.others if isinstance(fault, Deadlock) else ()
     message = fault.message if heading in fault.message else f"{heading}: {fault.message}"
     return Diagnostic("error", None, message, span, label, fault.labels, tuple(notes))

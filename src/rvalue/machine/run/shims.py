@@ -1,15 +1,15 @@
-"""The table of cut points: library functions, by path, that something else stands in for."""
+"""What stands in for the library's functions at the cut points of `workspace/known/cut_points`."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from fnmatch import fnmatchcase
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
+from rvalue.machine.faults import Unsupported
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
-from rvalue.names.definitions import Def
+from rvalue.workspace.known.cut_points import CUT_POINTS, FORBIDDEN
 
 if TYPE_CHECKING:
     from rvalue.machine.run.runtime import Runtime
@@ -18,36 +18,64 @@ Maker = Callable[["Runtime", Function], Native | Function | None]
 M = TypeVar("M", bound=Maker)
 N = TypeVar("N", bound=Native)
 
-_MAKERS: dict[str, list[tuple[str, Maker]]] = {}  # By name, so that few paths are ever computed.
+_MAKERS: dict[str, Maker] = {}
 
 
-def cut_with(*paths: str) -> Callable[[M], M]:
-    """The function decorated is asked once for each instance. A `*` may stand before the name."""
+class Forbidden(Unsupported):
+    """The machine has no way to do it: this only says so clearly."""
+
+
+def shim_maker(name: str) -> Callable[[M], M]:
+    """The function decorated is asked for the shim, once for each instance."""
 
     def enter(maker: M) -> M:
-        for path in paths:
-            _MAKERS.setdefault(path.rpartition("::")[2], []).append((path, maker))
+        _MAKERS[name] = maker
         return maker
 
     return enter
 
 
-def cut(*paths: str) -> Callable[[N], N]:
+def shim(name: str) -> Callable[[N], N]:
     """The function decorated is called instead, with the runtime and the Rust arguments."""
 
     def enter(native: N) -> N:
-        cut_with(*paths)(lambda runtime, _: partial(native, runtime))
+        _MAKERS[name] = lambda runtime, _: partial(native, runtime)
         return native
 
     return enter
 
 
-def maker_of(definition: Def) -> Maker | None:
-    for path, maker in _MAKERS.get(definition.name, ()):
-        if fnmatchcase(definition.path, path):
-            return maker
-    return None
+def shim_for(runtime: Runtime, function: Function) -> Native | Function | None:
+    if name := CUT_POINTS.get(function.definition):
+        return _MAKERS[name](runtime, function)
+    doing = FORBIDDEN.get(function.definition)
+
+    def refuse(*_: object) -> NoReturn:
+        raise Forbidden(f"a program that rvalue runs cannot {doing}")
+
+    return refuse if doing else None
 
 
-def nothing(*_: Any) -> tuple[()]:
+def answer(runtime: Runtime, function: Function, variant: str) -> Callable[..., Any]:
+    """Builds that variant of the `Result` or `Option` that a function returns."""
+    types = runtime.machine.types
+    shape, index = (
+        runtime.machine.shape(runtime.output_of(function)),
+        types.variant_index(types.lang(variant)),
+    )
+    return lambda *fields: shape.build(fields, index)
+
+
+@shim("nothing")
+def _nothing(*_: Any) -> tuple[()]:
     return ()
+
+
+@shim("false")
+def _false(*_: Any) -> int:
+    return 0
+
+
+@shim_maker("none")
+def _none(runtime: Runtime, function: Function) -> Native:
+    return answer(runtime, function, "None")

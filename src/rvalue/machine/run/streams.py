@@ -10,43 +10,35 @@ from rvalue.machine.cells import BYTE
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native
 from rvalue.machine.run.console import Stream
-from rvalue.machine.run.shims import cut_with
+from rvalue.machine.run.shims import answer, shim_maker
 from rvalue.names.definitions import Def
 from rvalue.types import terms
 
 if TYPE_CHECKING:
     from rvalue.machine.run.runtime import Runtime
 
-_STDIO = "std::io::stdio"
 
-
-def _of_writers(*names: str) -> list[str]:
-    return [f"{_STDIO}::<Std???Lock as Write>::{name}" for name in names]
-
-
-def _ok(runtime: Runtime, function: Function) -> Native:
-    shape = runtime.machine.shape(runtime.output_of(function))
-    return lambda value: shape.build([value])
-
-
-@cut_with(f"{_STDIO}::_print", f"{_STDIO}::_eprint")
+@shim_maker("print")
 def _print(runtime: Runtime, function: Function) -> Native:
-    """It formats into a lock that was never taken, which no cut point looks at."""
+    """With one thread, it formats into a lock that was never taken, which no shim looks at."""
     name = "StdoutLock" if function.definition.name == "_print" else "StderrLock"
-    lock = terms.make(terms.ADT, runtime.item(f"{_STDIO}::{name}"), (terms.erased,))
-    write = runtime.function("std::io::Write::write_fmt", lock)
+    lock = terms.make(terms.ADT, runtime.item(name), (terms.erased,))
+    write, with_lock = runtime.function("write_fmt", lock), runtime.original(function)
 
     def print_arguments(arguments: Any) -> tuple[()]:
-        runtime.linker.call(write, (NOWHERE, runtime.machine.target.pointer_align), arguments)
+        if len(runtime.scheduler.threads) > 1:
+            with_lock(arguments)
+        else:
+            runtime.linker.call(write, (NOWHERE, runtime.machine.target.pointer_align), arguments)
         return ()
 
     return print_arguments
 
 
-@cut_with(*_of_writers("write", "write_all"))
+@shim_maker("write")
 def _write(runtime: Runtime, function: Function) -> Native:
     stream: Stream = "stdout" if "Stdout" in function.definition.path else "stderr"
-    ok, counts = _ok(runtime, function), function.definition.name == "write"
+    ok, counts = answer(runtime, function, "Ok"), function.definition.name == "write"
     read_bytes = runtime.machine.memory.read_bytes
 
     def write(_: Pointer, data: Pointer) -> Any:
@@ -56,15 +48,15 @@ def _write(runtime: Runtime, function: Function) -> Native:
     return write
 
 
-@cut_with(*_of_writers("flush"))
+@shim_maker("flush")
 def _flush(runtime: Runtime, function: Function) -> Native:
-    done = _ok(runtime, function)(())
+    done = answer(runtime, function, "Ok")(())
     return lambda _: done
 
 
-@cut_with(f"{_STDIO}::<StdinRaw as Read>::read")
+@shim_maker("read")
 def _read(runtime: Runtime, function: Function) -> Native:
-    ok = _ok(runtime, function)
+    ok = answer(runtime, function, "Ok")
 
     def read(_: Pointer, buffer: Pointer) -> Any:
         data = runtime.console.read(buffer[2])
@@ -74,11 +66,7 @@ def _read(runtime: Runtime, function: Function) -> Native:
     return read
 
 
-_READS = "read_buf read_vectored read_exact read_buf_exact read_to_end read_to_string"
-
-
-@cut_with(*_of_writers("write_vectored", "write_all_vectored"))
-@cut_with(*[f"{_STDIO}::<StdinRaw as Read>::{name}" for name in _READS.split()])
+@shim_maker("provided method")
 def _provided_method(runtime: Runtime, function: Function) -> Function:
     """The trait's own version, which leads to `read` or `write`."""
     machine = runtime.machine

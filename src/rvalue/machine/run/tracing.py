@@ -139,7 +139,7 @@ class Tracer:
         value = None if watched.is_hollow else runtime.contents.preview(view)
         depth = sum(runtime.is_users(site.function) for site in live_sites())
         changes = {"action": action, "rule": rule, "reason": reason, "value": value, "depth": depth}
-        runtime.console.event(replace(event, **changes))
+        runtime.console.event(replace(event, thread=runtime.scheduler.current.number, **changes))
 
 
 def _subject(body: mir.Body, place: mir.Place, is_discarded: bool) -> Subject:

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Literal, cast
 
 from msgspec.structs import replace
 
 from rvalue.names.definitions import Def, DefKind
+from rvalue.query.memo import query
 from rvalue.source.limits import MAX_NESTING
 from rvalue.syntax import ast
 from rvalue.syntax.literals import parse_literal
 from rvalue.syntax.tokens import LITERAL, Group
 from rvalue.types import terms
+from rvalue.types.closures import ClosureDef
 from rvalue.types.display import show
+from rvalue.types.integers import Integer
+from rvalue.types.layout.coroutines import SavedLocals, coroutine
 from rvalue.types.layout.data import (
     DirectTag,
     Layout,
@@ -44,58 +48,82 @@ class LayoutCycleError(LayoutError):
 class Layouts:
     """Types must be normalized, with opaque types revealed and lifetimes erased."""
 
-    def __init__(self, types: Types) -> None:
+    def __init__(self, types: Types, saved_locals: Callable[[ClosureDef], SavedLocals]) -> None:
         self.types = types
         self.target = types.program.target
-        self._layouts: dict[Ty, Layout] = {}
-        self._discriminants: dict[Def, Sequence[int]] = {}
-        self._is_rustcs: dict[Ty, bool] = {}
-        self._open: set[Ty] = set()
+        self._saved_locals = saved_locals
+        self._depth = 0
 
+    def _cycle(self, ty: Ty) -> Layout:
+        raise LayoutCycleError(f"the layout of `{show(ty)}` depends on itself")
+
+    @query(on_cycle=_cycle)
     def of(self, ty: Ty) -> Layout:
-        """Raises `LayoutError`. A coroutine's is the machine's own: its captures and a pointer."""
-        layout = self._layouts.get(ty)
-        if layout is None:
-            if ty in self._open:
-                raise LayoutCycleError(f"the layout of `{show(ty)}` depends on itself")
-            if len(self._open) > _MAX_DEPTH:
-                raise LayoutError(f"fields are nested deeper than the limit of {_MAX_DEPTH:,}")
-            self._open.add(ty)
-            try:
-                layout = self._compute(ty)
-            finally:
-                self._open.remove(ty)
-            if layout.size >= self.target.max_object_size:
-                message = f"values of the type `{show(ty)}` are too big for the target architecture"
-                raise TooBigError(message)
-            self._layouts[ty] = layout
+        """Raises `LayoutError`."""
+        if self._depth > _MAX_DEPTH:
+            raise LayoutError(f"fields are nested deeper than the limit of {_MAX_DEPTH:,}")
+        self._depth += 1
+        try:
+            layout = self._compute(ty)
+        finally:
+            self._depth -= 1
+        if layout.size >= self.target.max_object_size:
+            message = f"values of the type `{show(ty)}` are too big for the target architecture"
+            raise TooBigError(message)
         return layout
 
     def field_types(self, ty: Ty, variant: Def | None = None) -> Sequence[Ty]:
+        """Those of a coroutine are its captures, and the first byte of its state."""
         if ty.kind == terms.TUPLE:
             return ty.args
         fields = [terms.erase_all(each) for each in self.types.revealed.field_types(ty, variant)]
         if ty.kind == terms.COROUTINE:
-            fields.append(terms.pointer(terms.unit))
+            fields.append(terms.u8)
         return fields
 
-    def is_rustcs(self, ty: Ty) -> bool:
-        """False if it holds a coroutine or a part of our own hash table, which differ in layout.
+    @query(on_cycle=lambda self, ty: True)
+    def is_exact(self, ty: Ty) -> bool:
+        """Whether its layout is rustc's.
 
+        It is not if it holds a future that is not fully known, or a part of our own hash table.
         The maps and sets themselves were made to match.
         """
         if ty.kind in (terms.ARRAY, terms.SLICE):
-            return self.is_rustcs(ty.args[0])
+            return self.is_exact(ty.args[0])
         if ty.kind == terms.ADT and ty.head.crate.is_library and ty.head.crate.name == "hashbrown":
             return ty.head.name in ("HashMap", "HashSet")
+        if ty.kind == terms.COROUTINE:
+            held = self._held(ty)
+            return held is not None and all(map(self.is_exact, [*self.field_types(ty), *held]))
         if ty.kind not in (terms.ADT, terms.TUPLE, terms.CLOSURE):
-            return ty.kind != terms.COROUTINE
-        if ty not in self._is_rustcs:
-            variants = self.types.variants(ty.head) if ty.kind == terms.ADT else (None,)
-            self._is_rustcs[ty] = True
-            fields = [field for each in variants for field in self.field_types(ty, each)]
-            self._is_rustcs[ty] = all(map(self.is_rustcs, fields))
-        return self._is_rustcs[ty]
+            return True
+        variants = self.types.variants(ty.head) if ty.kind == terms.ADT else (None,)
+        return all(
+            self.is_exact(field) for each in variants for field in self.field_types(ty, each)
+        )
+
+    @query
+    def _held(self, coroutine: Ty) -> list[Ty] | None:
+        """The types of its saved locals, if all are known and have a layout."""
+        saved, normalize = self._saved_locals(coroutine.head), self.types.revealed.normalize
+        types = [terms.erase_all(terms.substitute(each, coroutine.args)) for each in saved.types]
+        types = [terms.erase_all(normalize(each)) for each in types]
+        try:
+            for each in types:
+                self.of(each)
+        except (LayoutCycleError, TooBigError):
+            raise
+        except LayoutError:
+            return None
+        return types if saved.is_exact else None
+
+    def _coroutine(self, ty: Ty) -> Layout:
+        held, captures = self._held(ty), self._fields(ty)[:-1]
+        if held is None:
+            return coroutine(captures, (), SavedLocals((), (), (), False), self.target)
+        return coroutine(
+            captures, list(map(self.of, held)), self._saved_locals(ty.head), self.target
+        )
 
     def tail(self, ty: Ty) -> Ty:
         if ty.kind == terms.ADT or ty.kind == terms.TUPLE:
@@ -104,12 +132,12 @@ class Layouts:
 
     def metadata(self, pointee: Ty) -> Metadata:
         """What a pointer to it holds besides the address."""
+        if pointee.kind == terms.ADT and not self._may_be_unsized(pointee.head):
+            return None
         tail = self.tail(pointee)
         if tail.kind == terms.PARAM:
             return None  # As in `[0; size_of::<&T>()]`, which the checks refuse if `T: ?Sized`.
         if tail.kind in (terms.UNKNOWN, terms.PROJECTION):
-            if pointee.kind == terms.ADT and not self._may_be_unsized(pointee.head):
-                return None
             raise LayoutError(f"it is not known whether `{show(pointee)}` is sized")
         if tail.kind == terms.DYN:
             return "vtable"
@@ -125,21 +153,17 @@ class Layouts:
             raise UnevaluatedError(f"the length of `{show(array)}` is not known", constant)
         return cast(int, length.head)
 
+    @query
     def discriminants(self, adt: Def) -> Sequence[int]:
         """One for each variant. One that overflows wraps; the checks report it."""
-        found = self._discriminants.get(adt)
-        if found is None:
-            name = self.types.discriminant_type(adt).head
-            span = 1 << 8 * self.integer_size(name)
-            lowest = -span // 2 if name[0] == "i" else 0
-            values: list[int] = []
-            for variant in self.types.variants(adt):
-                value = self._written_discriminant(variant)
-                if value is None:
-                    value = values[-1] + 1 if values else 0
-                values.append((value - lowest) % span + lowest)
-            found = self._discriminants[adt] = values
-        return found
+        integer = Integer.of(self.types.discriminant_type(adt), self.target.pointer_width)
+        values: list[int] = []
+        for variant in self.types.variants(adt):
+            value = self._written_discriminant(variant)
+            if value is None:
+                value = values[-1] + 1 if values else 0
+            values.append(integer.wrap(value))
+        return values
 
     def valid_range(self, ty: Ty) -> Niche | None:
         """The limit that this type itself, and not one of its fields, puts on its first scalar."""
@@ -200,7 +224,9 @@ class Layouts:
             return Layout(0, 1, is_uninhabited=kind == terms.NEVER)
         if kind == terms.PATTERN:
             return self._restricted(ty, self.of(ty.args[0]))
-        if kind in (terms.TUPLE, terms.CLOSURE, terms.COROUTINE):
+        if kind == terms.COROUTINE:
+            return self._coroutine(ty)
+        if kind in (terms.TUPLE, terms.CLOSURE):
             pins_last = kind == terms.TUPLE and bool(ty.args)
             return record(self._fields(ty), Rules(target.aggregate_align), pins_last)
         raise LayoutError(f"the type `{show(ty)}` is not fully known")
@@ -255,8 +281,16 @@ class Layouts:
         layout = record(fields, rules, len(fields) > 1 and self._may_be_unsized(adt))
         return replace(layout, niche=None) if adt.lang in _HIDES_NICHES else layout
 
+    @query
     def _may_be_unsized(self, adt: Def) -> bool:
         """Whether some choice of its parameters makes the struct's last field unsized."""
+        written = (
+            cast(ast.StructItem, adt.node).fields
+            if adt.kind is DefKind.STRUCT and adt.crate.is_local
+            else ()
+        )
+        if written and type(written[-1].type) is ast.ArrayType:
+            return False  # Its length may be the very constant that asks.
         fields = self.types.fields(adt) if adt.kind is DefKind.STRUCT else ()
         if not fields or fields[-1].kind == terms.UNKNOWN:
             return bool(fields) and not adt.crate.is_library
