@@ -208,7 +208,7 @@ WORKSPACE = {
         [profile.dev]
         overflow-checks = false
     """,
-    "src/main.rs": "fn main() { print!(\"{}\", shop::next(255)); till::count_twice() }",
+    "src/main.rs": 'fn main() { print!("{}", shop::next(255)); till::count_twice() }',
     "src/lib.rs": """
         pub fn next(n: u8) -> u8 { [n + 1, n, 2].iter().sum() }
         #[test]

@@ -77,7 +77,9 @@ def command(
     if bad := [each for each in env if each.find("=") < 1]:
         raise click.UsageError(f"`--env` takes NAME=VALUE, not `{bad[0]}`")
     if example:
-        request.options = replace(request.options, target_names=(("example", example),), target_kinds=("lib",))
+        request.options = replace(
+            request.options, target_names=(("example", example),), target_kinds=("lib",)
+        )
     project = request.project(path)
     spec = program_crate(project, binary or example, "example" if example else "bin")
     streams = StandardStreams(request.error_styles, output_format == "json", trace or trace_drops)

@@ -164,18 +164,18 @@ class Guards:
     ) -> tuple[tuple[Label, ...], tuple[Note, ...]]:
         """Of the oldest guard that a thread has on a lock."""
         given, owner = self._given.get(lock), holding.thread
-        whose = "the first" if owner is waiter or owner is None else f"{owner.title}'s"
+        guard = "the first guard" if owner is waiter or not owner else f"a guard of {owner.title}"
         for allocation, holder in self._holders.items():
             view = self._machine.view_at(holder.ty, (allocation, 0))
             for found, ty, is_inline in self._search(view, True) if holder.thread is owner else ():
                 if found == lock:
                     made = given[0] if given and not is_inline else holder.made
-                    return _describe(holder, f"{whose} guard, a `{show(ty)}`,", made)
+                    return _describe(holder, f"{guard}, a `{show(ty)}`,", made)
         if given is not None and (holding.since is None or _overlap(given[0], holding.since)):
             made, call = (span.call_site() for span in given)
             return (Label(made, "a guard was made here"), Label(call, "and given away here")), ()
         if holding.since is not None:
-            return (Label(holding.since.call_site(), f"{whose} guard was taken here"),), ()
+            return (Label(holding.since.call_site(), f"{guard} was taken here"),), ()
         return self._lending_call(), (Note("note", "the guard is held by the library"),)
 
     def _lending_call(self) -> tuple[Label, ...]:
