@@ -145,3 +145,57 @@ def test_python_gives_the_same_as_data():
     (message,) = rvalue.load_text(BROKEN).check()
     assert isinstance(message, rvalue.Message)
     assert (message.code, message.is_error, message.location.line_start) == ("E0506", True, 4)
+
+
+SHARED = "static mut N: u8 = 0; pub fn f() -> &'static u8 { unsafe { &N } }"
+
+
+@pytest.mark.parametrize(
+    ("attributes", "edition", "lints", "rustflags", "expected"),
+    [
+        ("#![allow(rust_2024_compatibility)]", 2024, "", "", []),
+        ("", 2021, "", "", []),
+        ("", 2021, 'rust-2024-compatibility = "deny"', "", ["error"]),
+        ("", 2021, "", "-Dwarnings", ["error"]),
+        ("", 2024, 'static_mut_refs = "deny"', "-W static-mut-refs", ["warning"]),
+        ("", 2024, "", "--cap-lints=warn", ["warning"]),
+    ],
+)
+def test_levels_that_were_set_for_rustc(
+    tmp_path, monkeypatch, attributes, edition, lints, rustflags, expected
+):
+    manifest = f'[package]\nname = "p"\nedition = "{edition}"\n[lints.rust]\n{lints}'
+    write_files(tmp_path, {"Cargo.toml": manifest, "src/lib.rs": attributes + SHARED})
+    monkeypatch.setenv("RUSTFLAGS", rustflags)
+    assert levels("", path=".", cwd=tmp_path) == expected
+
+
+def test_bytes_are_counted_in_the_file_as_it_is(tmp_path):
+    data = "\ufeff// é\r\n\r\npub fn f() -> u8 { /* ü */ 255 + 1 }\r\n".encode()
+    write_files(tmp_path, {"lib.rs": data})
+    ((span,),) = [m["spans"] for m in cli("check", tmp_path / "lib.rs", "--format=json").json_lines]
+    assert data[span["byte_start"] : span["byte_end"]] == b"255 + 1"
+
+
+def test_paths_suit_each_run_though_the_result_is_cached(tmp_path):
+    path = write_files(tmp_path, {"rust/lib.rs": OVERFLOW}) / "rust/lib.rs"
+
+    def name(cwd, top=""):
+        outcome = cli("check", path, "--format=github", cwd=cwd, env={"GITHUB_WORKSPACE": top})
+        return outcome.stdout.partition("file=")[2].partition(",")[0].replace("\\", "/")
+
+    assert (name(tmp_path), name(path.parent)) == ("rust/lib.rs", "lib.rs")
+    assert name(path.parent, str(tmp_path)) == "rust/lib.rs"
+
+
+def test_sarif_describes_its_rules_and_doubles_braces():
+    source = f'compile_error!("{{0}}"); {OVERFLOW}'
+    (run,) = cli("check", "-", "--format=sarif", stdin=source).json["runs"]
+    assert "{{0}}" in [result["message"]["text"] for result in run["results"]]
+    for rule in run["tool"]["driver"]["rules"]:
+        assert all(rule[key]["text"] for key in ("shortDescription", "fullDescription", "help"))
+
+
+def test_several_paths(tmp_path):
+    write_files(tmp_path, {"one.rs": OVERFLOW, "two.rs": OVERFLOW})
+    assert levels("", "two.rs", "one.rs", path="one.rs", cwd=tmp_path) == ["error", "error"]

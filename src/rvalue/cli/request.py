@@ -61,9 +61,13 @@ class Request:
         return project
 
     def _discover(self, path: str, target: str | None) -> Project:
+        from rvalue.syntax.excerpts import is_markdown
         from rvalue.workspace.project import discover, discover_text
 
         options = replace(self.options, target=target)
+        document, line = split_line(path)
+        if line is not None and is_markdown(document, ""):
+            path, options = document, replace(options, line=line)
         if path == "-":
             project = discover_text(self._standard_input, terminal.STDIN_NAME, options)
         else:
@@ -99,9 +103,7 @@ class Request:
         from rvalue.driver.parallel import default_jobs
 
         jobs = self.jobs or default_jobs()
-        analysis = Analysis(
-            project.of_crate(spec), spec, rules=self.rules, jobs=jobs, progress=self.progress
-        )
+        analysis = Analysis(project, spec, rules=self.rules, jobs=jobs, progress=self.progress)
         self._failures.append(analysis.failures)
         return analysis
 

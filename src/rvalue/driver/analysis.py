@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar, cast
@@ -44,8 +45,8 @@ class Analysis:
         progress: Progress | None = None,
     ) -> None:
         """`rules` names a rule set; by default, each piece of code follows its own edition."""
-        self.project = project
         self.spec = spec or project.roots[0]
+        self.project = project.of_crate(self.spec)
         self.rules = rules
         self.rule_set = rule_set(rules)
         self.jobs = jobs
@@ -224,7 +225,8 @@ class Analysis:
         if options.overlay:  # Unsaved text seldom comes twice.
             return compute()
         transfer = self.transfer
-        key = digest(self.configuration, self.spec.key, self.project.file, question)
+        # A result may name files from the working directory.
+        key = digest(self.configuration, self.spec.key, self.project.file, question, os.getcwd())
         if not options.fresh and (saved := cache.get("results", key)):
             observed, kept = transfer.decode(saved)
             if self.is_unchanged(observed):

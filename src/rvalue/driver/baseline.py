@@ -48,7 +48,7 @@ class Baseline:
     def __init__(self, path: str, crates: Iterable[CrateSpec]) -> None:
         """A file is named from the baseline's folder, or else from the root of its project."""
         self._path = path
-        folders = [os.path.dirname(os.path.abspath(path)), *map(_root_of, crates)]
+        folders = [os.path.dirname(os.path.abspath(path)), *map(_root_of, crates), os.getcwd()]
         self._folders = [os.path.realpath(folder) for folder in dict.fromkeys(folders)]
         self._functions: dict[str, tuple[list[int], list[str]]] = {}
 

@@ -16,6 +16,7 @@ from rvalue.source.errors import InputError
 from rvalue.source.files import SourceFile
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
+from rvalue.syntax.pasted import parse_lone_root
 
 
 def collect_crate(crate: Crate, on_file: Callable[[], None] | None = None) -> None:
@@ -23,7 +24,10 @@ def collect_crate(crate: Crate, on_file: Callable[[], None] | None = None) -> No
     spec = crate.spec
     file, doubt = spec.source(), None
     try:
-        inner, items = parse_module(crate, file, crate.findings)
+        if spec.kind == "file":
+            inner, items = parse_lone_root(file, spec.block, crate.findings)
+        else:
+            inner, items = parse_module(crate, file, crate.findings)
     except InputError as error:
         if crate.is_local:
             raise

@@ -59,6 +59,7 @@ class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
     sysroot: dict[str, CrateSpec] = {}
     # Dependencies that are declared but whose source is not at hand, each with the reason.
     missing: dict[str, str] = {}
+    block: int | None = None  # Which of its root's blocks of Rust it is, if that is Markdown.
     package: Package | None = None
     target: Target | None = None  # It differs from the project's for what runs at compile time.
     lint_flags: list[tuple[str, str]] = []  # As in ("deny", "warnings"); a later one overrides.
@@ -119,7 +120,7 @@ class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
         return digest(
             (self.name, self.root, self.files.absolute(self.root), self.edition, self.kind),
             (self.cfg.key, sorted(self.env.items()), sorted(self.missing.items())),
-            (repr(self.target), self.lint_flags, self.sees_shell),
+            (repr(self.target), self.lint_flags, self.sees_shell, self.block),
             (self.is_library, self.build_script_skipped, self.skipped_paths),
             self.macro_library and self.macro_library.stamp,
             [(name, spec.key) for name, spec in sorted(self.dependencies.items())],

@@ -31,6 +31,7 @@ class Options(Struct, frozen=True, kw_only=True):
     build: bool | None = None  # Run build scripts and procedural macros. None: if trusted.
     fresh: bool = False  # Ignore cached results for the crates under analysis.
     overlay: Mapping[str, str] = {}  # Text by path, which is read instead of the file.
+    line: int | None = None  # Chooses one block of a Markdown file.
     standalone: bool = False  # A file is its own crate, even inside a package.
 
     @property

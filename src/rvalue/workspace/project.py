@@ -10,6 +10,8 @@ from msgspec.structs import replace
 
 from rvalue.query.cache import Cache
 from rvalue.source.errors import InputError
+from rvalue.source.files import display_path
+from rvalue.syntax.excerpts import code_blocks, frontmatter, is_markdown
 from rvalue.workspace.cfg import parse_option
 from rvalue.workspace.crates import EDITIONS, CrateSpec
 from rvalue.workspace.files import Files, ancestors
@@ -55,44 +57,82 @@ class Project(Struct, eq=False):
 def discover(
     path: str = ".", options: Options | None = None, cache: Cache | None = None
 ) -> Project:
-    """The project at `path`: a Rust file, a package or a workspace."""
+    """The project at `path`: a Rust file, a Markdown file, a package or a workspace."""
     options, cache = options or Options(), cache or Cache()
     if options.edition is not None and options.edition not in EDITIONS:
         known = ", ".join(map(str, EDITIONS))
         raise InputError(f"unknown edition {options.edition}; the editions are {known}")
     files = Files(options.overlay)
     is_file = not os.path.isdir(path) and os.path.basename(path) != MANIFEST
-    if is_file:
-        files.source(path, options.edition or EDITIONS[-1]).text  # noqa: B018 (fail early)
-    manifest = _find_manifest(path, is_file, options)
+    text = files.source(path, options.edition or EDITIONS[-1]).text if is_file else ""
+    has_blocks = is_file and is_markdown(path, text)
+    script = None if has_blocks else frontmatter(path, text)
+    manifest = None if script else _find_manifest(path, is_file, options)
     folder = os.path.dirname(manifest or os.path.abspath(path))
     notes: list[str] = []
     if options.build is None:
-        options = replace(options, build=manifest is not None and _is_trusted(folder, notes))
+        options = replace(options, build=bool(manifest or script) and _is_trusted(folder, notes))
     toolchain, why_default = choose_toolchain(cache, folder, options.toolchain, bool(options.build))
     library = _find_library(options, toolchain, cache, notes)
     notes += [*filter(None, [why_default]), *library.caveats]
+    platforms = Platforms(toolchain, cache)
+    project = Project([], library, platforms.host, cache, options, None, notes, toolchain)
+    if script is not None:
+        from rvalue.workspace.cargo.scripts import script_package, settings_around
+
+        manifest = script_package(path, script.manifest, cache)
+        options = replace(options, config=(*settings_around(folder), *options.config))
     if manifest is not None:
         from rvalue.workspace.cargo.session import Session
 
         session = Session(manifest, options, toolchain, library, cache)
-        file = os.path.abspath(path) if is_file else None
-        roots = session.crates_of_file(file) if file else session.selected_crates()
-        if roots:
+        file = project.file = os.path.abspath(path) if is_file else None
+        if file is None:
+            project.roots = session.selected_crates()
+        else:
+            project.roots = (
+                session.script(file) if script else session.crates_of_file(file, has_blocks)
+            )
+        if project.roots:
+            project.target, project.other_targets = session.target, session.other_targets
+            project.prerequisites = session.prerequisites
             notes += session.notes
-            project = Project(
-                roots, library, session.target, cache, options, file, notes, toolchain
-            )
-            project.prerequisites, project.other_targets = (
-                session.prerequisites,
-                session.other_targets,
-            )
-            return project
-    platforms = Platforms(toolchain, cache)
-    target = platforms.find(options.target or "host-tuple")
-    spec = _lone_file(path, files, options, target, library.crates(target, cache))
-    notes += platforms.notes
-    return Project([spec], library, target, cache, options, spec.source().path, notes, toolchain)
+    if not project.roots:
+        project.target = platforms.find(options.target or "host-tuple")
+        sysroot = library.crates(project.target, cache)
+        project.roots = [spec := _lone_file(path, files, options, project.target, sysroot)]
+        project.file = spec.source().path
+        notes += platforms.notes
+    if has_blocks:
+        project.roots = _crates_of_blocks(project.roots[0], options, notes)
+    return project
+
+
+def _crates_of_blocks(whole: CrateSpec, options: Options, notes: list[str]) -> list[CrateSpec]:
+    """One for each block of Rust in a Markdown file, or for the one at the line that was named."""
+    file, line = whole.source(), options.line
+    name, blocks = display_path(file.path), list(enumerate(code_blocks(file.path, file.text)))
+    if line is not None:
+        blocks = [(n, block) for n, block in blocks if block.first_line <= line <= block.last_line]
+    elif skipped := [str(block.first_line) for _, block in blocks if not block.is_meant_to_build]:
+        blocks = [(number, block) for number, block in blocks if block.is_meant_to_build]
+        lines = ", ".join(skipped[:10]) + (", ..." if skipped[10:] else "")
+        said = f"{name}: the code at line {lines} is not meant to build; PATH:LINE selects a block"
+        if not blocks:
+            raise InputError(said)
+        notes.append(f"skipped in {said}")
+    if not blocks:
+        there = "" if line is None else f" at line {line}"
+        raise InputError(f"{name} has no code block that is marked `rust`{there}")
+    crates = []
+    for number, block in blocks:
+        if block.edition not in (None, *EDITIONS):
+            raise InputError(f"{name}:{block.first_line} names the unknown edition {block.edition}")
+        edition = options.edition or block.edition or whole.edition
+        cfg = whole.cfg.plus([("test", None)] if "test_harness" in block.tags else [])
+        files = Files(options.overlay)
+        crates.append(replace(whole, block=number, edition=edition, cfg=cfg, files=files))
+    return crates
 
 
 def _is_trusted(folder: str, notes: list[str]) -> bool:

@@ -29,7 +29,12 @@ T = TypeVar("T")
 
 def parse_file(file: SourceFile, findings: Findings) -> tuple[list[ast.Attribute], list[ast.Item]]:
     """A file's inner attributes and its items."""
-    trees = lex(file, findings)
+    return parse_module_trees(lex(file, findings), file, findings)
+
+
+def parse_module_trees(
+    trees: list[Token], file: SourceFile, findings: Findings
+) -> tuple[list[ast.Attribute], list[ast.Item]]:
     end = span_of(trees[-1]).last_character() if trees else Span(file, 0, 0, None)
 
     def read(cursor: Cursor) -> tuple[list[ast.Attribute], list[ast.Item]]:

@@ -159,6 +159,17 @@ class Session:
         self._select([package], any(modes) or target.kind in _DEV_KINDS)
         return [self._root(Selected(package, target, mode)) for mode in modes]
 
+    def script(self, path: str) -> list[CrateSpec]:
+        """The crate of a cargo script, for which the manifest was made."""
+        (package,) = select_packages(self._graph, replace(self._options, packages=()))
+        as_test = self._options.tests_only or "tests" in self._options.target_kinds
+        self._select([package], as_test)
+        target = replace(package.targets[0], root=path)
+        spec = self._root(Selected(package, target, as_test))
+        spec.kind = "file"
+        spec.env |= {"CARGO_MANIFEST_DIR": os.path.dirname(path), "CARGO_MANIFEST_PATH": path}
+        return [spec]
+
     def _select(self, packages: list[PackageNode], with_dev: bool) -> None:
         """Resolve features. A package outside the workspace gets those that its users ask for."""
         graph, options = self._graph, self._options
