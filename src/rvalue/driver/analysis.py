@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, TypeVar, cast
 from msgspec.structs import replace
 
 from rvalue.driver import parallel
+from rvalue.driver.rules import version_of
 from rvalue.query.cache import code_stamp, digest
-from rvalue.semantics.rule_sets import rule_set
+from rvalue.semantics.rule_sets import release_of, rule_set
 from rvalue.source.failures import Failure, describe_failure
 from rvalue.workspace.files import Files
 
@@ -44,11 +45,11 @@ class Analysis:
         jobs: int = 1,
         progress: Progress | None = None,
     ) -> None:
-        """`rules` names a rule set; by default, each piece of code follows its own edition."""
+        """`rules` names a rule set; by default, code follows its edition and the toolchain."""
         self.spec = spec or project.roots[0]
         self.project = project.of_crate(self.spec)
         self.rules = rules
-        self.rule_set = rule_set(rules)
+        self.rule_set = rule_set(rules, release_of(version_of(project)))
         self.jobs = jobs
         self.failures: list[Failure] = []  # Each ended the work on one definition.
         # The `steps` and `memory` that constants may take. Set them before the first question.
@@ -111,9 +112,7 @@ class Analysis:
     def _twin(self) -> Analysis | None:
         """The base, if closures have the same captures there, and so the same types."""
         base, edition = self._base, self.spec.edition
-        if base and base.rule_set.captures_fields(edition) == self.rule_set.captures_fields(
-            edition
-        ):
+        if base and base.rule_set.captures(edition) == self.rule_set.captures(edition):
             return base
         return None
 
@@ -121,7 +120,11 @@ class Analysis:
     def semantics(self) -> Semantics:
         from rvalue.semantics.queries import Semantics
 
-        return Semantics(self.inference, self.rule_set)
+        if not self.rule_set.needs_extend:
+            return Semantics(self.inference, self.rule_set)
+        from rvalue.checks.inferred_scopes import InferredScopes
+
+        return Semantics(self.inference, self.rule_set, InferredScopes())
 
     @cached_property
     def mir(self) -> Mir:

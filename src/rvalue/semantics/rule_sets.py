@@ -63,9 +63,6 @@ class RuleSet(Struct, frozen=True, kw_only=True):
     def edition_at(self, span: Span) -> int:
         return self.at(span).edition or span.edition
 
-    def captures_fields(self, crate_edition: int) -> bool:
-        return self.captures(crate_edition).fields
-
     def is_tail_scope(self, block: Span) -> bool:
         chosen = self.at(block).tails_are_scopes
         return block.edition >= 2024 if chosen is None else chosen
