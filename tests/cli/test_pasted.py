@@ -73,6 +73,9 @@ def test_each_block_of_a_markdown_file_is_a_crate(tmp_path):
     first, second = rvalue.load_all(tmp_path / "guide.md")
     assert (first.edition, second.edition) == (2024, 2018)
     assert (first.constants["A"], second.constants["B"]) == (2, "two\nlines")
+    assert rvalue.load(tmp_path / "guide.md", line=13).edition == 2018
+    with pytest.raises(rvalue.InputError, match="several blocks"):
+        rvalue.load(tmp_path / "guide.md")
 
 
 def test_a_fix_leaves_the_rest_of_the_document_alone(tmp_path):

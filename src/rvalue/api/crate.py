@@ -131,32 +131,16 @@ class Crate:
         return value_of(self._evaluator.expression(expression))
 
     @with_deep_stack
-    def run(
-        self,
-        item: str | None = None,
-        *,
-        stdin: str | bytes = b"",
-        trace: bool = False,
-        args: Iterable[str] = (),
-        env: Mapping[str, str] | None = None,
-        seed: int = 0,
-        schedules: int = 1,
-    ) -> Run:
-        """Interpret `main`, or the function or test `item`, and keep what it writes.
+    def run(self, item: str | None = None, *, stdin: str | bytes = b"", trace: bool = False) -> Run:
+        """Interpret `main`, or the function `item`, and keep what it writes.
 
-        `seed` decides the order of its threads, and `schedules` orders are searched for a deadlock.
         Raises `InputError` if there is no such function; any other outcome is in the result.
         """
-        from rvalue.driver.run import Invocation, limits_of, record_run
+        from rvalue.driver.run import limits_of, record_run
 
-        if seed < 0 or schedules < 1:
-            raise InputError("`seed` cannot be negative, and `schedules` has to be at least 1")
         data = stdin.encode() if isinstance(stdin, str) else stdin
         limits = limits_of(*self._limits)
-        invocation = Invocation(
-            item, "all" if trace else "none", limits, _words(args), env or {}, seed, schedules
-        )
-        return record_run(self._analysis, data, invocation)
+        return record_run(self._analysis, data, item, "all" if trace else "none", limits)
 
     @cached_property
     def _evaluator(self) -> Evaluator:
@@ -172,6 +156,7 @@ def load(
     path: StrPath = ".",
     *,
     package: str | None = None,
+    line: int | None = None,
     target: str | None = None,
     edition: int | str | None = None,
     rules: str | None = None,
@@ -195,11 +180,13 @@ def load(
     """The crate at `path`: a Rust file, a Cargo package, or a workspace and one `package` of it.
 
     A package gives its library, or else its only binary; name a binary's file to get that one.
+    In a Markdown file, `line` chooses the block of code.
     The options mean what the command line's do; `build_scripts` is another name for `build`.
     Raises `InputError` if there is no such crate.
     """
     options = _options(
         package=package or (),
+        line=line,
         target=target,
         edition=edition,
         features=features,
@@ -314,6 +301,8 @@ def _empty_crate(target: str | None) -> Crate:
 def main_crate(project: Project) -> CrateSpec:
     """The crate that is meant where a question is about just one."""
     first, *others = project.roots
+    if others and first.block is not None:
+        raise InputError("the file has several blocks of code; choose one by its line: PATH:LINE")
     others = [spec for spec in others if spec.root != first.root]  # Not its unit tests.
     packages = sorted({spec.package.name for spec in project.roots if spec.package})
     if len(packages) > 1:

@@ -100,8 +100,6 @@ class Diagnostics:
         types = self._solver.types
         if types.lang("sized").crate.spec.is_abridged:
             return " (the bundled library may lack what it needs)"
-        if self._owner.crate.spec.build_script_skipped:
-            return f" (the build script was not run; {HOW_TO_BUILD})"
         return ""
 
     def conclude(self, written: Body, value: typed.Expr) -> Findings:
@@ -143,7 +141,7 @@ def _doubt_of_uses(doubts: Doubts, written: Body, value: typed.Expr) -> str:
     for each in used:
         if type(each) is not Def:
             continue
-        if each.crate.spec.build_script_skipped:
+        if each.crate.is_guessed:
             return f" (the build script of `{each.crate.name}` was not run; {HOW_TO_BUILD})"
         if each.is_under_attribute_macro:
             return f" (an attribute macro may have changed `{each.name}`)"

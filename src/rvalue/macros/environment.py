@@ -64,15 +64,23 @@ def env(call: BuiltinCall) -> list[Token]:
     value = call.host.env(name)
     if value is None:
         # Not an error: the environment of the real build is out of sight.
-        reason = f"the environment variable `{name}` is not known"
-        if call.host.lacks_build_script():
-            reason += f"; {_BUILD_SCRIPT_HINT}"
-        raise MacroFailure(call.site, reason)
+        raise _not_known(call, name)
     return [string_token(call, value)]
 
 
+def _not_known(call: BuiltinCall, name: str) -> MacroFailure:
+    reason = f"the environment variable `{name}` is not known"
+    if call.host.lacks_build_script():
+        reason += f"; {_BUILD_SCRIPT_HINT}"
+    elif call.host.hides_env(name):
+        reason += "; the shell's are read only with --build"
+    return MacroFailure(call.site, reason)
+
+
 def option_env(call: BuiltinCall) -> list[Token]:
-    value = call.host.env(sole_string(call))
+    value = call.host.env(name := sole_string(call))
+    if value is None and (call.host.hides_env(name) or call.host.lacks_build_script()):
+        raise _not_known(call, name)
     if value is not None:
         argument = call.group("(", [string_token(call, value)])
         return [*call.quote("$crate::option::Option::Some"), argument]

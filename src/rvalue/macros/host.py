@@ -61,6 +61,9 @@ class Host(Protocol):
     def env(self, name: str) -> str | None:
         """A compile-time environment variable of the calling crate."""
 
+    def hides_env(self, name: str) -> bool:
+        """Whether the variable is set, to a value that is not to be shown."""
+
     def lacks_build_script(self) -> bool:
         """Whether the calling crate has a build script that was not run."""
 

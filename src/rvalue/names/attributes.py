@@ -24,10 +24,6 @@ _BUILT_IN: Final = LINT_LEVELS | frozenset(
     used windows_subsystem crate_name crate_type define_opaque no_builtins no_core
     """.split()  # noqa: SIM905
 )
-_USUAL_CFG_WORDS: Final = frozenset(
-    {"all", "any", "not", "true", "false", "feature", "test", "doc", "doctest", "docsrs", "miri"}
-    | {"unix", "windows", "debug_assertions", "panic", "proc_macro", "clippy"}
-)
 _TOOLS: Final = ("rustc_", "clippy::", "rustfmt::", "diagnostic::", "miri::", "rust_analyzer::")
 
 
@@ -72,20 +68,6 @@ def helper_names(attribute: ast.Attribute) -> list[str]:
 def path_of(attribute: ast.Attribute) -> ast.Path:
     span = attribute.span
     return ast.Path(span, [ast.Segment(span, name) for name in attribute.name.split("::")])
-
-
-def custom_cfg(attributes: Sequence[ast.Attribute]) -> str | None:
-    """An option in these `cfg` attributes that neither rustc nor Cargo would set."""
-    pending = [token for each in attributes if each.name == "cfg" for token in each.trees]
-    while pending:
-        token = pending.pop()
-        if isinstance(token, Group):
-            pending += token.trees
-        elif token.kind == IDENT and not (
-            token.word in _USUAL_CFG_WORDS or token.word.startswith("target_")
-        ):
-            return token.word
-    return None
 
 
 def _opened(token: Token) -> Token:

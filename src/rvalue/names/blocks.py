@@ -63,7 +63,7 @@ class Gathering:
             if isinstance(statement, ast.ItemStatement):
                 item = statement.item
                 definition = None if _is_plain_import(item) else self._item(item)
-                if place.crate.spec.cfg.configure(item.attributes, Findings()) is not None:
+                if not place.crate.spec.cfg.removes(item.attributes):
                     self._step(definition)
             elif not self._is_enabled(statement):
                 continue

@@ -7,18 +7,19 @@ from typing import Any, Final
 
 from rvalue.names.blocks import Gathering, collect_inner_items, configure
 from rvalue.names.declaring import enabled
-from rvalue.names.definitions import Body, Def, DefKind, LintLevel, Unresolved
+from rvalue.names.definitions import UNDECIDED, Body, Def, DefKind, LintLevel, Unresolved
 from rvalue.names.expansion import Expander
 from rvalue.names.hygiene import HygienicNames
 from rvalue.names.paths import A_FUNCTION, A_STRUCT, A_VALUE, Expected
 from rvalue.names.patterns import PatternResolver
 from rvalue.names.scopes import VALUES
-from rvalue.source.diagnostics import Findings
+from rvalue.source.diagnostics import Findings, Unknown
 from rvalue.source.errors import InputError
 from rvalue.syntax import ast
 from rvalue.syntax.lexer import lex_range
 from rvalue.syntax.parser import parse_block, parse_expression
 from rvalue.syntax.tokens import Group, Token
+from rvalue.workspace.cfg import Undecided
 
 
 def load_body(definition: Def) -> Body:
@@ -40,6 +41,12 @@ def load_body(definition: Def) -> Body:
     else:
         value = ast.UnknownExpr(node.span, f"`{definition.name}` has no body")
         findings.unknown(node.span, value.reason)
+    undecided: list[Unknown] = [each for each in findings.unknowns if type(each) is Undecided]
+    if definition.flags & UNDECIDED:
+        reason = f"the build script of `{definition.crate.name}` may choose another "
+        undecided = [Undecided(node.span, f"{reason}`{definition.name}`; --build runs it")]
+    if undecided:  # Any of the rest may mean something else with, or without, that code.
+        value, findings = ast.UnknownExpr(value.span, undecided[0].reason), Findings([], undecided)
     return Body(params, value, findings, resolver.lint_levels)
 
 

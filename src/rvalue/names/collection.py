@@ -19,13 +19,14 @@ from msgspec.structs import replace
 from rvalue.macros.builtins import builtin_name
 from rvalue.macros.derives import DERIVING
 from rvalue.macros.host import MacroFailure
-from rvalue.names import attributes, imports, item_macros, unexpanded
+from rvalue.names import attributes, imports, item_macros, undecided, unexpanded
 from rvalue.names.declaring import Declarer, with_enabled_parts
 from rvalue.names.definitions import (
     DERIVED,
     DOUBTFUL,
     FOREIGN,
     MAY_LACK_IMPLS,
+    UNDECIDED,
     Def,
     DefKind,
     Unresolved,
@@ -37,6 +38,7 @@ from rvalue.source.diagnostics import Findings
 from rvalue.source.errors import InputError
 from rvalue.syntax import ast
 from rvalue.syntax.tokens import mentions
+from rvalue.workspace.cfg import why_undecided
 
 _ADTS: Final = (DefKind.STRUCT, DefKind.ENUM, DefKind.UNION)
 _PRELUDES: Final = ("core::prelude::", "std::prelude::")
@@ -98,6 +100,23 @@ class Collector(Declarer):
             self.item(item)
 
     def item(self, item: ast.Item) -> Def | None:
+        cfg = self.crate.spec.cfg
+        found = undecided.open_option(cfg, item)
+        if found is None:
+            return self._decided(item)
+        if not self.crate.is_guessed or isinstance(item, ast.TypeAlias):
+            undecided.set_aside(self, item, *found)
+            return None
+        if cfg.removes(item.attributes):
+            scope, self.crate.may_lack_macros = self.module.scope, True
+            scope.doubt = scope.doubt or why_undecided(found[0], self.crate.name)
+            return None
+        outer, self.flags = self.flags, self.flags | UNDECIDED
+        definition = self._decided(item)
+        self.flags = outer
+        return definition
+
+    def _decided(self, item: ast.Item) -> Def | None:
         if item.attributes:
             configured = self._configure(item)
             if configured is None:
@@ -114,8 +133,6 @@ class Collector(Declarer):
         spec = self.crate.spec
         configured = spec.cfg.configure(item.attributes, self.findings)
         if configured is None:
-            if spec.build_script_skipped:
-                unexpanded.doubt_removal(self, item)
             return None
         if any(each.name.startswith(_PRELUDES) for each in configured):
             configured = [_without_prelude(each) for each in configured]
@@ -200,7 +217,7 @@ class Collector(Declarer):
         spec = self.crate.spec
         found = self.folder.locate(item.name, chosen, spec.files)
         if isinstance(found, Unresolved):
-            if spec.build_script_skipped:  # It may set a `cfg` that chooses a `path`.
+            if spec.build_script_skipped:  # It may write the file.
                 return Unresolved(f"{found.reason}; the build script was not run")
             return found
         path, self.folder = found
@@ -216,6 +233,8 @@ class Collector(Declarer):
             return Unresolved(str(error), "")
         if self.on_file:
             self.on_file()
+        if not self.crate.is_guessed and (undecided_by := spec.cfg.open_in(inner)):
+            return Unresolved(why_undecided(undecided_by[0]))
         configured = spec.cfg.configure(inner, self.findings)
         if configured is None:
             return None

@@ -17,6 +17,7 @@ from rvalue.source.files import SourceFile
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.pasted import parse_lone_root
+from rvalue.workspace.cfg import why_undecided
 
 
 def collect_crate(crate: Crate, on_file: Callable[[], None] | None = None) -> None:
@@ -34,6 +35,8 @@ def collect_crate(crate: Crate, on_file: Callable[[], None] | None = None) -> No
         file, doubt, inner, items = SourceFile(file.path, file.edition, ""), str(error), [], []
     crate.files[file.path] = file
     written = spec.cfg.configure(inner, crate.findings)
+    if not crate.is_guessed and (undecided_by := spec.cfg.open_in(inner)):
+        doubt, items = why_undecided(undecided_by[0]), []
     if written is None:
         written, items = [], []
 

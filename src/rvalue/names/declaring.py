@@ -15,6 +15,7 @@ from rvalue.names.definitions import (
     FOREIGN,
     HAS_BODY,
     NO_PRELUDE,
+    UNDECIDED,
     UNSTABLE,
     Def,
     DefKind,
@@ -40,7 +41,7 @@ Attributed = TypeVar(
 
 AnItem = TypeVar("AnItem", bound=ast.Item)
 
-INHERITED: Final = DOUBTFUL | DERIVED | NO_PRELUDE
+INHERITED: Final = DOUBTFUL | DERIVED | NO_PRELUDE | UNDECIDED
 _PROCEDURAL_KINDS: Final[dict[str, ast.ProceduralKind]] = {
     "proc_macro": "function",
     "proc_macro_attribute": "attribute",

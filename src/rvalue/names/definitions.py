@@ -58,6 +58,7 @@ DERIVED: Final = 32
 MAY_LACK_IMPLS: Final = 64
 CONSTRUCTOR: Final = 128  # A tuple struct or tuple variant: a name in a pattern cannot mean it.
 NO_PRELUDE: Final = 256
+UNDECIDED: Final = 512  # A download has it under a `cfg` that its unrun build script may change.
 
 
 class Local(Struct, eq=False):
@@ -361,6 +362,9 @@ class Crate:
         self.edition: int = spec.edition
         self.is_library: bool = spec.is_library
         self.is_local = is_local
+        # Its build script was not run, and it is read as if that set nothing: see `undecided`.
+        is_download = spec.package is not None and not spec.package.is_local
+        self.is_guessed: bool = spec.build_script_skipped and is_download and not is_local
         self.reset()
 
     def reset(self) -> None:
@@ -379,7 +383,6 @@ class Crate:
         self.lang_items: dict[str, Def | int] = {}  # A number is a place in the index.
         self.diagnostic_items: dict[str, Def | int] = {}
         self.may_lack_macros = False  # Whether any `macro_rules!` may have been missed.
-        self.removed_constants: set[str] = set()  # By a `cfg` that a build script may set.
         self.extern_names: dict[str, str] = {}  # From `extern crate` in the root, by alias.
         self.macro_uses: list[tuple[str, list[str] | None]] = []  # Crates, and which macros.
         self.prelude: Import | None = None

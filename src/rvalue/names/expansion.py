@@ -20,6 +20,7 @@ from rvalue.source.limits import DEFAULT_RECURSION_LIMIT, MAX_EXPANSIONS, MAX_RE
 from rvalue.source.spans import Expansion, ExpansionKind, Span
 from rvalue.syntax import ast
 from rvalue.syntax.tokens import Token
+from rvalue.workspace.cfg import why_undecided
 
 if TYPE_CHECKING:
     from rvalue.macros.procedural.running import Procedural
@@ -172,10 +173,16 @@ class Expander(Place):
         return macro.attribute(name) if macro else None
 
     def cfg_holds(self, predicate: list[Token], span: Span) -> bool:
-        return self.crate.spec.cfg.holds(predicate, span, self.findings)
+        cfg = self.crate.spec.cfg
+        if option := cfg.open_in_predicate(predicate):
+            raise MacroFailure(span, why_undecided(option))
+        return cfg.holds(predicate, span, self.findings)
 
     def env(self, name: str) -> str | None:
         return self.crate.spec.variable(name)
+
+    def hides_env(self, name: str) -> bool:
+        return self.crate.spec.hides_variable(name)
 
     def lacks_build_script(self) -> bool:
         return self.crate.spec.build_script_skipped

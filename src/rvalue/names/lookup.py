@@ -23,6 +23,7 @@ from rvalue.names.definitions import (
 from rvalue.names.scopes import (
     MACROS,
     NAMESPACES,
+    OPEN_OPTION,
     TYPES,
     Declaration,
     Entry,
@@ -30,6 +31,7 @@ from rvalue.names.scopes import (
     Meaning,
     Meanings,
 )
+from rvalue.workspace.cfg import why_undecided
 
 if TYPE_CHECKING:
     from rvalue.names.program import Program
@@ -231,10 +233,9 @@ class Lookup:
             return _ABRIDGED
         return prelude.reason if isinstance(prelude, Unresolved) else None
 
-    def constant_doubt(self, module: Def, name: str) -> str | None:
+    def constant_doubt(self, module: Def) -> str | None:
         """Why a name in a pattern may stand for a constant that is not known."""
-        only_unread = name not in module.crate.removed_constants
-        doubts = (self.doubt(each, only_unread) for each in blocks_and_module(module))
+        doubts = (self.doubt(each, only_unread=True) for each in blocks_and_module(module))
         return next(filter(None, doubts), None)
 
     def _in_preludes(self, module: Def, name: str, namespace: int) -> Meaning | None:
@@ -282,6 +283,8 @@ class Lookup:
         spec = crate.spec.dependencies.get(name) or crate.spec.sysroot.get(name)
         if spec is not None:
             return self.program.loader.dependency(crate, spec).root
+        if name.startswith(OPEN_OPTION):
+            return Unresolved(why_undecided(name.removeprefix(OPEN_OPTION), crate.name))
         if name in crate.spec.missing:
             return Unresolved(crate.spec.missing[name])
         if name in _SHIPPED_CRATES or "rustc_private" in crate.features:

@@ -120,7 +120,7 @@ class PatternResolver(TypeResolver):
             self._cannot_shadow(node)
         elif is_plain and name[0].isupper():
             # By convention it is a constant, and here one of that name may have been missed.
-            doubt = self.lookup.constant_doubt(self.module, name)
+            doubt = self.lookup.constant_doubt(self.module)
             doubt = found.reason if isinstance(found, Unresolved) else doubt
             if doubt is not None:
                 reason = f"`{name}` may be a constant: {doubt}"

@@ -14,6 +14,8 @@ TYPES: Final = 0
 VALUES: Final = 1
 MACROS: Final = 2
 NAMESPACES: Final = (TYPES, VALUES, MACROS)
+# Before an option, as the anchor of an import: what the name means rests on that `cfg`.
+OPEN_OPTION: Final = "cfg "
 
 Meaning = Def | Primitive | Unresolved
 Meanings = tuple[Meaning | None, Meaning | None, Meaning | None]  # One for each namespace.

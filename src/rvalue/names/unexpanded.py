@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from rvalue.names import attributes
 from rvalue.names.declaring import Declarer
 from rvalue.names.definitions import DOUBTFUL, MAY_LACK_IMPLS, Def, DefKind, Unresolved
 from rvalue.syntax import ast
@@ -41,16 +40,6 @@ def skip_derive(place: Declarer, adt: Def | None, path: ast.Path, macro: Def | U
         place.crate.has_unexpanded_macros = True
     else:
         adt.unexpanded_derives += (_spelled(name, macro),)
-
-
-def doubt_removal(place: Declarer, item: ast.Item) -> None:
-    """`cfg` removes the item, but the crate's build script was not run."""
-    if option := attributes.custom_cfg(item.attributes):
-        if isinstance(item, ast.Const):
-            place.crate.removed_constants.add(item.name)
-        reason = f"the build script, which was not run, may set `cfg({option})`"
-        place.module.scope.doubt = place.module.scope.doubt or reason
-        place.crate.may_lack_macros = True
 
 
 def _spelled(written: str, macro: Def | Unresolved) -> str:

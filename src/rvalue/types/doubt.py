@@ -116,7 +116,7 @@ class Doubts:
             if type(head) is Def:
                 if head.crate.spec.is_abridged:
                     return "the bundled library may lack what it needs"
-                if head.crate.spec.build_script_skipped:
+                if head.crate.is_guessed:
                     return f"the build script of `{head.crate.name}` was not run; {HOW_TO_BUILD}"
         return None
 

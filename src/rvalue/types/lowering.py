@@ -80,13 +80,9 @@ class Lowering:
     def error(self, code: str | None, message: str, span: Span, about: Def | None = None) -> Ty:
         """`about` is the definition that the code does not fit."""
         crate = (about or self.owner).crate
-        if crate.spec.build_script_skipped:
+        if crate.is_guessed:
             message += f" (the build script of `{crate.name}` was not run; {HOW_TO_BUILD})"
-        if (
-            self.owner.is_under_attribute_macro
-            or crate.spec.build_script_skipped
-            or crate.spec.is_abridged
-        ):
+        if self.owner.is_under_attribute_macro or crate.is_guessed or crate.spec.is_abridged:
             self.findings.unknown(span, message)
         else:
             self.findings.error(code, message, span)

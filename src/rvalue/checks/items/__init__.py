@@ -32,7 +32,5 @@ def _sees_everything(types: Types) -> bool:
     """Otherwise an item or an impl that seems to be missing, or to be there twice, may not be."""
     local = types.program.local
     return not (
-        local.has_unexpanded_macros
-        or local.spec.build_script_skipped
-        or any(crate.spec.is_abridged for crate in types.program.crates)
+        local.has_unexpanded_macros or any(crate.spec.is_abridged for crate in types.program.crates)
     )

@@ -28,7 +28,7 @@ def check_impl(types: Types, impl: Def, findings: Findings) -> None:
     if node.trait is None:
         _check_inherent(types, impl, findings)
     elif reference is not None and not node.is_negative and not reference.flags & terms.HAS_UNKNOWN:
-        if not reference.head.crate.spec.build_script_skipped:
+        if not reference.head.crate.is_guessed:
             _check_members(types, impl, reference, findings)
         _check_supertraits(types, impl, reference, findings)
         _check_overlap(types, impl, reference, findings)

@@ -22,10 +22,6 @@ if TYPE_CHECKING:
     from rvalue.driver.analysis import Analysis
 
 _UNKNOWNS_SHOWN = 10
-_SCRIPT_SKIPPED = (
-    "the build script was not run, so values that depend on its cfgs or variables may differ "
-    "in a build; `--build-scripts` runs it"
-)
 
 
 @click.command("eval")
@@ -73,8 +69,6 @@ def command(
     missing = list(items)  # An item may be there for only some of the targets.
     for target in targets:
         analysis = _open(request, path, target, needs_crate=bool(items) or not expressions)
-        if analysis.spec.build_script_skipped:
-            request.note(_SCRIPT_SKIPPED)
         analysis.limits = {"steps": max_steps, "memory": max_memory}
         evaluator = Evaluator(analysis)
         report = evaluator.report(items, expressions)

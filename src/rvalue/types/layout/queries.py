@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, cast
 
 from msgspec.structs import replace
 
-from rvalue.names.definitions import Def, DefKind
+from rvalue.names.definitions import UNDECIDED, Def, DefKind
 from rvalue.query.memo import query
 from rvalue.source.limits import MAX_NESTING
 from rvalue.syntax import ast
@@ -257,6 +257,8 @@ class Layouts:
         adt: Def = ty.head
         if adt.is_under_attribute_macro:
             raise LayoutError(f"an attribute macro may have changed `{adt.name}`")
+        if adt.flags & UNDECIDED:
+            raise LayoutError(f"the build script of `{adt.crate.name}` may change `{adt.name}`")
         written = self.types.repr(adt)
         is_sketch = adt.crate.spec.is_abridged and adt.kind is DefKind.STRUCT
         if is_sketch and not adt.lang and not written.is_transparent:

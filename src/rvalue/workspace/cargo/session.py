@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from rvalue.query.cache import Cache
 from rvalue.source.errors import InputError
+from rvalue.source.files import read_bytes
 from rvalue.workspace.cargo.features import Features, Unit
 from rvalue.workspace.cargo.graph import BuildTarget, Dependency, PackageNode
 from rvalue.workspace.cargo.loading import GraphQuestion, feature_flags, load_graph
@@ -270,6 +271,8 @@ class Session:
         env = self._variables | self._cargo_variables(package, target)
         env |= {"OUT_DIR": script.out_dir, **dict(script.env)} if script else {}
         has_script = not is_script and package.target("build-script") is not None
+        if has_script and script is None:
+            cfg = cfg.opened(with_features=self._may_set_features(package))
         if link.target not in self._sysroots:
             self._sysroots[link.target] = self._library_source.crates(link.target, self._cache)
         spec = CrateSpec(
@@ -301,6 +304,14 @@ class Session:
         if is_selected or target.kind != "proc-macro":
             self._link(spec, unit, target, link, as_test)
         return spec
+
+    def _may_set_features(self, package: PackageNode) -> bool:
+        """Few scripts do, and to doubt every feature would leave little. This only adds doubt."""
+        script = package.target("build-script")
+        try:
+            return script is not None and b"cfg=feature" in read_bytes(script.root)
+        except InputError:
+            return False
 
     def _link(
         self, spec: CrateSpec, unit: Unit, target: BuildTarget, link: _Link, as_test: bool
