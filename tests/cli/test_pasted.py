@@ -87,6 +87,14 @@ def test_a_fix_leaves_the_rest_of_the_document_alone(tmp_path):
 
 def test_statements_run():
     assert cli("run", "-", stdin='# let a = 2;\nprintln!("{}", a * 3);').stdout == "6\n"
+    blocks = {
+        "rust": 'print!("1");',
+        "rust,no_run": "loop {}",
+        "rs": "struct A;",
+        "": 'print!("2");',
+    }
+    text = "".join(f"```{tags}\n{code}\n```\n" for tags, code in blocks.items())
+    assert cli("run", "-", stdin=text)[:2] == (0, "12")
 
 
 @pytest.mark.toolchain

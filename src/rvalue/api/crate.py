@@ -131,16 +131,32 @@ class Crate:
         return value_of(self._evaluator.expression(expression))
 
     @with_deep_stack
-    def run(self, item: str | None = None, *, stdin: str | bytes = b"", trace: bool = False) -> Run:
-        """Interpret `main`, or the function `item`, and keep what it writes.
+    def run(
+        self,
+        item: str | None = None,
+        *,
+        stdin: str | bytes = b"",
+        trace: bool = False,
+        args: Iterable[str] = (),
+        env: Mapping[str, str] | None = None,
+        seed: int = 0,
+        schedules: int = 1,
+    ) -> Run:
+        """Interpret `main`, or the function or test `item`, and keep what it writes.
 
+        `seed` decides the order of its threads, and `schedules` orders are searched for a deadlock.
         Raises `InputError` if there is no such function; any other outcome is in the result.
         """
-        from rvalue.driver.run import limits_of, record_run
+        from rvalue.driver.run import Invocation, limits_of, record_run
 
+        if seed < 0 or schedules < 1:
+            raise InputError("`seed` cannot be negative, and `schedules` has to be at least 1")
         data = stdin.encode() if isinstance(stdin, str) else stdin
         limits = limits_of(*self._limits)
-        return record_run(self._analysis, data, item, "all" if trace else "none", limits)
+        invocation = Invocation(
+            item, "all" if trace else "none", limits, _words(args), env or {}, seed, schedules
+        )
+        return record_run(self._analysis, data, invocation)
 
     @cached_property
     def _evaluator(self) -> Evaluator:

@@ -123,6 +123,25 @@ def program_crate(project: Project, name: str | None, kind: str = "bin") -> Crat
     return programs[0]
 
 
+def examples_to_run(
+    project: Project, item: str | None, analyse: Callable[[Project, CrateSpec], Analysis]
+) -> list[CrateSpec]:
+    """Of a Markdown file's blocks, those that have something to run and do not say `no_run`."""
+    from rvalue.syntax.excerpts import code_blocks
+
+    file = project.roots[0].source()
+    blocks = code_blocks(file.path, file.text)
+    found = [
+        spec
+        for spec in project.roots
+        if "no_run" not in blocks[spec.block or 0].tags
+        and _named(analyse(project, spec), item or "main")
+    ]
+    if not found:
+        raise InputError(f"no block of {file.path} has a `{item or 'main'}` or statements to run")
+    return found
+
+
 def _is_default(spec: CrateSpec) -> bool:
     default = spec.package.default_run if spec.package else None
     return default is not None and spec.name == default.replace("-", "_")

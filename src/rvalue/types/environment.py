@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, cast
 
 from msgspec import Struct
 
-from rvalue.names.definitions import Def, DefKind
+from rvalue.names.definitions import MAY_LACK_IMPLS, Def, DefKind
 from rvalue.query.memo import Memo, query
 from rvalue.source.limits import MAX_RECURSION
 from rvalue.types import builtin, terms
@@ -254,6 +254,8 @@ class Environment:
                 fitted = tuple(map(_without_variables, fitted))
                 if found := self._member_of(impl, fitted, item, args[count:]):
                     return found
+            elif impl.flags & MAY_LACK_IMPLS:  # What was not read may override the default.
+                return None
         return Instance("item", item, args) if item.has_body else None
 
     def _member_of(self, impl: Def, impl_args: Args, item: Def, own: Args) -> Instance | None:

@@ -13,6 +13,9 @@ from rvalue.cli.status import Status
 from rvalue.report.text import plural
 
 if TYPE_CHECKING:
+    from rvalue.cli.console import StandardStreams
+    from rvalue.driver.analysis import Analysis
+    from rvalue.driver.run import Invocation
     from rvalue.machine.run.runtime import Tracing
 
 
@@ -62,14 +65,12 @@ def command(
 ) -> int:
     """Interpret `main`, under any rule set, and watch its values being made, moved and dropped."""
     from rvalue.cli.console import StandardStreams
-    from rvalue.driver.messages import Message
     from rvalue.driver.run import (
         Invocation,
         analyses_to_run,
-        check_first,
+        examples_to_run,
         limits_of,
         program_crate,
-        run_program,
     )
 
     if binary and example:
@@ -81,9 +82,28 @@ def command(
             request.options, target_names=(("example", example),), target_kinds=("lib",)
         )
     project = request.project(path)
-    spec = program_crate(project, binary or example, "example" if example else "bin")
+    if len(project.roots) > 1 and project.roots[0].block is not None:
+        specs = examples_to_run(project, item, request.open)
+    else:
+        specs = [program_crate(project, binary or example, "example" if example else "bin")]
     streams = StandardStreams(request.error_styles, output_format == "json", trace or trace_drops)
-    analyses = analyses_to_run(project, spec, item, request.open)
+    tracing: Tracing = "destructors" if trace_drops else "all" if trace else "none"
+    limits = limits_of(max_steps, max_memory, max_depth)
+    environment = dict(each.split("=", 1) for each in env)
+    invocation = Invocation(item, tracing, limits, arguments, environment, seed, schedules)
+    statuses = [
+        _run(analyses_to_run(project, spec, item, request.open), invocation, streams, request)
+        for spec in specs
+    ]
+    return next(filter(None, statuses), Status.OK)
+
+
+def _run(
+    analyses: list[Analysis], invocation: Invocation, streams: StandardStreams, request: Request
+) -> int:
+    from rvalue.driver.messages import Message
+    from rvalue.driver.run import check_first, run_program
+
     for each in analyses:
         errors, unknowns = check_first(each)
         request.progress.close()
@@ -95,10 +115,6 @@ def command(
             places = f"{plural(len(unknowns), 'place')} in `{each.spec.name}`"
             doubt = f"{places} could not be checked, so rustc may refuse it; see `rvalue check`"
             streams.report(Message("note", None, doubt))
-    tracing: Tracing = "destructors" if trace_drops else "all" if trace else "none"
-    limits = limits_of(max_steps, max_memory, max_depth)
-    environment = dict(each.split("=", 1) for each in env)
-    invocation = Invocation(item, tracing, limits, arguments, environment, seed, schedules)
     try:
         run = run_program(analyses[-1], streams, invocation)
     finally:
