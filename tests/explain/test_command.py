@@ -51,6 +51,8 @@ def test_each_example_is_explained_completely(name):
 def test_json_has_the_documented_fields():
     (function,) = explain(LIBRARY, "--item=Queue::pop", "--format=json").json["functions"][:1]
     (temporary,) = function["temporaries"]
+    events = [(each["kind"], each["span"]["column_start"]) for each in temporary.pop("events")]
+    assert events == [("init", 9), ("drop", 27)]
     assert temporary == {
         "span": {
             "file_name": "<stdin>",
@@ -70,6 +72,8 @@ def test_json_has_the_documented_fields():
         "emptied": False,
         "not_extended": None,
         "not_promoted": "a `const fn` call is not promoted in a function body",
+        "significance": "plain",
+        "lines": [5],
     }
     (receiver,) = (each for each in function["expressions"] if each["span"] == temporary["span"])
     assert (receiver["category"], receiver["context"], receiver["use"]) == (

@@ -2,8 +2,8 @@
 
 import textwrap
 
-from rvalue.report.drawing import draw
-from rvalue.report.marks import MAX_LANES, Mark
+from rvalue.report.drawing import MAX_LANES, draw
+from rvalue.report.marks import Mark
 from rvalue.report.styles import PLAIN
 from rvalue.source.files import SourceFile
 from rvalue.source.spans import Span
@@ -68,4 +68,4 @@ def test_more_lives_than_lanes_still_show_every_end():
     text = "".join(f"t{number}()\n" for number in range(count)) + "}"
     drawing = drawn(text, *((f"t{number}()", "}") for number in range(count)))
     assert drawing.count("dropped") == count
-    assert "(22) dropped" in drawing
+    assert f"({count}) dropped" in drawing

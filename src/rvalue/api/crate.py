@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
@@ -16,8 +17,9 @@ from rvalue.workspace.crates import CrateSpec
 from rvalue.workspace.project import Options, Project, discover, discover_text
 
 if TYPE_CHECKING:
+    from rvalue.driver.desugar import Desugared
     from rvalue.driver.eval.constants import Evaluator
-    from rvalue.driver.explain.results import Explanation
+    from rvalue.driver.explain.results import Explanations
     from rvalue.driver.fix import Fixes
     from rvalue.driver.messages import Message
     from rvalue.driver.run import Run
@@ -85,15 +87,24 @@ class Crate:
         return Baseline(os.fspath(baseline), [self._analysis.spec]).sift(found)[0]
 
     @with_deep_stack
-    def explain(self, item: str | None = None, *, line: int | None = None) -> list[Explanation]:
-        """The temporaries, expressions and scopes of each function, constant and static.
+    def explain(self, item: str | None = None, *, line: int | None = None) -> Explanations:
+        """The values' lives, expressions and scopes of each function, constant and static.
 
         `item` selects by path, as in `"queue::drain"`, and `line` by a line of the loaded file.
         Raises `InputError` if they select nothing.
         """
         from rvalue.driver.explain.bodies import Question, explain
+        from rvalue.driver.explain.results import Explanations
 
-        return explain([self._analysis], Question(item, line)).explanations
+        answer = explain([self._analysis], Question(item, line, lives="all", constants=True))
+        return Explanations(answer)
+
+    @with_deep_stack
+    def desugar(self, item: str | None = None, *, line: int | None = None) -> Desugared:
+        """The loaded file with its functions spelled out as plain Rust. It selects as `explain`."""
+        from rvalue.driver.desugar import desugar
+
+        return desugar(self._analysis, item, line)
 
     @with_deep_stack
     def diff(self, before: str | int, after: str | int, *, everything: bool = False) -> Diff:
@@ -154,9 +165,9 @@ class Crate:
         data = stdin.encode() if isinstance(stdin, str) else stdin
         limits = limits_of(*self._limits)
         invocation = Invocation(
-            item, "all" if trace else "none", limits, _words(args), env or {}, seed, schedules
+            item, "values" if trace else "none", limits, _words(args), env or {}, seed, schedules
         )
-        return record_run(self._analysis, data, invocation)
+        return record_run(self._analysis, io.BytesIO(data).read, invocation)
 
     @cached_property
     def _evaluator(self) -> Evaluator:

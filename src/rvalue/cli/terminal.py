@@ -27,11 +27,24 @@ def use_utf8() -> None:
 
 
 def styles_for(stream: TextIO, color: str = "auto") -> Styles:
+    return Styles(_wants_color(stream, color), _columns(stream))
+
+
+def _wants_color(stream: TextIO, color: str) -> bool:
     if color != "auto":
-        return Styles(color == "always")
+        return color == "always"
     if os.environ.get("NO_COLOR"):
-        return Styles(False)
-    return Styles(os.environ.get("CLICOLOR_FORCE", "0") not in ("", "0") or is_terminal(stream))
+        return False
+    return os.environ.get("CLICOLOR_FORCE", "0") not in ("", "0") or is_terminal(stream)
+
+
+def _columns(stream: TextIO) -> int | None:
+    """`COLUMNS` counts for a pipe too, so that `| less` can be told the width."""
+    try:
+        columns = int(os.environ.get("COLUMNS") or os.get_terminal_size(stream.fileno()).columns)
+    except (OSError, ValueError):
+        return None
+    return max(columns, 40) if columns > 0 else None
 
 
 def is_terminal(stream: TextIO) -> bool:

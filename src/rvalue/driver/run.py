@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable, Mapping, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING, Final, Literal
 
 from msgspec import Struct
@@ -12,12 +12,16 @@ from msgspec.structs import replace
 from rvalue.driver.analysis import Analysis
 from rvalue.driver.check import check_crate
 from rvalue.driver.messages import Message, message_of
+from rvalue.driver.notebook import picture
 from rvalue.machine.faults import Abort, Fault, LimitReached, Limits, Unsupported
 from rvalue.machine.run.console import Console, Event, Stream
+from rvalue.machine.run.steps import written_by_user
+from rvalue.machine.sites import innermost_outside_library
 from rvalue.names.definitions import Def, DefKind
 from rvalue.names.scopes import VALUES
 from rvalue.source.diagnostics import Diagnostic, Note
 from rvalue.source.errors import InputError
+from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.workspace.project import Project, discover
 
@@ -30,6 +34,14 @@ Ending = Literal[
 ]
 _STATUSES: Final[dict[Ending, int]] = {"abort": 134, "limit": 2, "unsupported": 3}
 _DEFAULT_LIMITS: Final = Limits(depth=100_000)  # About what a debug build's stack holds.
+
+
+class Output(Struct, frozen=True):
+    """What the user's code at `span` wrote."""
+
+    stream: Stream
+    text: str
+    span: Span | None
 
 
 class Run(Struct, frozen=True):
@@ -48,6 +60,10 @@ class Run(Struct, frozen=True):
     trace: Sequence[Event] = ()
     seed: int = 0
     schedules: int = 1
+    steps: Sequence[Event | Output] = ()  # The trace with the output in it, if it was traced.
+
+    def _repr_html_(self) -> str | None:
+        return picture(self)
 
 
 class Invocation(Struct, frozen=True):
@@ -70,8 +86,11 @@ class _Recorder:
         self._read = read
         self._input, self._position = earlier, 0
         self.log: list[tuple[Stream, bytes] | Event | Diagnostic] = []
+        self._writers: dict[int, Span | None] = {}  # By their places in the log.
 
     def write(self, stream: Stream, data: bytes) -> None:
+        site = innermost_outside_library()
+        self._writers[len(self.log)] = written_by_user(site.span) if site else None
         self.log.append((stream, data))
 
     def read(self, limit: int) -> bytes:
@@ -95,6 +114,23 @@ class _Recorder:
                 console.event(entry)
             else:
                 console.explain(entry)
+
+    def steps(self) -> list[Event | Output]:
+        """What one position writes in a row is one step."""
+        found: list[Event | Output] = []
+
+        def writer(entry: tuple[int, object]) -> object:
+            span = self._writers.get(entry[0])
+            return (entry[1][0], span and span.start) if isinstance(entry[1], tuple) else entry[0]
+
+        for _, group in groupby(enumerate(self.log), writer):
+            (index, first), *rest = group
+            if isinstance(first, tuple):
+                data = first[1] + b"".join(each[1] for _, each in rest if isinstance(each, tuple))
+                found.append(Output(first[0], data.decode(errors="replace"), self._writers[index]))
+            elif isinstance(first, Event):
+                found.append(first)
+        return found
 
     def text(self, stream: Stream) -> str:
         written = (each[1] for each in self.log if isinstance(each, tuple) and each[0] == stream)
@@ -180,7 +216,9 @@ def check_first(analysis: Analysis) -> tuple[list[Message], list[Message]]:
     return [m for m in messages if m.is_error], [m for m in messages if m.is_unknown]
 
 
-def record_run(analysis: Analysis, stdin: bytes, invocation: Invocation) -> Run:
+def record_run(analysis: Analysis, read: Callable[[int], bytes], invocation: Invocation) -> Run:
+    """Checks the crate, runs it, and keeps what it writes. `read` gives its standard input."""
+
     def analyse(project: Project, spec: CrateSpec) -> Analysis:
         return analysis if spec is analysis.spec else Analysis(project, spec, rules=analysis.rules)
 
@@ -193,15 +231,22 @@ def record_run(analysis: Analysis, stdin: bytes, invocation: Invocation) -> Run:
         if errors:
             return Run("compile error", 1, errors)
         notes += unknowns
-    recorder = _Recorder(io.BytesIO(stdin).read, bytearray())
-    run = run_program(analyses[-1], recorder, invocation)
-    notes += [message_of(each) for each in recorder.log if isinstance(each, Diagnostic)]
+    run = keep_run(analyses[-1], read, invocation)
+    return replace(run, messages=[*notes, *run.messages])
+
+
+def keep_run(analysis: Analysis, read: Callable[[int], bytes], invocation: Invocation) -> Run:
+    """As `run_program`, with all that the program writes in the result."""
+    recorder = _Recorder(read, bytearray())
+    run = run_program(analysis, recorder, invocation)
+    notes = [message_of(each) for each in recorder.log if isinstance(each, Diagnostic)]
     return replace(
         run,
         messages=[*notes, *run.messages],
         stdout=recorder.text("stdout"),
         stderr=recorder.text("stderr"),
         trace=[each for each in recorder.log if isinstance(each, Event)],
+        steps=recorder.steps() if invocation.tracing != "none" else (),
     )
 
 
@@ -213,10 +258,14 @@ def run_program(analysis: Analysis, console: Console, invocation: Invocation) ->
     """
     from rvalue.machine.core import Machine
     from rvalue.machine.run.runtime import Runtime
+    from rvalue.mir.queries import Mir
 
     items = list(analysis.definitions())
     main = _entry(analysis, invocation.item)
-    machine = Machine(analysis.mir, invocation.limits, runs_program=True)
+    bodies = analysis.mir
+    if invocation.tracing != "none":  # A drop is then shown at the exit that causes it.
+        bodies = Mir(analysis.semantics, analysis.project.cache, keeps_exits_apart=True)
+    machine = Machine(bodies, invocation.limits, runs_program=True)
     arguments = [analysis.spec.name, *invocation.arguments]
     runtime = Runtime(machine, items, invocation.tracing, arguments, invocation.environment)
     if invocation.schedules == 1:

@@ -41,6 +41,22 @@ def select_bodies(
     return found
 
 
+def select_bodiless(analysis: Analysis, item: str | None, line: int | None) -> list[Def]:
+    """The types, variants, impls and declarations that the same question is about."""
+    file = analysis.project.file or (analysis.spec.root if line is not None else None)
+    is_there = in_file(file, line) if file is not None else lambda _: True
+
+    def is_wanted(definition: Def) -> bool:
+        return is_there(definition) and (item is None or has_path(definition, item))
+
+    found = analysis.definitions(lambda each: each.kind in _CONTAINERS or is_wanted(each))
+    return [
+        each
+        for each in found
+        if each.kind is not DefKind.MODULE and not each.has_body and is_wanted(each)
+    ]
+
+
 def findings_outside(analysis: Analysis, only: Sequence[Def] | None = None) -> Findings:
     """What is wrong or unknown among the items of the file, or crate, that was asked about.
 

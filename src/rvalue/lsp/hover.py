@@ -11,7 +11,7 @@ from rvalue.driver.explain.results import Explanation
 from rvalue.driver.live import Def
 from rvalue.lsp.view import View
 from rvalue.lsp.wording import Code, Paragraph, Sentences, about_temporary, markup
-from rvalue.report.explain.wording import expression_mark
+from rvalue.report.explain.lessons import expression_mark
 from rvalue.source.diagnostics import Diagnostic
 from rvalue.source.spans import Span
 

@@ -238,6 +238,24 @@ ASSEMBLY: Final = "inline assembly"
 
 # Statements
 
+# "else" is that of a `let`, "guard" a match guard that fails, and "cancel" a future that is dropped
+# while it waits.
+ExitKind = Literal["return", "?", "break", "continue", "else", "guard", "cancel"]
+
+
+class Exit(Struct, eq=False, gc=False):
+    """An early way out of some scopes. Only MIR that keeps its exits apart has these."""
+
+    kind: ExitKind
+    span: Span
+
+    @property
+    def site(self) -> Span:
+        """Where its drops are shown. Those of a `let` come before its `else` block."""
+        span = self.span
+        keyword = span.file.text.rfind("else", 0, span.start) if self.kind == "else" else -1
+        return span if keyword < 0 else Span(span.file, keyword, keyword + 4, span.context)
+
 
 class Statement(Struct, eq=False, gc=False):
     span: Span
@@ -262,6 +280,7 @@ class StorageLive(Statement):
 
 class StorageDead(Statement):
     local: int
+    exit: Exit | None = None
 
 
 # "mention" (`let _ = p`, a scrutinee) needs the place to be live but not initialised.
@@ -390,6 +409,7 @@ class Drop(Terminator):
     unwind: int | None
     is_replace: bool = False
     is_shallow: bool = False
+    exit: Exit | None = None
 
 
 class Yield(Terminator):
@@ -478,6 +498,7 @@ class Body(Struct, eq=False):
     children: list[Body] = []
     has_unknowns: bool = False
     has_moves: bool = False  # Out of places that the user named; not just of the builder's locals.
+    first_shared_exit: Exit | None = None  # Where keeping exits apart reached its limit.
 
     def place(self, local: int) -> Place:
         return Place(local, self.locals[local].ty)

@@ -53,6 +53,17 @@ def describe_place(body: Body, place: Place, types: Types) -> str | None:
     return stars + text
 
 
+def describe_part(body: Body, place: Place, types: Types) -> str:
+    """As `describe_place`; of a value without a name, only the way into it, such as `.f`."""
+    named = describe_place(body, place, types)
+    if named is not None:
+        return named
+    return "".join(
+        _describe_step(body.prefix(place, length).ty, step, types) if step.kind != DEREF else ".*"
+        for length, step in enumerate(place.projections)
+    )
+
+
 def _describe_step(ty: Ty, step: Projection, types: Types) -> str:
     if step.kind == FIELD:
         return "." + field_name(ty, step.index, step.variant, types)

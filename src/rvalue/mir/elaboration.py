@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from rvalue.types.context import Types
 
 
-class _Part(NamedTuple):
+class Part(NamedTuple):
     """One step of a drop, taken if the flag of the path `condition`, if any, is set.
 
     With `variants`, the place is an enum: those variants are dropped by their parts, and any other
@@ -57,7 +57,7 @@ class _Part(NamedTuple):
     place: Place
     condition: int | None
     is_shallow: bool = False
-    variants: dict[Def, list[_Part]] | None = None
+    variants: dict[Def, list[Part]] | None = None
     has_others: bool = False
 
 
@@ -73,52 +73,28 @@ def elaborate(built: Body, types: Types) -> Body:
     return elaborated(built)
 
 
-class _Elaborator:
-    def __init__(self, built: Body, types: Types) -> None:
-        self.built = built
+class DropDecisions:
+    """What each `Drop` of a stripped body comes to. Whoever says where a value dies asks here."""
+
+    def __init__(self, body: Body, types: Types) -> None:
+        self.body = body
         self.types = types
-        self.env = types.env(built.owner)
-        self.locals = built.locals
-        self.blocks = [Block([], copy(each.terminator), each.is_cleanup) for each in built.blocks]
-        self.flags: dict[int, Place] = {}
-        self.flagged = 0
-        self.after_drop: dict[int, int] = {}  # Where the flags of a block's drop are cleared.
+        self.env = types.env(body.owner)
+        self.paths = MovePaths(body, types)
+        self.state = Initialization(body, self.paths)
         self.live = self.dead = 0  # The paths that may be, and may not be, initialised at a drop.
 
-    def run(self) -> Body:
-        drops = {
-            number: block.terminator
-            for number, block in enumerate(self.built.blocks)
-            if type(block.terminator) is Drop
-        }
-        if not drops:
-            return self.built
-        self.paths = MovePaths(self.built, self.types)
-        state = Initialization(self.built, self.paths)
-        for number, drop in drops.items():
-            end = len(self.built.blocks[number].statements)
-            self.live = state.maybe_init_before(number, end)
-            self.dead = state.maybe_uninit_before(number, end)
-            self._elaborate(number, drop)
-        self.blocks[0].statements += self._set_flags(state.at_entry, True, self.built.span)
-        self.blocks[0].statements += self._set_flags(~state.at_entry, False, self.built.span)
-        for number in range(len(self.built.blocks)):
-            self._copy_block(number)
-        return replace(self.built, locals=self.locals, blocks=tidy(self.blocks, to_run=True))
-
-    # What to drop
-
-    def _elaborate(self, number: int, drop: Drop) -> None:
-        block = self.blocks[number]
+    def at(self, block: int, drop: Drop) -> list[Part] | None:
+        """In order. None if the place cannot be moved from, and so is dropped whole."""
         path, exact = self.paths.find(drop.place)
         if not exact:
-            return  # It cannot be moved from, so it is whole.
-        after = self._add_block(Goto(drop.span, drop.target), block.is_cleanup)
-        first = self._ladder(self._parts(path), drop, after, drop.unwind, block.is_cleanup)
-        block.terminator = Goto(drop.span, first)
-        self.after_drop[number] = after
+            return None
+        end = len(self.body.blocks[block].statements)
+        self.live = self.state.maybe_init_before(block, end)
+        self.dead = self.state.maybe_uninit_before(block, end)
+        return self._parts(path)
 
-    def _parts(self, path: int) -> list[_Part]:
+    def _parts(self, path: int) -> list[Part]:
         place, bits = self.paths.places[path], self.paths.subtree[path]
         if not self.live & bits or not self._needs_drop(place.ty):
             return []
@@ -134,13 +110,13 @@ class _Elaborator:
             return self._enum_parts(path)
         return self._field_parts(path, None)
 
-    def _rest(self, path: int, place: Place) -> list[_Part]:
+    def _rest(self, path: int, place: Place) -> list[Part]:
         """Drop a place that is initialised just when `path` itself is."""
         if not self.live >> path & 1 or not self._needs_drop(place.ty):
             return []
-        return [_Part(place, path if self.dead >> path & 1 else None)]
+        return [Part(place, path if self.dead >> path & 1 else None)]
 
-    def _field_parts(self, path: int, variant: Def | None) -> list[_Part]:
+    def _field_parts(self, path: int, variant: Def | None) -> list[Part]:
         place = self.paths.places[path]
         parts = []
         for index, ty in enumerate(self.env.field_types(place.ty, variant)):
@@ -151,7 +127,7 @@ class _Elaborator:
                 parts += self._parts(child)
         return parts
 
-    def _enum_parts(self, path: int) -> list[_Part]:
+    def _enum_parts(self, path: int) -> list[Part]:
         place = self.paths.places[path]
         opened = dict.fromkeys(variant for _, _, variant in self.paths.children[path] if variant)
         variants = {variant: self._field_parts(path, variant) for variant in opened}
@@ -166,12 +142,12 @@ class _Elaborator:
         whole = self._rest(path, place)
         return [part._replace(variants=variants, has_others=has_others) for part in whole]
 
-    def _array_parts(self, path: int) -> list[_Part]:
+    def _array_parts(self, path: int) -> list[Part]:
         """As in rustc, the pieces go from last to first, though each run still drops forwards."""
         place = self.paths.places[path]
         element, length = place.ty.args[0], place.ty.args[1].head
         children = self.paths.children[path]
-        parts: list[_Part] = []
+        parts: list[Part] = []
         start = 0
         for index in [*sorted(index for _, index, _ in children), length]:
             if start < index:
@@ -186,10 +162,47 @@ class _Elaborator:
     def _needs_drop(self, ty: Ty) -> bool:
         return bool(ty.flags & HAS_UNKNOWN) or self.env.needs_drop(ty)
 
+
+class _Elaborator:
+    def __init__(self, built: Body, types: Types) -> None:
+        self.built = built
+        self.types = types
+        self.locals = built.locals
+        self.blocks = [Block([], copy(each.terminator), each.is_cleanup) for each in built.blocks]
+        self.flags: dict[int, Place] = {}
+        self.flagged = 0
+        self.after_drop: dict[int, int] = {}  # Where the flags of a block's drop are cleared.
+
+    def run(self) -> Body:
+        drops = {
+            number: block.terminator
+            for number, block in enumerate(self.built.blocks)
+            if type(block.terminator) is Drop
+        }
+        if not drops:
+            return self.built
+        decisions = DropDecisions(self.built, self.types)
+        self.paths, state = decisions.paths, decisions.state
+        for number, drop in drops.items():
+            if (parts := decisions.at(number, drop)) is not None:
+                self._elaborate(number, drop, parts)
+        self.blocks[0].statements += self._set_flags(state.at_entry, True, self.built.span)
+        self.blocks[0].statements += self._set_flags(~state.at_entry, False, self.built.span)
+        for number in range(len(self.built.blocks)):
+            self._copy_block(number)
+        return replace(self.built, locals=self.locals, blocks=tidy(self.blocks, to_run=True))
+
+    def _elaborate(self, number: int, drop: Drop, parts: list[Part]) -> None:
+        block = self.blocks[number]
+        after = self._add_block(Goto(drop.span, drop.target), block.is_cleanup)
+        first = self._ladder(parts, drop, after, drop.unwind, block.is_cleanup)
+        block.terminator = Goto(drop.span, first)
+        self.after_drop[number] = after
+
     # The blocks that do it
 
     def _ladder(
-        self, parts: list[_Part], drop: Drop, target: int, unwind: int | None, is_cleanup: bool
+        self, parts: list[Part], drop: Drop, target: int, unwind: int | None, is_cleanup: bool
     ) -> int:
         """Drop the parts in order. If one panics, those after it are still dropped."""
         for index in reversed(range(len(parts))):
@@ -201,9 +214,11 @@ class _Elaborator:
         return target
 
     def _rung(
-        self, part: _Part, drop: Drop, target: int, unwind: int | None, is_cleanup: bool
+        self, part: Part, drop: Drop, target: int, unwind: int | None, is_cleanup: bool
     ) -> int:
-        whole = Drop(drop.span, part.place, target, unwind, drop.is_replace, part.is_shallow)
+        whole = replace(
+            drop, place=part.place, target=target, unwind=unwind, is_shallow=part.is_shallow
+        )
         if part.variants is None:
             first = self._add_block(whole, is_cleanup)
         else:

@@ -26,8 +26,11 @@ T = TypeVar("T")
 class Mir:
     """A definition here is a function with a body, a const, a static or an anonymous constant."""
 
-    def __init__(self, semantics: Semantics, cache: Cache | None = None) -> None:
-        """With a `cache`, the library's elaborated bodies are kept there."""
+    def __init__(
+        self, semantics: Semantics, cache: Cache | None = None, keeps_exits_apart: bool = False
+    ) -> None:
+        """With a `cache`, the library's elaborated bodies are kept there, with shared exits."""
+        self._keeps_exits_apart = keeps_exits_apart
         self._cache = cache
         self.semantics = semantics
         self.inference = semantics.inference
@@ -58,7 +61,8 @@ class Mir:
         if body is None:
             from rvalue.mir.build.bodies import build_body
 
-            body = self._built[definition] = build_body(self.semantics, definition)
+            is_apart = self._keeps_exits_apart and not definition.crate.is_library
+            body = self._built[definition] = build_body(self.semantics, definition, is_apart)
         return body
 
     def elaborated(self, definition: Def) -> Body:

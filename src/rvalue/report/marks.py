@@ -9,8 +9,19 @@ from msgspec import Struct
 
 from rvalue.source.spans import Span
 
-MAX_LANES: Final = 8
 _CIRCLED: Final = "①②③④⑤⑥⑦⑧⑨⑩⑪⑫⑬⑭⑮⑯⑰⑱⑲⑳"
+
+
+class Stop(Struct, eq=False):
+    """Something that happens to a life. It is shown at the last character of `span`."""
+
+    span: Span
+    label: str
+    order: int = 0
+
+    @property
+    def line(self) -> int:
+        return self.span.last_character().line
 
 
 class Mark(Struct, eq=False):
@@ -23,6 +34,9 @@ class Mark(Struct, eq=False):
     end_label: str = ""
     order: int = 0
     details: Sequence[str] = ()  # Sentences, with code in backquotes.
+    stops: Sequence[Stop] = ()  # On the way to the end.
+    gaps: frozenset[int] = frozenset()  # The lines before its end that it does not live on.
+    is_fault: bool = False
 
     @property
     def is_named(self) -> bool:
@@ -43,14 +57,24 @@ class Mark(Struct, eq=False):
         end = self.end
         if end is None or end.file is not self.span.file or end.end < self.span.end:
             return None
-        return end.file.position(end.start)[0]
+        return end.last_character().line
+
+    @property
+    def all_stops(self) -> list[Stop]:
+        """Those in its file, and its end."""
+        stops = [stop for stop in self.stops if stop.span.file is self.span.file]
+        if self.end is not None and self.end_line is not None:
+            stops.append(Stop(self.end, self.end_label, self.order))
+        return stops
 
 
 def numeral(number: int) -> str:
     return _CIRCLED[number] if number < len(_CIRCLED) else f"({number + 1})"
 
 
-def assign_lanes(marks: Sequence[Mark], *, single_lines: bool = False) -> dict[Mark, int]:
+def assign_lanes(
+    marks: Sequence[Mark], limit: int, *, single_lines: bool = False
+) -> dict[Mark, int]:
     """A column of the margin for each life, as long as there is one free."""
     busy_until: list[int] = []
     lanes = {}
@@ -59,7 +83,7 @@ def assign_lanes(marks: Sequence[Mark], *, single_lines: bool = False) -> dict[M
         if last is None or (last == mark.line and not single_lines):
             continue
         lane = next((at for at, line in enumerate(busy_until) if line < mark.line), len(busy_until))
-        if lane < MAX_LANES:
+        if lane < limit:
             busy_until[lane : lane + 1] = [last]
             lanes[mark] = lane
     return lanes
@@ -67,9 +91,12 @@ def assign_lanes(marks: Sequence[Mark], *, single_lines: bool = False) -> dict[M
 
 def lines_to_show(marks: Sequence[Mark], context: int, also: Sequence[int] = ()) -> list[int]:
     """The lines with marks on them, and any gap between those of at most `context` lines."""
-    marked = {
-        line for mark in marks for line in (mark.first_line, mark.line, mark.end_line) if line
-    }
+    marked: set[int] = set()
+    for mark in marks:
+        marked.update((mark.first_line, mark.line), (stop.line for stop in mark.all_stops))
+        for line in mark.gaps:  # A gap shows where it begins and where it ends.
+            marked.update((line,) * (line - 1 not in mark.gaps))
+            marked.update((line + 1,) * (line + 1 not in mark.gaps))
     shown: list[int] = []
     for line in sorted({*marked, *also}):
         is_near = shown and line - shown[-1] - 1 <= context

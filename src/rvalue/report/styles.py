@@ -27,6 +27,7 @@ class Styles(Struct, frozen=True):
     """Paints text that is already `printable`; without `color`, leaves it as it is."""
 
     color: bool = False
+    columns: int | None = None  # The terminal's width; None for a file or a pipe.
 
     def paint(self, role: Role, text: str) -> str:
         return self._wrap(_ROLES[role], text)

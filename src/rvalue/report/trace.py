@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Final
 from rvalue.report.json import to_json
 from rvalue.report.spans import span_json
 from rvalue.report.styles import Role, Styles
-from rvalue.report.text import printable
+from rvalue.report.text import fold, printable
 from rvalue.source.files import SourceFile, display_path
 
 if TYPE_CHECKING:
@@ -15,21 +15,29 @@ if TYPE_CHECKING:
 
 _MAX_EXCERPT: Final = 40
 _MAX_INDENT: Final = 12
+_EXITS: Final = {
+    None: "",
+    "else": ", as the pattern fails",
+    "guard": ", as the guard fails",
+    "cancel": ", as the future is dropped",
+}
 _ROLES: Final[dict[str, Role]] = {
     "create": "added",
     "assign": "added",
     "move": "help",
+    "copy": "faint",
     "drop": "removed",
     "end": "faint",
 }
 
 
 class TraceText:
-    """A file's name is given only when it changes."""
+    """A file's name is given only when it changes, and so is the thread's number."""
 
     def __init__(self, styles: Styles) -> None:
         self._styles = styles
         self._file: SourceFile | None = None
+        self._thread = 0
 
     def lines(self, event: Event) -> str:
         paint, span = self._styles.paint, event.span
@@ -37,29 +45,41 @@ class TraceText:
         if span.file is not self._file:
             self._file = span.file
             heading = f"{paint('gutter', '    --> ')}{printable(display_path(span.file.path))}\n"
+        if event.thread != self._thread:
+            self._thread = event.thread
+            heading += paint("gutter", f"        │ in {thread_name(event.thread)}") + "\n"
         gutter = paint("gutter", f"{span.line:>4}:{span.column:<3}│")
         indent = "  " * min(event.depth - 1, _MAX_INDENT)
         action = paint(_ROLES[event.action], f"{event.action:<6}")
-        subject = paint("strong", printable(event.name or _nameless(event)))
+        subject = paint("strong", printable(subject_of(event)))
         what = printable(event.type + (f" = {event.value}" if event.value else ""))
-        remark = paint("faint", _remark(event))
-        return f"{heading}{gutter} {indent}{action} {subject}: {what}{remark}\n"
+        remark = paint("faint", remark_on(event))
+        row = f"{gutter} {indent}{action} {subject}: {what}{'  ' * bool(remark)}{remark}"
+        return f"{heading}{fold(row, self._styles.columns)}\n"
 
 
-def _nameless(event: Event) -> str:
+def thread_name(number: int) -> str:
+    return f"thread {number}" if number else "the main thread"
+
+
+def subject_of(event: Event) -> str:
+    if event.name:
+        return event.name
     text = " ".join(event.origin.text.split())
     text = text if len(text) <= _MAX_EXCERPT else text[: _MAX_EXCERPT - 1] + "…"
-    return f"{event.subject} `{text}`"
+    roles = {"iterator": "iterator over", "next": "`next()` of", None: event.subject}
+    return f"{roles[event.role]} `{text}`"
 
 
-def _remark(event: Event) -> str:
+def remark_on(event: Event) -> str:
     if event.unwinding:
-        return "  (unwinding)"
+        return "(unwinding)"
     is_temporary = event.subject == "temporary"
+    reason = event.reason + _EXITS.get(event.exit, f", by `{event.exit}`")
     if is_temporary and event.action == "drop":
-        return f"  ({event.reason}) [{event.rule}]"
+        return f"({reason}) [{event.rule}]"
     is_telling = event.action in ("drop", "end") or (is_temporary and event.action == "create")
-    return f"  ({event.reason})" if is_telling else ""
+    return f"({reason})" if is_telling else ""
 
 
 def event_json(event: Event) -> str:
@@ -78,6 +98,9 @@ def event_json(event: Event) -> str:
             "unwinding": event.unwinding,
             "function": event.function,
             "depth": event.depth,
+            "thread": event.thread,
+            "exit": event.exit,
+            "role": event.role,
         }
     )
 

@@ -60,6 +60,14 @@ def cause_of_temporary(temporary: Expr, uses: Uses) -> str:
     return f"{_borrower(user)} borrows {what} ({how})"
 
 
+def consumer(adjusted: Expr, uses: Uses) -> str:
+    """What takes an expression once its implicit steps are done: "`len`", "indexing"."""
+    user = uses.of[adjusted].user
+    if type(adjusted) is typed.Borrow and adjusted.implicit == "format argument":
+        return macro_name(adjusted.span) or "`format_args!`"
+    return _borrower(user)
+
+
 def _is_part(user: Expr, base: Expr, borrow: typed.Borrow | None) -> bool:
     """Whether `user` just selects within a place that is reached through a pointer."""
     if borrow is not None:

@@ -86,7 +86,8 @@ class Extender:
 
     def extend_let(self, let: LetStatement, remainder: Scope) -> None:
         if let.initializer is not None:
-            how = Extension(remainder, rules.EXTENDING_BORROW, let, let.span)
+            rule = rules.EXTENDING_ASSIGNMENT if let.span.is_desugaring else rules.EXTENDING_BORROW
+            how = Extension(remainder, rule, let, let.span)
             self._initializer(let.pattern, let.initializer, how, self._rule_set.at(let.span))
 
     def extend_constant(self, value: Expr) -> None:

@@ -209,6 +209,32 @@ class Uses:
         return "move" if "move" in actions else "copy" if actions else "inspect"
 
 
+def overlaps(place: Expr, code: Expr) -> bool:
+    """Whether `code` names the place, a part of it, or something that it is a part of."""
+    path = _path(place)
+    pending = [code] if path else []
+    while pending:
+        expr = pending.pop()
+        other = _path(expr)
+        if other and all(a == b for a, b in zip(path, other, strict=False)):
+            return True
+        if not other or type(expr) is not typed.Field:
+            pending += typed.operands(expr)
+    return False
+
+
+def _path(place: Expr) -> list[object]:
+    """A variable and its fields, as far as the first index. Empty if it is in no variable."""
+    steps: list[object] = []
+    while isinstance(place, typed.Field | typed.Index | typed.Deref):
+        if type(place) is typed.Field:
+            steps.append(place.index)
+        elif type(place) is typed.Index:
+            steps.clear()
+        place = typed.operands(place)[0]
+    return [place.local, *reversed(steps)] if type(place) is typed.Variable else []
+
+
 def _of_whole(action: Action | None) -> Action | None:
     """To borrow or assign a part is to do so to the whole; to read a part is not."""
     return None if action in ("move", "copy") else action

@@ -75,6 +75,18 @@ FOR_LOOP: Final = Rule(
     "expr.loop.for.desugar",
     "A `for` loop keeps the temporaries of the expression after `in` until its last pass is over.",
 )
+FOR_PASS: Final = Rule(
+    "pass of for",
+    "expr.loop.for.desugar",
+    "Each pass of a `for` loop drops its variables when it ends, and then whatever its pattern "
+    "left of the item.",
+)
+DESTRUCTURING: Final = Rule(
+    "destructuring assignment",
+    "expr.assign.destructure.tmp-scopes",
+    "A destructuring assignment is a block with a `let` and one assignment for each place, so it "
+    "drops its temporaries itself, before the expression around it goes on.",
+)
 MATCH_ARM: Final = Rule(
     "match arm", _ENCLOSING, "A match arm drops its remaining temporaries when it ends."
 )
@@ -110,6 +122,12 @@ EXTENDING_PATTERN: Final = Rule(
     f"{_EXTENSION}.patterns.let",
     "A `let` whose pattern has a `ref` binding keeps the initializer's temporary as long as its "
     "own variables.",
+)
+EXTENDING_ASSIGNMENT: Final = Rule(
+    "extending assignment",
+    "expr.assign.destructure.tmp-ext",
+    "The right side of a destructuring assignment is the initializer of a hidden `let`, which "
+    "keeps a borrowed temporary until the assignment ends, and no longer.",
 )
 SUPER_MACRO: Final = Rule(
     "super macro",
@@ -169,6 +187,45 @@ PROMOTION: Final = Rule(
     "destructors.scope.const-promotion",
     "A borrowed value that is known when compiling, and has no destructor and no interior "
     "mutability, is promoted to a constant that lasts as long as the program.",
+)
+
+# Values that are no temporaries.
+
+LET_VARIABLE: Final = Rule(
+    "let variable",
+    "destructors.scope.bindings.let",
+    "A variable that a `let` declares is dropped when the block around that `let` ends.",
+)
+PATTERN_VARIABLE: Final = Rule(
+    "pattern variable",
+    "destructors.scope.bindings.match-arm",
+    "A variable of a pattern is dropped when its arm or its branch ends.",
+)
+PARAMETER: Final = Rule(
+    "parameter", "destructors.scope.params", "A parameter is dropped when its function ends."
+)
+ITERATOR: Final = Rule(
+    "iterator",
+    "expr.loop.for.desugar",
+    "A `for` loop keeps its iterator in a hidden variable, which it drops when the loop is over.",
+)
+OPERAND: Final = Rule(
+    "operand",
+    "destructors.scope.operands",
+    "An operand that is ready is dropped if control leaves while a later one is evaluated.",
+)
+AWAITED: Final = Rule(
+    "awaited future", "expr.await.effects", "`.await` drops its future as soon as it is ready."
+)
+CAPTURE: Final = Rule(
+    "capture",
+    "destructors.operation",
+    "A closure that its call uses up, or an async block, drops what it still holds when it ends.",
+)
+ASSIGNMENT: Final = Rule(
+    "assignment",
+    "expr.assign.drop-target",
+    "An assignment drops the old value, if there is one, once the new one is ready.",
 )
 
 _BY_NAME: Final = {rule.name: rule for rule in list(globals().values()) if isinstance(rule, Rule)}

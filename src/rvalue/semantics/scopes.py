@@ -148,7 +148,7 @@ class _Walk:
         let n = t().len();
                          ^
         """
-        scope = self._open("statement", statement, statement.span, parent, rules.STATEMENT)
+        scope = self._open("statement", statement, statement.span, parent, _rule_of(statement))
         self.tree.of[statement] = scope
         return scope
 
@@ -279,6 +279,24 @@ class _Walk:
 
     def _close(self, scope: Scope) -> None:
         scope.last = len(self.tree.scopes) - 1
+
+
+def _rule_of(statement: typed.Statement) -> Rule:
+    """A statement that the language writes goes by the construct that it stands for."""
+    span = statement.span
+    construct = span.context.expansion.name if span.context and span.is_desugaring else ""
+    return {"assignment": rules.DESTRUCTURING, "for": rules.FOR_PASS}.get(
+        construct, rules.STATEMENT
+    )
+
+
+def variable_rule(home: Scope) -> Rule:
+    """What decides when the variables of this scope are dropped."""
+    if home.kind == "arguments":
+        return rules.PARAMETER
+    if home.kind == "remainder":
+        return rules.LET_VARIABLE
+    return rules.FOR_PASS if home.rule is rules.LOOP_BODY else rules.PATTERN_VARIABLE
 
 
 def _from(first: Span, whole: Span) -> Span:

@@ -60,7 +60,7 @@ class _Printer:
             case terms.VAR:
                 return ("_", "{integer}", "{float}")[head]
             case terms.ADT | terms.FOREIGN:
-                return self._adt(head, _without_defaults(head, args))
+                return self._adt(head, without_defaults(head, args))
             case terms.REF:
                 region = self.term(args[0])
                 prefix = "&" + ("" if region == "'_" else region + " ") + ("mut " if head else "")
@@ -163,7 +163,7 @@ class _Printer:
         return "dyn " + " + ".join(parts)
 
 
-def _without_defaults(adt: Def, args: Sequence[Ty]) -> Sequence[Ty]:
+def without_defaults(adt: Def, args: Sequence[Ty]) -> Sequence[Ty]:
     """Drops trailing arguments that are their parameter's default, as `Global` in `Vec<T>` is."""
     params = getattr(adt.node, "generics", ast.NO_GENERICS).params
     count = len(args)

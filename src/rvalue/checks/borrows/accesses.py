@@ -104,12 +104,15 @@ class Accesses:
         # A part of a local that was read, and the points at which its value is on its way.
         self.in_flight: list[tuple[Place, int, LocalUse]] = []
         self._reserved: dict[int, Loan] = {}
+        self.node_starts: list[int] = []  # The first point of each node, block after block.
         self._point = 0
         for block in body.blocks:
             self.starts.append(self._point)
             for statement in block.statements:
+                self.node_starts.append(self._point)
                 self._statement(statement)
                 self._point += 1
+            self.node_starts.append(self._point)
             self._terminator(block.terminator)
             self._point += 1
         self.starts.append(self._point)

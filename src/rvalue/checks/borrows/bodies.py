@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from rvalue.checks.borrows.accesses import Accesses, borrowed_locals
 from rvalue.checks.borrows.conflicts import ConflictFinder
@@ -10,7 +10,7 @@ from rvalue.checks.borrows.constraints import Constraints, Requirement
 from rvalue.checks.borrows.item import Item, Shared
 from rvalue.checks.borrows.liveness import Liveness
 from rvalue.checks.borrows.regions import RegionValues
-from rvalue.checks.borrows.universals import Universals
+from rvalue.checks.borrows.universals import Universals, Unmet
 from rvalue.mir.body import Body, Yield
 from rvalue.mir.dataflow import members
 from rvalue.mir.initialization import Initialization
@@ -22,10 +22,23 @@ from rvalue.types.terms import HAS_UNKNOWN
 
 
 def check_borrows(mir: Mir, definition: Def) -> Findings:
-    family = [body for body in mir.built(definition).family() if body.kind != "promoted"]
     findings = Findings()
+    for universals, unmet in solved_bodies(mir, definition):
+        uncaptured = [] if unmet else list(universals.uncaptured())
+        if (unmet or uncaptured) and not _has_unknown_bounds(universals.constraints.item):
+            from rvalue.checks.borrows.reporting import report_lifetimes
+
+            findings.diagnostics += report_lifetimes(universals, unmet, uncaptured)
+        if not uncaptured:  # Otherwise nobody can say how long the result has to live.
+            findings.diagnostics += _check_loans(mir, universals)
+    return findings
+
+
+def solved_bodies(mir: Mir, definition: Def) -> Iterator[tuple[Universals, list[Unmet]]]:
+    """The item's closures and then the item, each with its constraints; none if it has unknowns."""
+    family = [body for body in mir.built(definition).family() if body.kind != "promoted"]
     if any(body.has_unknowns for body in family):
-        return findings
+        return
     closures = {body.closure: body for body in family if body.closure is not None}
     item = Item(
         mir.client(_shared_by),
@@ -40,29 +53,28 @@ def check_borrows(mir: Mir, definition: Def) -> Findings:
         unmet, requirements = universals.solve()
         if body.closure is not None:
             of_closures[body.closure] = requirements
-        uncaptured = [] if unmet else list(universals.uncaptured())
-        if (unmet or uncaptured) and not _has_unknown_bounds(item):
-            from rvalue.checks.borrows.reporting import report_lifetimes
-
-            findings.diagnostics += report_lifetimes(universals, unmet, uncaptured)
-        if not uncaptured:  # Otherwise nobody can say how long the result has to live.
-            findings.diagnostics += _check_loans(mir, universals)
-    return findings
+        yield universals, unmet
 
 
-def _check_loans(mir: Mir, universals: Universals) -> Iterable[Diagnostic]:
+def region_values(mir: Mir, universals: Universals) -> RegionValues | None:
+    """None if the body has no loan."""
     constraints, body = universals.constraints, universals.body
     borrowed = borrowed_locals(body)
     if not borrowed:
-        return ()
+        return None
     liveness = Liveness(constraints, Accesses(body, borrowed), lambda: mir.move_paths(body))
-    values = RegionValues(liveness, universals.regions)
-    conflicts = ConflictFinder(values).conflicts()
-    if not conflicts:
+    return RegionValues(liveness, universals.regions)
+
+
+def _check_loans(mir: Mir, universals: Universals) -> Iterable[Diagnostic]:
+    values = region_values(mir, universals)
+    if values is None or not (conflicts := ConflictFinder(values).conflicts()):
         return ()
     from rvalue.checks.borrows.reporting import report_conflicts
 
-    return report_conflicts(universals, values, conflicts, mir.semantics.body(body.owner))
+    return report_conflicts(
+        universals, values, conflicts, mir.semantics.body(universals.body.owner)
+    )
 
 
 def _suspends_with_destructor(mir: Mir, coroutine: Body) -> bool:

@@ -7,24 +7,11 @@ from rvalue.semantics import rules
 from rvalue.semantics.queries import BodySemantics, Semantics
 from rvalue.semantics.rule_sets import RULE_SETS
 from rvalue.semantics.rules import Rule
+from rvalue.semantics.scopes import variable_rule
 from rvalue.semantics.why_not_extended import Obstacle
 from rvalue.source.diagnostics import Label, Note
 from rvalue.source.spans import Span
 
-_BINDINGS = "destructors.scope.bindings"
-_OF_LET = Rule(
-    "let variable",
-    f"{_BINDINGS}.let",
-    "A variable that a `let` declares is dropped when the block around that `let` ends.",
-)
-_OF_PATTERN = Rule(
-    "pattern variable",
-    f"{_BINDINGS}.match-arm",
-    "A variable of a pattern is dropped when its arm or its branch ends.",
-)
-_OF_PARAMETER = Rule(
-    "parameter", "destructors.scope.params", "A parameter is dropped when its function ends."
-)
 _ORDER = Rule(
     "order",
     "destructors.scope.intro",
@@ -67,8 +54,7 @@ def notes_on_variable(semantics: BodySemantics, local: LocalDecl, wants_static: 
     scope = semantics.scopes.variables.get(local.variable) if local.variable else None
     if scope is None:
         return []
-    rule = {"remainder": _OF_LET, "arguments": _OF_PARAMETER}.get(scope.kind, _OF_PATTERN)
-    notes = [stated(rule)]
+    notes = [stated(variable_rule(scope))]
     if wants_static:
         notes.append(Note("note", "only a temporary can be promoted to a constant, not a variable"))
     return notes

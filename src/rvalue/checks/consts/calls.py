@@ -39,6 +39,15 @@ def is_const_function(function: Def) -> bool:
     return isinstance(holder, ast.Impl | ast.Trait) and holder.is_const
 
 
+def is_stably_const(callee: Ty) -> bool:
+    """Whether stable Rust may call it in a const context."""
+    if callee.kind != FN_DEF:
+        return False
+    function: Def = callee.head
+    is_of_trait = function.parent is not None and function.parent.kind is DefKind.TRAIT
+    return not is_of_trait and is_const_function(function) and not _const_feature(function)
+
+
 class CallChecker:
     """`context` names, in the plural, the kind of thing that makes the calls."""
 

@@ -23,11 +23,32 @@ if TYPE_CHECKING:
     from rvalue.report.explain.view import View
     from rvalue.report.styles import Styles
 
+_LESSONS = (
+    "move",
+    "copy",
+    "borrow",
+    "deref",
+    "place",
+    "capture",
+    "two-phase",
+    "assign",
+    "constant",
+)
+
 
 @click.command("explain")
 @paths_argument
 @click.option("--item", metavar="PATH", help="Only this function, constant, type or module.")
-@click.option("--expressions", is_flag=True, help="Show every expression and every temporary.")
+@click.option("--variables", is_flag=True, help="Draw variables and their loans, and each .await.")
+@click.option("--expressions", is_flag=True, help="Label moves, copies, implicit borrows and more.")
+@click.option(
+    "--show",
+    "kinds",
+    metavar="KINDS",
+    multiple=True,
+    help=f"Only these labels, with commas between: {', '.join(_LESSONS)}; or all, with types.",
+)
+@click.option("--constants", is_flag=True, help="List the const contexts, with their values.")
 @click.option("--scopes", is_flag=True, help="Show the scope tree.")
 @format_option("text", "json", "html")
 @rules_option
@@ -38,7 +59,10 @@ def command(
     request: Request,
     paths: tuple[str, ...],
     item: str | None,
+    variables: bool,
     expressions: bool,
+    kinds: tuple[str, ...],
+    constants: bool,
     scopes: bool,
     output_format: str,
 ) -> Status:
@@ -52,20 +76,34 @@ def command(
     path, line = split_line(paths[0])
     if line is not None and len(paths) > 1:
         raise click.UsageError("PATH:LINE cannot be used with other paths")
+    lessons = _lessons(kinds) or frozenset(_LESSONS if expressions else ())
+    view = View(lessons, scopes, line, variables)
+    is_json = output_format == "json"
     question = Question(
         item,
         line,
-        expressions=expressions or output_format == "json",
+        expressions=bool(lessons) or is_json,
         scopes=scopes,
         compares=output_format == "html",
+        lives="all" if variables or is_json else "drawn",
+        constants=constants or is_json or view.shows("constant"),
     )
     answer = explain(request.analyses([path, *paths[1:]]), question)
-    write(_report(answer, output_format, View(expressions, scopes, line), request.styles))
+    write(_report(answer, output_format, view, request.styles))
     parts = answer.explanations
     return status_of(
         errors=bool(answer.outside.diagnostics) or any(each.errors for each in parts),
         unknowns=bool(answer.outside.unknowns) or any(each.unknown for each in parts),
     )
+
+
+def _lessons(kinds: tuple[str, ...]) -> frozenset[str]:
+    named = [word.strip() for each in kinds for word in each.split(",")]
+    for word in named:
+        if word not in (*_LESSONS, "all"):
+            choices = ", ".join(_LESSONS)
+            raise click.UsageError(f"`--show` knows no `{word}`; choose from {choices}, or all")
+    return frozenset(named)
 
 
 def _report(answer: Answer, output_format: str, view: View, styles: Styles) -> str:

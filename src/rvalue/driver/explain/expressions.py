@@ -2,31 +2,59 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence, Set
+
+from rvalue.checks.consts.calls import is_stably_const
 from rvalue.driver.explain.positions import Positions
-from rvalue.driver.explain.results import Capture, Expression, ImplicitStep
+from rvalue.driver.explain.results import Assignment, Capture, Expression, ImplicitStep, Variable
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.names.definitions import Local
+from rvalue.semantics.causes import consumer
+from rvalue.semantics.constants import constant_expressions
 from rvalue.semantics.mutability import why_immutable
-from rvalue.semantics.places import Context
+from rvalue.semantics.places import Context, overlaps
 from rvalue.semantics.queries import BodySemantics
 from rvalue.semantics.tree import Scope
 from rvalue.types import closures, terms
 from rvalue.types.display import show
 
 
-def expressions_of(body: BodySemantics, positions: Positions) -> list[Expression]:
+def expressions_of(
+    body: BodySemantics, positions: Positions, variables: Sequence[Variable]
+) -> list[Expression]:
     """Outer ones first. The names that a pattern binds follow the expression that has it."""
     found = []
+    constants = constant_expressions(body, is_stably_const)
+    temporaries = set(body.uses.temporaries)
+    events = (event for variable in variables for event in variable.events)
+    known = {(event.span.start, event.kind) for event in events}
     for expr in body.uses.of:
         if typed.is_adjustment(expr):
             continue
         if not _is_method_name(expr, body) and positions.is_visible(expr):
-            found.append(_describe(expr, body, positions))
+            described = _describe(expr, body, positions)
+            described.constant, described.is_temporary = expr in constants, expr in temporaries
+            if described.use == "assign":
+                described.assignment = _assignment(expr, body, known)
+            found.append(described)
         for pattern in _patterns(expr):
             names = (each for each in typed.bindings(pattern) if positions.is_written(each.span))
             found += [_binding(each, body, positions) for each in names]
     return found
+
+
+def _assignment(place: Expr, body: BodySemantics, known: Set[tuple[int, str]]) -> Assignment | None:
+    """`known` has the start and the kind of each known event in the variables' lives."""
+    if type(body.uses.of[place].user) is not typed.Assign:
+        return None
+    start = place.span.start
+    if (start, "init") in known:
+        return "initializes"
+    if (start, "assign") in known and known.isdisjoint({(start, "drop"), (start, "maybe_drop")}):
+        return "replaces"
+    is_known = not place.ty.flags & terms.HAS_UNKNOWN
+    return "drops" if is_known and body.environment.needs_drop(place.ty) else "replaces"
 
 
 def _patterns(expr: Expr) -> list[typed.Pattern]:
@@ -75,6 +103,13 @@ def _describe(expr: Expr, body: BodySemantics, positions: Positions) -> Expressi
         use.use,
         tuple(map(_step, adjustments)),
     )
+    whole = adjustments[-1] if adjustments else expr
+    found.is_computed = type(expr) in (typed.Binary, typed.Call, typed.Cast, typed.Index)
+    found.is_base = _is_base(whole, user)
+    found.is_scrutinee = _is_scrutinee(whole, user)
+    if adjustments:
+        found.consumer = consumer(whole, body.uses)
+        found.is_two_phase = any(_is_read_past(each, whole, user) for each in adjustments)
     if len(adjustments) >= 2 and expr.ty.kind == terms.REF and (again := _reborrow(adjustments)):
         if again.ty is expr.ty and not again.mutable:
             # `&*r` for a shared `r` cannot be told from a copy, so it is shown as one.
@@ -88,8 +123,30 @@ def _describe(expr: Expr, body: BodySemantics, positions: Positions) -> Expressi
         found.mutable = obstacle is None
         found.not_mutable = obstacle.reason if obstacle else None
     if type(expr) is typed.Closure:
+        found.is_closure = True
         found.captures = tuple(_capture(each, body) for each in expr.definition.captures or ())
     return found
+
+
+def _is_base(whole: Expr, user: object) -> bool:
+    if type(user) is typed.Field or type(user) is typed.Index:
+        return user.base is whole
+    return type(user) is typed.Deref
+
+
+def _is_scrutinee(whole: Expr, user: object) -> bool:
+    if type(user) is typed.LetStatement:
+        return not (type(user.pattern) is typed.BindingPattern and not user.pattern.by_ref)
+    return type(user) is typed.Let or (type(user) is typed.Match and user.scrutinee is whole)
+
+
+def _is_read_past(borrow: Expr, whole: Expr, user: object) -> bool:
+    """Whether it is a two-phase borrow of a place that a later operand uses: `v.push(v.len())`."""
+    if type(borrow) is not typed.Borrow or not borrow.two_phase or not isinstance(user, Expr):
+        return False
+    operands = typed.operands(user)
+    later = operands[next(n for n, each in enumerate(operands) if each is whole) + 1 :]
+    return borrow.mutable and any(overlaps(borrow.operand, each) for each in later)
 
 
 def _capture(capture: closures.Capture, body: BodySemantics) -> Capture:

@@ -15,6 +15,7 @@ class Positions:
         self._uses = uses
         spans = (body.definition.written.name_span, body.definition.span)
         self._own = {each for span in spans for each in span.expansions() if each.kind == "macro"}
+        self._file = self.shown(body.value.span).file
 
     def shown(self, span: Span) -> Span:
         while span.context is not None and span.context.expansion not in self._own:
@@ -24,6 +25,17 @@ class Positions:
             else:
                 span = expansion.call_site
         return span
+
+    def nearest(self, span: Span) -> Span:
+        """Like `shown`, but what a macro makes of an argument stays at that argument."""
+        call = self.shown(span)
+        is_argument = call is not span and _is_within(span, call)
+        return Span(span.file, span.start, span.end, call.context) if is_argument else call
+
+    def line(self, span: Span) -> int | None:
+        """None if it is shown outside the file of the body."""
+        span = self.nearest(span)
+        return span.line if span.file is self._file else None
 
     def is_written(self, span: Span) -> bool:
         return span.context is None or span.context.expansion in self._own

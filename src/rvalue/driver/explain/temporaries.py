@@ -18,7 +18,7 @@ from rvalue.types.display import show
 
 def temporaries_of(
     body: BodySemantics, positions: Positions
-) -> list[tuple[Temporary, Scope | None]]:
+) -> dict[Expr, tuple[Temporary, Scope | None]]:
     """Each with the scope that drops it, in the order in which they are made."""
     tree = body.scopes
     listed = [
@@ -35,7 +35,7 @@ def temporaries_of(
 
     for order, index in enumerate(sorted(range(len(found)), key=moment)):
         found[index][0].drop_order = order
-    return found
+    return dict(zip(listed, found, strict=True))
 
 
 def _is_listed(expr: Expr, body: BodySemantics, positions: Positions) -> bool:
@@ -78,6 +78,7 @@ def _describe(
     is_followed = type(use.user) is typed.Deref and not expr.ty.is_box
     is_macros_own = fate == "promoted" and not (use.user and positions.is_written(use.user.span))
     temporary.is_incidental = is_followed or is_macros_own or body.typed.definition.is_derived
+    temporary.is_incidental |= type(use.user) is typed.ExprStatement
     if temporary.needs_drop:
         temporary.is_emptied = is_emptied(expr, use, body.semantics.types, body.environment)
         temporary.is_partly_moved = not temporary.is_emptied and body.uses.is_taken_from(expr)

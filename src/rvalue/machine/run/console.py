@@ -10,7 +10,7 @@ from rvalue.source.diagnostics import Diagnostic
 from rvalue.source.spans import Span
 
 Stream = Literal["stdout", "stderr"]
-Action = Literal["create", "assign", "move", "drop", "end"]
+Action = Literal["create", "assign", "move", "copy", "drop", "end"]
 Subject = Literal["variable", "parameter", "temporary", "operand", "place"]
 
 
@@ -37,6 +37,12 @@ class Event(Struct, frozen=True):
     function: str
     depth: int
     thread: int = 0
+    exit: str | None = None  # The early way out that `span` is: "return", "?", "break" and so on.
+    role: Literal["iterator", "next"] | None = None  # In a `for` loop over what is at `origin`.
+    storage: int = 0  # The same in all events of one local of one call; 0 behind a pointer.
+    is_whole: bool = True  # Or else it is about a part of that.
+    over: tuple[int, ...] = ()  # Those whose scopes have ended since, with nothing left to drop.
+    changed: tuple[tuple[int, str | None], ...] = ()  # Others' new values, by `storage`.
 
 
 class Console(Protocol):

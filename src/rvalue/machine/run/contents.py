@@ -51,7 +51,7 @@ class Contents:
     def preview(self, view: View) -> str | None:
         """None if it would say nothing. It runs no Rust code."""
         text = self._preview(view, _MAX_DEPTH)
-        return text if text.lstrip("&") not in (_ELIDED, "()") else None
+        return text if text.replace("&mut ", "&").lstrip("&") not in (_ELIDED, "()") else None
 
     def _preview(self, view: View, depth: int) -> str:
         try:
@@ -72,7 +72,7 @@ class Contents:
         if kind == terms.STR:
             return self._text(view)
         if kind == terms.REF:
-            sign = "" if ty.pointee.kind == terms.STR else "&"
+            sign = "" if ty.pointee.kind == terms.STR else "&mut " if ty.head else "&"
             return sign + self._preview(view.target(), depth)
         if kind == terms.ADT and ty.head.lang == "String":
             return self._text(self._elements(view.fields()[0]))

@@ -37,7 +37,8 @@ from rvalue.types.terms import Ty
 from rvalue.workspace.known.cut_points import CELL_BORROWS, ITEMS
 from rvalue.workspace.known.search import find_item
 
-Tracing = Literal["none", "destructors", "all"]
+# "values" is "all", and follows what changes through a reference. "copies" adds those to that.
+Tracing = Literal["none", "destructors", "all", "copies", "values"]
 
 PANICKED: Final = 101
 _SHIMS: Final = (heap, locks, panics, streams, system, threads)  # Each enters its own.
@@ -66,7 +67,7 @@ class Runtime(Policy):
         self.arguments = arguments
         self.began = time.time_ns()
         self._environment = environment
-        self._tracer = None if tracing == "none" else Tracer(self, tracing == "destructors")
+        self._tracer = None if tracing == "none" else Tracer(self, tracing)
 
     def run(self, main: Def, console: Console, seed: int) -> int:
         """The exit status. Raises a `Fault` if the program cannot go on."""
@@ -152,7 +153,7 @@ class Runtime(Policy):
         steps = list(steps_of(body))
         watched = list(self.guards.watchers(function, body, steps))
         if self._tracer is not None and self.is_users(function):
-            watched += self._tracer.watchers(function, body, steps)
+            watched += self._tracer.watchers(function, body)
         return probes_for(watched)
 
     # For shims

@@ -16,7 +16,7 @@ from rvalue.source.spans import Span
 
 Node = Statement | Terminator
 Watcher = Callable[[Pointer], object]
-StepKind = Literal["enter", "write", "move", "drop", "end"]
+StepKind = Literal["enter", "write", "move", "copy", "drop", "end"]
 
 
 class Step(Struct):
@@ -32,7 +32,7 @@ class Step(Struct):
     is_cleanup: bool = False
 
 
-def steps_of(body: Body) -> Iterator[Step]:
+def steps_of(body: Body, with_copies: bool = False) -> Iterator[Step]:
     """Those of one node come in the order in which they happen."""
     parameters = range(1, body.parameter_count + 1)
     first = body.blocks[0].nodes[0]
@@ -44,6 +44,8 @@ def steps_of(body: Body) -> Iterator[Step]:
             for operand in () if isinstance(source, Statement) else mir.operands(source):
                 if type(operand) is mir.Move:
                     yield Step("move", node, operand.place, operand.span, block.is_cleanup)
+                elif type(operand) is mir.Copy and with_copies:
+                    yield Step("copy", node, operand.place, operand.span, block.is_cleanup)
             if type(node) is mir.Assign:
                 yield Step("write", node, node.place, node.span, block.is_cleanup)
             elif isinstance(node, (mir.Call, mir.Checked)):

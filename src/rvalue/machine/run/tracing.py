@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Final
+from itertools import islice
+from typing import TYPE_CHECKING, Final, Literal
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -13,20 +14,22 @@ from rvalue.checks.origins import is_foreign
 from rvalue.machine.allocations import Allocation, Pointer
 from rvalue.machine.functions import Function
 from rvalue.machine.run.console import Action, Event, Subject
-from rvalue.machine.run.steps import Step, Watcher, written_by_user
+from rvalue.machine.run.steps import Step, Watcher, steps_of, written_by_user
 from rvalue.machine.sites import live_sites
 from rvalue.mir import body as mir
 from rvalue.mir.describe import describe_place
-from rvalue.semantics.rules import rule_named
+from rvalue.semantics.rules import FOR_PASS, ITERATOR, rule_named
 from rvalue.types import terms
 from rvalue.types.display import show
 from rvalue.types.terms import Ty
 
 if TYPE_CHECKING:
-    from rvalue.machine.run.runtime import Runtime
+    from rvalue.machine.run.runtime import Runtime, Tracing
 
 _ASSIGNMENT: Final = ("expr.assign.drop-target", "assignment")
 _MOVE: Final = ("expr.move.movable-place", "move")
+_COPY: Final = ("expr.move.copy", "copy")
+_MOST_FOLLOWED: Final = 40  # Of the newest live values, which are read again at each event.
 _SCOPES: Final[dict[Subject, tuple[str, str]]] = {
     "variable": ("destructors.scope.bindings", "variable's scope"),
     "parameter": ("destructors.scope.params", "function body"),
@@ -37,6 +40,7 @@ _ACTIONS: Final[dict[str, Action]] = {
     "enter": "create",
     "write": "create",
     "move": "move",
+    "copy": "copy",
     "drop": "drop",
     "end": "end",
 }
@@ -52,17 +56,22 @@ class _Watched(Struct):
 
 
 class Tracer:
-    def __init__(self, runtime: Runtime, only_destructors: bool) -> None:
+    def __init__(self, runtime: Runtime, tracing: Tracing) -> None:
         self._runtime = runtime
         self._machine = runtime.machine
-        self._only_destructors = only_destructors
+        self._only_destructors = tracing == "destructors"
+        self._with_copies = tracing == "copies"
+        self._follows_values = tracing in ("copies", "values")
+        self._numbers: dict[Allocation, int] = {}
+        self._count = 0
+        self._over: list[int] = []
+        self._followed: dict[Allocation, tuple[Ty, Pointer, str | None]] = {}
         self._filled: dict[
             Allocation, bool
         ] = {}  # For locals that have had a value: have they now?
 
-    def watchers(
-        self, function: Function, body: mir.Body, steps: Sequence[Step]
-    ) -> Iterator[tuple[Step, Watcher]]:
+    def watchers(self, function: Function, body: mir.Body) -> Iterator[tuple[Step, Watcher]]:
+        steps = list(steps_of(body, self._with_copies))
         # An operand that is dropped in the normal course of things was made only to be dropped.
         discarded = {
             step.place.local
@@ -87,6 +96,13 @@ class Tracer:
         is_nameless = subject == "operand" or (subject == "place" and name is None)
         if is_nameless and step.kind != "drop":
             return None
+        role = _role(declaration)
+        if role == "iterator" and declaration.kind == "temporary":
+            return None  # It is moved to the loop's hidden variable at once.
+        if _construct(declaration) == "?":
+            return None  # What it unwraps is handed on whole, and nothing is left to drop.
+        if step.kind == "copy" and (name is None or _is_assignee(step)):
+            return None
         is_quiet = step.kind == "drop" or self._only_destructors or _is_noise(declaration, ty)
         if is_quiet and not needs_drop:
             return None
@@ -96,6 +112,10 @@ class Tracer:
             action, (rule, reason) = "drop" if is_replaced else "assign", _ASSIGNMENT
         elif action == "move":
             rule, reason = _MOVE
+        elif action == "copy":
+            rule, reason = _COPY
+        elif role == "iterator":
+            rule, reason = ITERATOR.identifier, "for loop"
         elif declaration.rule:
             rule, reason = rule_named(declaration.rule).identifier, declaration.rule
         elif subject == "temporary":
@@ -103,13 +123,15 @@ class Tracer:
         origin = written_by_user(declaration.span)
         is_first = action == "create" and not (declaration.is_assigned or declaration.is_deferred)
         span = origin if is_first else written_by_user(step.span)
+        span = span.last_character() if action in ("drop", "end") and not is_replaced else span
+        exit = node.exit if type(node) is mir.Drop or type(node) is mir.StorageDead else None
         event = Event(
             action=action,
             subject=subject,
-            name=name,
+            name=None if role else name,
             type=show(ty),
             value=None,
-            span=span.last_character() if action in ("drop", "end") and not is_replaced else span,
+            span=written_by_user(exit.site) if exit else span,
             origin=origin,
             rule=rule,
             reason=reason,
@@ -117,6 +139,9 @@ class Tracer:
             unwinding=step.is_cleanup and not is_replaced,
             function=function.name,
             depth=0,
+            exit=exit.kind if exit else None,
+            role=role,
+            is_whole=is_whole,
         )
         return _Watched(event, ty, is_whole, type(node) is mir.Drop and node.is_shallow)
 
@@ -128,18 +153,64 @@ class Tracer:
             if action == "end":
                 # One that needs a drop and is still here has lost its parts, one by one.
                 if not self._filled.pop(local, False) or event.needs_drop:
+                    self._followed.pop(local, None)
+                    self._over += filter(None, [self._numbers.pop(local, 0)])
                     return
             elif action == "create":
                 if local in self._filled and event.subject != "temporary":
                     action, (rule, reason) = "assign", _ASSIGNMENT
                 self._filled[local] = True
-            elif local in self._filled:
+            elif action != "copy" and local in self._filled:
                 self._filled[local] = False
         view = self._machine.view_at(watched.ty, at)
         value = None if watched.is_hollow else runtime.contents.preview(view)
         depth = sum(runtime.is_users(site.function) for site in live_sites())
         changes = {"action": action, "rule": rule, "reason": reason, "value": value, "depth": depth}
-        runtime.console.event(replace(event, thread=runtime.scheduler.current.number, **changes))
+        event = replace(event, thread=runtime.scheduler.current.number, **changes)
+        runtime.console.event(self._identified(event, watched.ty, at))
+
+    def _identified(self, event: Event, ty: Ty, at: Pointer) -> Event:
+        local, action = at[0], event.action
+        is_new = event.is_whole and action in ("create", "assign")
+        if is_new and local not in self._numbers:
+            self._count = self._numbers[local] = self._count + 1
+        event = replace(event, storage=self._numbers.get(local, 0), over=tuple(self._over))
+        self._over.clear()
+        if action in ("move", "drop", "end"):
+            self._followed.pop(local, None)
+        if event.is_whole and action in ("drop", "end") and event.rule != _ASSIGNMENT[0]:
+            self._numbers.pop(local, None)
+        if not self._follows_values:
+            return event
+        if is_new:
+            self._followed[local] = ty, at, event.value
+        return replace(event, changed=tuple(self._changes()))
+
+    def _changes(self) -> Iterator[tuple[int, str | None]]:
+        for local, (ty, at, old) in list(islice(reversed(self._followed.items()), _MOST_FOLLOWED)):
+            new = self._runtime.contents.preview(self._machine.view_at(ty, at))
+            if new != old:
+                self._followed[local] = ty, at, new
+                yield self._numbers[local], new
+
+
+def _construct(declaration: mir.LocalDecl) -> str | None:
+    """That for which the language has made the local."""
+    span = declaration.span
+    return span.context.expansion.name if span.context and span.is_desugaring else None
+
+
+def _role(declaration: mir.LocalDecl) -> Literal["iterator", "next"] | None:
+    if _construct(declaration) != "for":
+        return None
+    if declaration.kind == "temporary":
+        return "next" if declaration.rule == FOR_PASS.name else "iterator"
+    return "iterator" if declaration.kind == "variable" else None
+
+
+def _is_assignee(step: Step) -> bool:
+    """`n += 1` reads `n` as a part of the assignment."""
+    return step.span is step.node.span and type(step.node) is mir.Checked
 
 
 def _subject(body: mir.Body, place: mir.Place, is_discarded: bool) -> Subject:

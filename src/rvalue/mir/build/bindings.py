@@ -161,6 +161,7 @@ def bind_guarded(
         for local, variable in variables.items()
     }
     frame, passed = b.open(b.tree.guards[arm]), b.new_block()
+    failed = mir.Exit("guard", span.last_character())
     for leaf in leaves:
         b.drops.clear(frame)
         b.enter(leaf.entry)
@@ -172,7 +173,7 @@ def bind_guarded(
             b.assign(pattern.span, references[local], mir.Ref("shared", seen, "guard"))
             b.variables[local] = references[local].deref(seen.ty)
         pinned = [places.fake_borrow(b, matched, place, "guard") for place in tested]
-        control.condition(b, arm.guard, Route(leaf.failure, outside))
+        control.condition(b, arm.guard, Route(leaf.failure, outside, failed))
         b.variables.update(variables)
         for borrow in pinned:
             b.emit(mir.FakeRead(span.last_character(), "guard", borrow))

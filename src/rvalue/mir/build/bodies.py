@@ -11,6 +11,7 @@ from rvalue.mir import body as mir
 from rvalue.mir.body import DEREF, FIELD, RESULT, Body, LocalDecl, Operand, Place, Projection
 from rvalue.mir.build import bindings, places, values
 from rvalue.mir.build.builder import Breakable, Builder, Family
+from rvalue.mir.build.drops import Route
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.spans import Span
 from rvalue.types import closures
@@ -20,8 +21,8 @@ if TYPE_CHECKING:
     from rvalue.semantics.queries import Semantics
 
 
-def build_body(semantics: Semantics, definition: Def) -> Body:
-    family = Family(semantics.body(definition))
+def build_body(semantics: Semantics, definition: Def, keeps_exits_apart: bool = False) -> Body:
+    family = Family(semantics.body(definition), keeps_exits_apart)
     source = family.semantics.typed
     if definition.kind in (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION):
         b = Builder(family, "function", definition.span, source.output)
@@ -58,10 +59,20 @@ def _function(
             b.variables[pattern.local] = argument
         elif type(pattern) is not typed.WildPattern:
             bindings.match_one(b, pattern, argument, pattern.span, None)
-    _evaluate(b, value)
+    _evaluate(b, value, _way_out(b, frame.end) if b.family.keeps_exits_apart else None)
     b.close()
     b.end(mir.Return(frame.end))
     return b.finish()
+
+
+def _way_out(b: Builder, end: Span) -> Route:
+    """For a `return` that drops the parameters itself, and does not join the body's end first."""
+    here, out = b.current, b.new_block()
+    b.enter(out)
+    if b.locals[RESULT].ty is unit:
+        b.assign_unit(end, b.body.place(RESULT))
+    b.end(mir.Return(end), here)
+    return Route(out, 0)
 
 
 def _constant(b: Builder, value: Expr) -> Body:
@@ -70,11 +81,11 @@ def _constant(b: Builder, value: Expr) -> Body:
     return b.finish()
 
 
-def _evaluate(b: Builder, value: Expr) -> None:
+def _evaluate(b: Builder, value: Expr, way_out: Route | None = None) -> None:
     result = b.body.place(RESULT)
     destination = None if result.ty is unit else result
     done = b.new_block()
-    b.breakables[None] = Breakable(b.drops.route(done), destination)
+    b.breakables[None] = Breakable(way_out or b.drops.route(done), destination)
     values.into_scoped(b, value, destination)
     b.goto(value.span, done, done)
     if destination is None:

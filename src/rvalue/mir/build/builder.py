@@ -13,6 +13,7 @@ from rvalue.mir.body import (
     Const,
     Copy,
     Drop,
+    Exit,
     Goto,
     LocalDecl,
     Move,
@@ -64,8 +65,9 @@ class Breakable(NamedTuple):
 class Family:
     """What an item's body shares with the closures and constants inside it."""
 
-    def __init__(self, semantics: BodySemantics) -> None:
+    def __init__(self, semantics: BodySemantics, keeps_exits_apart: bool) -> None:
         self.semantics = semantics
+        self.keeps_exits_apart = keeps_exits_apart
         self.types = semantics.semantics.types
         self.env = semantics.environment
         self.tree = semantics.scopes
@@ -94,7 +96,7 @@ class Builder:
         self.locals = [LocalDecl("result", output, span)]
         self.blocks: list[Block] = []
         self.body = Body(kind, family.semantics.typed.definition, span, 0, self.locals, self.blocks)
-        self.drops = Drops(self.blocks, span)
+        self.drops = Drops(self.blocks, span, family.keeps_exits_apart)
         self.variables: dict[Local, Place] = {}
         self.captures: dict[tuple[int, tuple[int, ...]], Place] = {}
         self.outside: list[tuple[Local, Ty]] = []  # The variable that is local `~n` comes nth.
@@ -110,6 +112,7 @@ class Builder:
 
     def finish(self) -> Body:
         self.body.blocks = tidy(self.blocks)
+        self.body.first_shared_exit = self.drops.first_shared_exit
         return self.body
 
     # Blocks
@@ -140,8 +143,8 @@ class Builder:
     def goto(self, span: Span, target: int, then: int | None = None) -> None:
         self.end(Goto(span, target), then)
 
-    def leave(self, span: Span, route: Route) -> None:
-        self.goto(span, self.drops.entry(route))
+    def leave(self, span: Span, route: Route, exit: Exit | None) -> None:
+        self.goto(span, self.drops.entry(route, exit))
 
     # Locals and operands
 

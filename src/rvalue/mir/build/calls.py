@@ -91,6 +91,6 @@ def await_(b: Builder, expr: typed.Await, destination: Place) -> None:
         b.family.has_unknowns = True
         b.goto(span, again, ready)
     else:
-        b.end(mir.Yield(span, again, b.drops.entry(b.abandon)), ready)
+        b.end(mir.Yield(span, again, b.drops.entry(b.abandon, mir.Exit("cancel", span))), ready)
     b.assign(expr.span, destination, mir.Move(span, expr.ty, answer.field(0, expr.ty, variants[0])))
     b.close()

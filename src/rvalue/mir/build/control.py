@@ -120,7 +120,7 @@ def _let_else(b: Builder, otherwise: Expr) -> Route:
     b.enter(start)
     values.into_scoped(b, otherwise, None)
     b.end(mir.Unreachable(otherwise.span), here)
-    return b.drops.route(start)
+    return b.drops.route(start, mir.Exit("else", otherwise.span))
 
 
 def _scrutinee(b: Builder, expr: Expr) -> Place:
@@ -250,4 +250,15 @@ def _jump(b: Builder, expr: typed.Break | typed.Continue | typed.Return) -> None
             b.assign_unit(expr.span, breakable.value)
         else:
             values.into(b, expr.value, breakable.value)
-    b.leave(expr.span, route)
+    b.leave(expr.span, route, _exit(expr))
+
+
+def _exit(jump: typed.Break | typed.Continue | typed.Return) -> mir.Exit | None:
+    """The hidden `break` of a `for` or a `while` is that loop's ordinary end."""
+    span = jump.span
+    if span.context is not None and span.is_desugaring:
+        is_try = span.context.expansion.name == "?"
+        return mir.Exit("?", span.last_character()) if is_try else None
+    if type(jump) is typed.Return:
+        return mir.Exit("return", span)
+    return mir.Exit("break" if type(jump) is typed.Break else "continue", span)

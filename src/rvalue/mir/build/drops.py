@@ -1,12 +1,13 @@
 """What each open scope has to drop, and the blocks that do so when scopes are left early.
 
 All exits to one destination share their blocks, as all panics share theirs, so a body with `n`
-variables and `n` exits has a number of blocks that is linear in `n`.
+variables and `n` exits has a number of blocks that is linear in `n`. For those who
+ask what is dropped on which way out, the exits can be kept apart instead, up to a limit.
 """
 
 from __future__ import annotations
 
-from rvalue.mir.body import Block, Drop, Goto, Place, Resume, Statement, StorageDead
+from rvalue.mir.body import Block, Drop, Exit, Goto, Place, Resume, Statement, StorageDead
 from rvalue.semantics.tree import Scope
 from rvalue.source.spans import Span
 
@@ -44,10 +45,11 @@ class Route:
     number of its scheduled drops which that block knows of.
     """
 
-    __slots__ = ("depth", "destination", "entries")
+    __slots__ = ("depth", "destination", "entries", "exit")
 
-    def __init__(self, destination: int, depth: int) -> None:
+    def __init__(self, destination: int, depth: int, exit: Exit | None = None) -> None:
         self.destination = destination
+        self.exit = exit
         self.depth = depth
         self.entries: list[tuple[int, int]] = []
 
@@ -56,11 +58,15 @@ class Route:
 
 
 _NOTHING_TO_DROP = -1
+MAX_SEPARATE_DROPS = 50_000  # On all the exits of one body.
 
 
 class Drops:
-    def __init__(self, blocks: list[Block], span: Span) -> None:
+    def __init__(self, blocks: list[Block], span: Span, keeps_exits_apart: bool) -> None:
         self.frames: list[DropScope] = []
+        self.first_shared_exit: Exit | None = None
+        self._keeps_exits_apart = keeps_exits_apart
+        self._separate_drops = 0
         self._blocks = blocks
         self._span = span
         self._of_scope: dict[Scope, DropScope] = {}
@@ -114,8 +120,8 @@ class Drops:
                 route.forget_from(depth)
             self._taken = [route for route in self._taken if route.entries]
 
-    def route(self, destination: int) -> Route:
-        return Route(destination, len(self.frames))
+    def route(self, destination: int, exit: Exit | None = None) -> Route:
+        return Route(destination, len(self.frames), exit)
 
     def resume(self) -> int:
         if self._resume is None:
@@ -136,11 +142,16 @@ class Drops:
             known = 0
         return None if block == _NOTHING_TO_DROP else block
 
-    def entry(self, route: Route) -> int:
+    def entry(self, route: Route, exit: Exit | None = None) -> int:
         """The block that takes the route from here."""
         if route.depth == len(self.frames):
             return route.destination
         self.unwind()
+        if self._keeps_exits_apart and (exit := exit or route.exit) and self._has_room(route, exit):
+            block = route.destination
+            for frame in self.frames[route.depth :]:
+                block = self._leaving(frame, 0, block, exit)
+            return block
         entries = route.entries
         if not entries:
             self._taken.append(route)
@@ -151,19 +162,26 @@ class Drops:
             known = 0
         return block
 
-    def _leaving(self, frame: DropScope, known: int, block: int) -> int:
+    def _has_room(self, route: Route, exit: Exit) -> bool:
+        if self.first_shared_exit is None:
+            self._separate_drops += sum(len(each.scheduled) for each in self.frames[route.depth :])
+            if self._separate_drops > MAX_SEPARATE_DROPS:
+                self.first_shared_exit = exit
+        return self.first_shared_exit is None
+
+    def _leaving(self, frame: DropScope, known: int, block: int, exit: Exit | None = None) -> int:
         statements: list[Statement] | None = None
         for drop in frame.scheduled[known:]:
             if drop.is_value:
                 statements = []
                 block = self._add(
-                    Block(statements, Drop(frame.end, drop.place, block, drop.unwind))
+                    Block(statements, Drop(frame.end, drop.place, block, drop.unwind, exit=exit))
                 )
                 continue
             if statements is None:
                 statements = []
                 block = self._add(Block(statements, Goto(frame.end, block)))
-            statements.insert(0, StorageDead(frame.end, drop.place.local))
+            statements.insert(0, StorageDead(frame.end, drop.place.local, exit))
         return block
 
     def _add(self, block: Block) -> int:

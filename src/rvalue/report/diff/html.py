@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from rvalue.report.diff import wording
-from rvalue.report.html.page import Choice, Page, Section, Variant, render
+from rvalue.report.html.page import Choice, Note, Page, Section, Variant, render
 from rvalue.report.marks import Mark
 from rvalue.report.spans import location
 from rvalue.rewrite.changes import Change, Diff, DropPoint, Fault
@@ -17,7 +17,7 @@ from rvalue.semantics.rule_sets import rule_set
 def diff_html(diff: Diff) -> str:
     sections = [_section(changes, diff) for changes in wording.by_function(diff)]
     choices = [Choice(name, rule_set(name).summary) for name in (diff.before, diff.after)]
-    notes = [f"Unknown {wording.gap(each)}" for each in diff.unknown]
+    notes = [Note(f"Unknown {wording.gap(each)}") for each in diff.unknown]
     title = f"From {diff.before} to {diff.after}"
     return render(Page(title, wording.summary(diff), sections, choices, diff.before, notes))
 
@@ -38,8 +38,9 @@ def _marks(changes: list[Change], rules: str, is_before: bool) -> Iterator[Mark]
             details = (state.rule.statement, f"Rule: `{state.rule.identifier}`")
             yield replace(wording.life(change, state, number, rules), details=details)
         elif isinstance(state, Fault):
-            yield from wording.fault_marks(state, number, rules)
+            first, *others = wording.fault_marks(state, number, rules)
+            yield from (replace(first, is_fault=True), *others)
         else:
             yield Mark(change.span, f"no {change.kind} under {rules}", number)
         if change.crosses is not None:
-            yield Mark(change.crosses.span, change.crosses.text)
+            yield Mark(change.crosses.span, f"{change.crosses.text}: the drop moves past this")

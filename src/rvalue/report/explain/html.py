@@ -2,83 +2,121 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from msgspec.structs import replace
 
-from rvalue.driver.explain.results import Answer, Explanation, Temporary
+from rvalue.driver.explain.results import Answer, Explanation
 from rvalue.report.explain import wording
+from rvalue.report.explain.lessons import expression_marks
 from rvalue.report.explain.outline import scope_rows
+from rvalue.report.explain.picture import Life, Value, drop_orders, lives_of, loan_marks
 from rvalue.report.explain.view import View
-from rvalue.report.html.page import Choice, Page, Section, Variant, render
+from rvalue.report.html.page import Choice, Note, Page, Section, Variant, render
 from rvalue.report.marks import Mark
 from rvalue.report.spans import location
 from rvalue.report.styles import PLAIN
+from rvalue.report.text import plural
 from rvalue.semantics.rule_sets import rule_set
 from rvalue.source.diagnostics import Findings
 
+_SUMMARY = "A bar is a value's life. Point at it, tap it or tab to it for the rule."
+
 
 def explanations_html(answer: Answer, view: View) -> str:
-    """The question must have compared the rule sets."""
-    bodies, selected = [each.under for each in answer.explanations], answer.rules
+    """It has a switch if the question has compared the rule sets."""
+    selected = answer.rules
+    tables = {id(each) for each in answer.explanations if _is_table(each, answer, view)}
+    bodies = [
+        each.under or {selected: each} for each in answer.explanations if id(each) not in tables
+    ]
     sections = [section for body in bodies if (section := _section(body, selected, view))]
-    choices = [Choice(name, rule_set(name).summary) for body in bodies[:1] for name in body]
-    notes = _gaps(answer.outside)
-    if not bodies:
-        notes.append(wording.NO_BODIES)
-    elif quiet := len(bodies) - sum(selected in each.variants[0].choices for each in sections):
-        notes.append(wording.nothing_to_show(quiet, others=quiet < len(bodies)))
-    summary = "A bar is a temporary's life. Point at it, or tab to it, for the rule."
-    return render(Page(answer.subject, summary, sections, choices, selected, notes))
+    names = [name for each in answer.explanations[:1] for name in each.under]
+    notes = [Note(text) for text in _gaps(answer.outside)]
+    notes += [
+        Note(f"{location(each.span)}: {wording.const_context(each)}")
+        for each in answer.const_contexts
+    ]
+    if tables:
+        text = "only extended or promoted data that is never dropped; `--item` shows one"
+        notes.append(Note(f"Left out: {plural(len(tables), 'constant')} with {text}."))
+    if not answer.explanations:
+        notes.append(Note(wording.NO_BODIES))
+    notes += _quiet_notes(len(bodies), sections, names or [selected])
+    choices = [Choice(name, rule_set(name).summary) for name in names]
+    return render(Page(answer.subject, _SUMMARY, sections, choices, selected, notes))
+
+
+def _is_table(explanation: Explanation, answer: Answer, view: View) -> bool:
+    """A crate's tables would be most of its page, and nothing happens in them."""
+    if explanation.kind == "fn" or len(answer.explanations) < 20 or view != View():
+        return False
+    has_gaps = explanation.unknown or explanation.errors or explanation.const_contexts
+    shown = view.temporaries(explanation)
+    return bool(shown) and not has_gaps and not any(each.dropped_at for each in shown)
+
+
+def _quiet_notes(count: int, sections: list[Section], names: list[str]) -> Iterator[Note]:
+    for name in names:
+        shown = sum(name in each.choices for section in sections for each in section.variants)
+        if shown < count:
+            yield Note(wording.nothing_to_show(count - shown, others=shown > 0), (name,))
 
 
 def _section(body: Mapping[str, Explanation], selected: str, view: View) -> Section | None:
-    numbers: dict[tuple[str, int, int, str], int] = {}
+    numbers: dict[tuple[object, ...], int] = {}
 
-    def number_of(temporary: Temporary) -> int:
-        """A temporary keeps its number and colour when the rules change."""
-        span = temporary.span
-        key = span.file.path, span.start, span.end, temporary.type
+    def number_of(value: Value) -> int:
+        """A value keeps its number and colour when the rules change."""
+        span = value.span
+        key = type(value), span.file.path, span.start, span.end, value.type
         return numbers.setdefault(key, len(numbers))
 
+    drawn: dict[int, Variant] = {}
     variants: dict[object, Variant] = {}
     for name in sorted(body, key=lambda name: name != selected):
-        explanation = body[name]
-        temporaries = view.temporaries(explanation)
-        numbered = [(number_of(each), each) for each in temporaries]
-        marks = [_mark(each, number, view) for number, each in numbered]
-        marks += map(wording.expression_mark, view.expressions_of(explanation))
-        notes = [
-            f"At {position} the order of dropping is {', '.join(str(each + 1) for each in order)}."
-            for position, order in wording.drop_orders(numbered)
-        ]
-        notes += _gaps(Findings(explanation.errors, explanation.unknown))
-        outline = scope_rows(explanation.scopes, PLAIN)
-        key = tuple(map(_appearance, marks)), tuple(notes), tuple(outline)
-        variant = variants.setdefault(key, Variant((), marks, notes, outline))
+        if id(body[name]) not in drawn:
+            new = _variant(body[name], lives_of(body[name], view, number_of), view)
+            key = tuple(map(_appearance, new.marks)), tuple(new.notes), tuple(new.outline)
+            drawn[id(body[name])] = variants.setdefault(key, new)
+        variant = drawn[id(body[name])]
         variant.choices = (*variant.choices, name)
-    shown = list(variants.values())
-    if not (shown[0].marks or shown[0].notes or shown[0].outline):
-        del shown[0]  # The body then appears only under the rules that give it something to show.
-    if not shown:
-        return None
+    # A body appears only under the rules that give it something to show.
+    shown = [each for each in variants.values() if each.marks or each.notes or each.outline]
     own = body[selected]
-    return Section(wording.title(own), wording.place(own), own.span, shown)
+    return Section(wording.title(own), wording.place(own), own.span, shown) if shown else None
 
 
-def _mark(temporary: Temporary, number: int, view: View) -> Mark:
-    details = [
-        f"It is a temporary because {temporary.cause}.",
-        *temporary.remarks,
-        temporary.rule.statement,
-        *wording.exceptions(temporary, view.expressions),
-        f"Rule: `{temporary.rule.identifier}`",
+def _variant(explanation: Explanation, lives: list[Life], view: View) -> Variant:
+    marks = [*map(_mark, lives), *loan_marks(lives, explanation.code_lines)]
+    marks += expression_marks(explanation, view)
+    notes = [
+        f"At {position} the order of dropping is {', '.join(str(each + 1) for each in order)}."
+        for position, order in drop_orders(lives)
     ]
-    return replace(wording.temporary_mark(temporary, number), details=tuple(details))
+    notes += map(wording.awaiting, explanation.awaits)
+    notes += [
+        f"Line {each.span.line}: {wording.const_context(each)}"
+        for each in explanation.const_contexts
+    ]
+    notes += _gaps(Findings(explanation.errors, explanation.unknown))
+    return Variant((), marks, notes, scope_rows(explanation.scopes if view.scopes else [], PLAIN))
+
+
+def _mark(life: Life) -> Mark:
+    details = (
+        f"It {life.introduction}",
+        *life.remarks,
+        life.rule.statement,
+        *life.exceptions,
+        f"Rule: `{life.rule.identifier}`",
+    )
+    return replace(life.mark, details=details)
 
 
 def _appearance(mark: Mark) -> tuple[object, ...]:
-    return mark.span.start, mark.span.end, mark.label, mark.end and mark.end.start, mark.details
+    stops = tuple((stop.span.end, stop.label) for stop in mark.all_stops)
+    return mark.span.start, mark.span.end, mark.label, stops, mark.gaps, mark.details
 
 
 def _gaps(findings: Findings) -> list[str]:

@@ -1,27 +1,37 @@
-"""An explanation's temporaries and expressions as marks, with the sentences that teach the rule."""
+"""The sentences and labels that the text, the page and the editor share."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Final
 
-from rvalue.driver.explain.results import Explanation, Expression, ImplicitStep, Temporary
+from rvalue.driver.explain.results import Await, ConstContext, Event, Explanation, Held, Temporary
 from rvalue.report.marks import Mark
 from rvalue.report.spans import location
 from rvalue.report.text import plural
 from rvalue.semantics import rules
 
 NO_BODIES: Final = "There is no function, constant or static here."
+SHARED_LOAN: Final = "While a shared loan is live, the place can be read, but not changed or moved."
+MUTABLE_LOAN: Final = "While a mutable loan is live, the place can be used only through it."
 
-_USES: Final = {
-    "move": "moved",
-    "copy": "copied",
-    "borrow": "borrowed",
-    "borrow_mut": "borrowed mutably",
-    "assign": "assigned",
-    "inspect": "inspected in place",
+_LONGEST_VALUE: Final = 60
+_VERBS: Final = {
+    "init": "initialised here",
+    "assign": "assigned here",
+    "move": "moved here",
+    "drop": "dropped here",
+    "maybe_drop": "dropped here, if still there",
+    "end": "ends here",
 }
-_OPERATIONS: Final = {"borrow": "&", "borrow_mut": "&mut", "raw_borrow": "&raw", "deref": "*"}
+_EXITS: Final = {
+    "return": ", by `return`",
+    "?": ", if `?` returns",
+    "break": ", by `break`",
+    "continue": ", by `continue`",
+    "else": " if the pattern fails, before the `else` block",
+    "guard": " if the guard fails",
+}
+_OF_A_PASS: Final = (rules.WHILE_LET, rules.LOOP_BODY, rules.FOR_PASS)
 
 
 def title(explanation: Explanation) -> str:
@@ -43,34 +53,33 @@ def nothing_to_show(count: int, *, others: bool) -> str:
     subject = f"the {plural(count, 'other body', 'other bodies')}" if others else "this code"
     return (
         f"No temporary in {subject.replace('the 1 ', 'the ')} has a destructor to run, or is "
-        "extended or promoted. `--expressions` shows everything."
+        "extended or promoted. `--variables` and `--expressions` show more."
     )
-
-
-def drop_orders(temporaries: Sequence[tuple[int, Temporary]]) -> list[tuple[str, list[int]]]:
-    """Each position that runs several destructors, with the temporaries' numbers in that order."""
-    together: dict[str, list[int]] = {}
-    for number, each in sorted(temporaries, key=lambda pair: pair[1].drop_order):
-        if each.dropped_at and each.needs_drop and not each.is_emptied:
-            position = f"{each.dropped_at.line}:{each.dropped_at.column}"
-            together.setdefault(position, []).append(number)
-    return [(position, order) for position, order in together.items() if len(order) > 1]
 
 
 def temporary_mark(temporary: Temporary, number: int) -> Mark:
-    label = temporary.type
-    if temporary.fate == "promoted":
-        label += ", promoted to a constant"
-    elif temporary.fate == "static":
-        label += ", never dropped"
-    elif temporary.fate == "extended":
-        label += ", extended"
-    end_label = "dropped here" if temporary.has_destructor else "ends here"
-    if temporary.rule in (rules.WHILE_LET, rules.LOOP_BODY):
-        end_label += ", on each pass"
+    """From where it is made to the end of its scope, with nothing on the way."""
+    fates = {"promoted": ", promoted to a constant", "static": ", never dropped"}
+    label = temporary.type + (fates | {"extended": ", extended"}).get(temporary.fate, "")
+    end = Event("drop" if temporary.has_destructor else "end", temporary.span, temporary.rule)
     return Mark(
-        temporary.span, label, number, temporary.dropped_at, end_label, temporary.drop_order
+        temporary.span, label, number, temporary.dropped_at, event_label(end), temporary.drop_order
     )
+
+
+def is_replacement(event: Event) -> bool:
+    return event.rule is not None and event.rule.name == rules.ASSIGNMENT.name
+
+
+def event_label(event: Event) -> str:
+    parts = ", ".join(f"`{each}`" for each in event.parts)
+    subject = f"{parts} " if parts and event.kind != "end" else ""
+    if is_replacement(event):
+        condition = ", if any," if event.kind == "maybe_drop" else ""
+        return f"{subject}assigned here; the old value{condition} is dropped"
+    if event.exit is not None:
+        return subject + _VERBS[event.kind] + _EXITS[event.exit]
+    return subject + _VERBS[event.kind] + ", on each pass" * (event.rule in _OF_A_PASS)
 
 
 def exceptions(temporary: Temporary, everything: bool) -> list[str]:
@@ -89,28 +98,29 @@ def exceptions(temporary: Temporary, everything: bool) -> list[str]:
     return found
 
 
-def expression_mark(expression: Expression) -> Mark:
-    what = "binds a place" if expression.is_binding else expression.category
-    label = f"{what} of type {expression.type}"
-    if expression.use is not None:
-        label += f", {_USES[expression.use]}"
-    if expression.implicit:
-        label += f"; implicit {_steps(expression.implicit)}"
-    if expression.not_mutable:
-        label += f"; immutable: {expression.not_mutable}"
-    elif expression.mutable:
-        label += "; mutable"
-    if expression.captures:
-        held = (f"{each.place} ({_USES[each.use]})" for each in expression.captures)
-        label += f"; captures {', '.join(held)}"
-    return Mark(expression.span, label)
+def awaiting(point: Await) -> str:
+    held = ", ".join(map(_held, point.held)) or "nothing"
+    return f"At the `.await` of {point.span.line}:{point.span.column} the future holds {held}."
 
 
-def _steps(steps: tuple[ImplicitStep, ...]) -> str:
-    words = []
-    for step in steps:
-        word = _OPERATIONS.get(step.operation, f"{step.reason} coercion")
-        words.append(f"{word} by {step.through}" if step.through else word)
-    reasons = dict.fromkeys(step.reason for step in steps if step.operation != "coerce")
-    purpose = f" ({', '.join(reasons)})" if reasons else ""
-    return f"{', '.join(words)} to {steps[-1].type}{purpose}"
+def _held(held: Held) -> str:
+    size = "size unknown" if held.size is None else plural(held.size, "byte")
+    name = f"{held.name}: " if held.name else ""
+    return f"`{name}{held.type}` ({'a guard, ' * held.is_guard}{size})"
+
+
+def const_context(context: ConstContext) -> str:
+    """Its position is left to the caller."""
+    from rvalue.report.eval.text import one_line
+
+    code = _shortened(" ".join(context.span.text[: 8 * _LONGEST_VALUE].split()))
+    if context.value is None:
+        outcome = f"has no value here: {context.problem}"
+    else:
+        outcome = f"is `{_shortened(one_line(context.value))}`"
+    rule = context.rule
+    return f"{rule.name} `{code}`, of type `{context.type}`, {outcome} [{rule.identifier}]"
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 1] + "…"

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from hashlib import sha256
 from importlib.resources import files
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 from msgspec import Struct
 
-from rvalue.report.html.listing import Listing, lay_out
+from rvalue.report.html.listing import MAX_LANES, Listing, lay_out
 from rvalue.report.marks import Mark
 from rvalue.report.text import printable
 from rvalue.source.spans import Span
@@ -42,33 +42,55 @@ class Section(Struct):
     variants: Sequence[Variant]
 
 
+class Note(Struct):
+    """A sentence at the foot of the page, under each of `choices`; with none, always."""
+
+    text: str
+    choices: Sequence[str] = ()
+
+
 class Page(Struct):
     title: str
     summary: str
     sections: Sequence[Section]
     choices: Sequence[Choice] = ()
     selected: str | None = None
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
 
 
 def render(page: Page) -> str:
-    assets = files(__package__)
-    script = (assets / "page.js").read_text(encoding="utf-8")
+    return fill(
+        "page",
+        title=page.title,
+        summary=page.summary,
+        page=page,
+        sections=[(section, _drawn(section)) for section in page.sections],
+        changes={choice.name: _changes(page, choice.name) for choice in page.choices},
+        max_lanes=MAX_LANES,
+    )
+
+
+def fill(name: str, **values: object) -> str:
+    """The template of this name, in the frame that all pages share, with its script and style."""
+    script = _asset("theme.js") + _asset(f"{name}.js")
     environment = Environment(
+        loader=FunctionLoader(_asset),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    return environment.from_string((assets / "page.html").read_text(encoding="utf-8")).render(
-        page=page,
-        sections=[(section, _drawn(section)) for section in page.sections],
-        changes={choice.name: _changes(page, choice.name) for choice in page.choices},
-        style=(assets / "page.css").read_text(encoding="utf-8"),
+    return environment.get_template(f"{name}.html").render(
+        values,
+        style=_asset("frame.css") + _asset(f"{name}.css"),
         script=script,
         script_digest=b64encode(sha256(script.encode()).digest()).decode(),
     )
+
+
+def _asset(name: str) -> str:
+    return (files(__package__) / name).read_text(encoding="utf-8")
 
 
 def _drawn(section: Section) -> list[tuple[Variant, list[Listing]]]:
