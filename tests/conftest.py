@@ -26,9 +26,13 @@ def pytest_runtest_setup(item):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_pyfunc_call(pyfuncitem):
-    """Tests call the layers directly, so they need the stack that the entry points provide."""
+    """A test that calls the layers directly needs the stack that the entry points provide.
+
+    A module that imports the public package gets none, as a user's program does not.
+    """
     test = pyfuncitem.obj
-    pyfuncitem.obj = with_deep_stack(test)
+    if "rvalue" not in vars(pyfuncitem.module):
+        pyfuncitem.obj = with_deep_stack(test)
     try:
         return (yield)
     finally:

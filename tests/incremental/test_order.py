@@ -8,6 +8,7 @@ import rvalue
 from rvalue.driver.check import messages_of
 from rvalue.driver.crate_check import check_definition
 from rvalue.driver.levels import lint_levels
+from rvalue.source.stack import with_deep_stack
 from support import write_files
 
 ROOT = """\
@@ -74,6 +75,7 @@ def explained(crate, name):
     return temporaries, types, [each.message for each in body.errors], len(body.unknown)
 
 
+@with_deep_stack
 def checked(crate, name):
     analysis = crate._analysis
     [body] = analysis.program.local.root.members(name)

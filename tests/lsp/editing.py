@@ -10,7 +10,7 @@ from rvalue.lsp.diagnostics import diagnose
 from rvalue.lsp.hints import hints_in
 from rvalue.lsp.hover import hover_at
 from rvalue.lsp.service import Service
-from rvalue.lsp.settings import Document, Editor, Settings
+from rvalue.lsp.settings import Client, Document, Editor, Settings
 from rvalue.workspace.options import Options
 from support import need_library
 
@@ -44,10 +44,11 @@ def edited(text, edits):
 class Desk:
     """Each question is about the document that was last opened or edited, unless one is named."""
 
-    def __init__(self, folder, options=None, **settings):
+    def __init__(self, folder, options=None, client=None, **settings):
         need_library()
         self.folder = Path(folder)
         self.settings = Settings(options or Options(), **settings)
+        self.client = client or Client()
         self.service = Service()
         self.documents = {}
         self.disk_changes = 0
@@ -82,7 +83,7 @@ class Desk:
         return other
 
     def view(self, name=None):
-        editor = Editor(self.settings, dict(self.documents), self.disk_changes)
+        editor = Editor(self.settings, dict(self.documents), self.disk_changes, self.client)
         return self.service.view(editor, self._uri(name))
 
     def ask(self, question, *arguments, name=None):

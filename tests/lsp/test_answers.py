@@ -3,6 +3,8 @@ from lsprotocol import types
 
 from lsp.editing import Desk
 from rvalue.lsp.positions import Lines
+from rvalue.lsp.settings import Client
+from rvalue.lsp.wording import short_type
 from rvalue.workspace.options import Options
 
 LOOKUP = """
@@ -126,3 +128,31 @@ def test_columns_count_the_clients_units(encoding, column):
     assert lines.offset(types.Position(2, column)) == 9
     assert lines.offset(types.Position(2, 99)) == 10
     assert lines.offset(types.Position(99, 0)) == 11
+
+
+@pytest.mark.parametrize(
+    ("full", "short"),
+    [
+        ("MutexGuard<'_, Vec<u8>>", "MutexGuard<Vec<u8>>"),
+        ("RwLockReadGuard<'_, HashMap<String, Vec<Session>>>", "RwLockReadGuard<HashMap<…>>"),
+        ("Ref<'_, Option<Box<dyn Fn(u8) -> Vec<Session>>>>", "Ref<Option<Box<…>>>"),
+        ("MutexGuard<'_, ConnectionPoolWithALongName>", "MutexGuard<ConnectionPoolWithALongName>"),
+    ],
+)
+def test_a_type_is_cut_so_that_its_lock_can_be_told(full, short):
+    assert short_type(full) == short
+
+
+def test_a_function_that_was_not_analysed_says_why(tmp_path):
+    [mark] = Desk(tmp_path).open("fn f() { absent::call!(); }").hints()
+    assert "absent" in mark.label[0].tooltip.value
+
+
+def test_markup_suits_the_client(tmp_path):
+    source = "fn f() { Vec::<u8>::new().pop(); }"
+    marked_up = Desk(tmp_path).open(source).hover("new")
+    assert "(implicit &mut" in marked_up
+    assert "\\" not in marked_up
+    plain = Desk(tmp_path, client=Client(reads_markdown=False)).open(source).hover("new")
+    assert plain.startswith("Vec<u8>\n\nA temporary")
+    assert "**" not in plain

@@ -197,3 +197,19 @@ def test_a_new_file_joins_its_crate_once_it_is_declared(shop):
     shop.edit("mod log;", "mod log; mod new; fn name() -> String { String::new() }", "src/lib.rs")
     shop.hints()
     assert shop.hinted("src/new.rs") == ["fn f() { crate::name().len();«drop String» }"]
+
+
+def test_a_constant_follows_its_line(tmp_path):
+    desk = Desk(tmp_path).open("const LINE: u32 = line!();")
+    assert "= 1;" in desk.hover("LINE")
+    assert "= 3;" in desk.edit("const", "\n\nconst").hover("LINE")
+
+
+def test_the_working_folder_is_deleted(tmp_path, monkeypatch):
+    desk, process = Desk(tmp_path).open(SOURCE), worker._Worker()
+    (tmp_path / "gone").mkdir()
+    monkeypatch.chdir(tmp_path / "gone")
+    (tmp_path / "gone").rmdir()
+    [uri] = desk.documents
+    reply = process.answer(Editor(desk.settings, desk.documents, 0), uri, diagnose)
+    assert (reply.log, reply.answer is None) == ([], False)

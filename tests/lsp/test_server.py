@@ -4,6 +4,7 @@ import asyncio
 import itertools
 import multiprocessing
 import sys
+from unittest import mock
 
 import pytest
 import pytest_lsp
@@ -11,8 +12,11 @@ from lsprotocol import types
 
 from lsp.editing import EVERYTHING, edited, label_of, position_of
 from rvalue.lsp.backend import Backend
-from rvalue.lsp.diagnostics import diagnose
+from rvalue.lsp.diagnostics import Diagnosis, diagnose
+from rvalue.lsp.progress import Progress
+from rvalue.lsp.server import Server
 from rvalue.lsp.settings import Document, Editor, Settings
+from rvalue.lsp.worker import Reply
 from rvalue.workspace.options import Options
 from support import cli, cli_process, need_library, write_files
 
@@ -33,10 +37,17 @@ fn drain(queue: &std::sync::Mutex<Vec<u8>>) {
 async def client(lsp_client: pytest_lsp.LanguageClient):
     need_library()
     capabilities = pytest_lsp.client_capabilities("visual-studio-code")
+    capabilities.workspace.inlay_hint = types.InlayHintWorkspaceClientCapabilities(True)
     lsp_client.registered = []
     lsp_client.feature(types.CLIENT_REGISTER_CAPABILITY)(
         lambda params: lsp_client.registered.extend(params.registrations)
     )
+    lsp_client.refreshes = 0
+
+    @lsp_client.feature(types.WORKSPACE_INLAY_HINT_REFRESH)
+    def refresh(_params):
+        lsp_client.refreshes += 1
+
     await lsp_client.initialize_session(types.InitializeParams(capabilities))
     yield
     await lsp_client.shutdown_session()
@@ -145,6 +156,81 @@ async def test_an_analysis_that_is_killed_starts_again(tmp_path, monkeypatch):
         assert (await backend.ask(editor, "a", diagnose)).log == []
     finally:
         backend.close()
+
+
+@shares_the_server
+async def test_an_edit_refreshes_the_hints_of_other_documents(client, tmp_path):
+    first, second = ((tmp_path / name).as_uri() for name in ("a.rs", "b.rs"))
+    open_text(client, first, "")
+    open_text(client, second, QUEUE)
+    await diagnostics(client, second, "relock")
+    before = client.refreshes
+    change(client, first, QUEUE)
+    await until(lambda: client.refreshes > before)
+
+
+@shares_the_server
+async def test_a_request_that_an_edit_overtakes_is_answered(client, tmp_path):
+    uri = (tmp_path / "a.rs").as_uri()
+    open_text(client, uri, QUEUE)
+    params = types.HoverParams(types.TextDocumentIdentifier(uri), position_of(QUEUE, "unwrap"))
+    hovers = [client.protocol.send_request_async(types.TEXT_DOCUMENT_HOVER, params) for _ in "abc"]
+    change(client, uri, QUEUE + "\n")
+    assert all("MutexGuard" in each.contents.value for each in await asyncio.gather(*hovers))
+
+
+@shares_the_server
+async def test_settings_come_from_the_client(client, tmp_path):
+    def configure(**settings):
+        changed = types.DidChangeConfigurationParams({"rvalue": settings})
+        client.workspace_did_change_configuration(changed)
+
+    uri = (tmp_path / "a.rs").as_uri()
+    open_text(client, uri, QUEUE)
+    await diagnostics(client, uri, "relock")
+    configure(allow=["relock", "guard_in_scrutinee"], hints="none")
+    await diagnostics(client, uri)
+    assert not await hints(client, uri)
+    configure(build=True)
+    await until(lambda: any("unknown field `build`" in each.message for each in client.messages))
+    configure()
+    await diagnostics(client, uri, "relock")
+
+
+class Scripted(Server):
+    """A server with these replies for a backend, which keeps what it would send."""
+
+    def __init__(self, *replies):
+        self._replies, self.sent = list(replies), []
+        self._published, self._progress = {}, mock.Mock()
+
+    async def _reply(self, *_, **__):
+        return self._replies.pop(0)
+
+    def text_document_publish_diagnostics(self, params):
+        self.sent.append(params.diagnostics)
+
+
+@pytest.mark.asyncio
+async def test_the_death_of_the_worker_does_not_clear_the_diagnostics():
+    killed, document = Reply(was_killed=True), Document("a", "a.rs", "", 1)
+    once, twice = Scripted(killed, Reply(Diagnosis(["found"]))), Scripted(killed, killed)
+    assert [await each._publish(document) for each in (once, twice)] == [True, True]
+    assert (once.sent, twice.sent) == ([["found"]], [])
+
+
+@pytest.mark.asyncio
+async def test_progress_is_shown_and_ended():
+    server = mock.Mock()
+    shown = server.work_done_progress
+    shown.create_async = mock.AsyncMock()
+    progress = Progress(server)
+    async with progress.shown_after(0):
+        await until(lambda: shown.begin.called)
+        progress.report("shop", 2)
+        await until(lambda: shown.report.called)
+    await until(lambda: shown.end.called)
+    assert shown.report.call_args.args[1].message == "shop: 2 items to check"
 
 
 def test_the_end_of_input_ends_the_server():

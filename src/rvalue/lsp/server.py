@@ -26,6 +26,7 @@ from rvalue.lsp.settings import Client, Document, Editor, Settings, with_choices
 from rvalue.lsp.view import View
 from rvalue.lsp.worker import Reply, leave_deleted_folder
 from rvalue.source.errors import InputError
+from rvalue.workspace.trust import trust_file
 
 T = TypeVar("T")
 
@@ -102,14 +103,13 @@ class Server(LanguageServer):
 
     # Questions
 
-    async def ask(self, uri: str, question: Callable[[View], T], newest: bool = False) -> T | None:
-        """About the text as it is now; with `newest`, as it is when the question's turn comes."""
-        return (await self._reply(uri, question, newest)).answer
+    async def ask(self, uri: str, question: Callable[[View], T]) -> T | None:
+        """About the text as it is when the question's turn comes: older text is not worth a load."""
+        return (await self._reply(uri, question)).answer
 
-    async def _reply(self, uri: str, question: Callable[[View], T], newest: bool) -> Reply[T]:
-        editor = self._editor()
+    async def _reply(self, uri: str, question: Callable[[View], T]) -> Reply[T]:
         async with self._turn:
-            editor = self._editor() if newest else editor
+            editor = self._editor()
             if uri not in editor.documents:
                 return Reply()
             # Even if the request is cancelled, the turn lasts as long as the work.
@@ -173,7 +173,7 @@ class Server(LanguageServer):
         """Works until there is something to tell of the document. Returns whether that is final."""
         uri, has_died = document.uri, False
         while True:
-            reply = await self._reply(uri, diagnose, newest=True)
+            reply = await self._reply(uri, diagnose)
             if reply.was_killed:
                 if has_died:  # What was published stays: it is nearer the truth than nothing is.
                     return True
@@ -216,7 +216,7 @@ async def _initialized(ls: Server, _params: types.InitializedParams) -> None:
     workspace = ls.client_capabilities.workspace
     watching = workspace.did_change_watched_files if workspace else None
     if watching and watching.dynamic_registration:
-        watchers = [types.FileSystemWatcher(pattern) for pattern in _WATCHED]
+        watchers = [types.FileSystemWatcher(pattern) for pattern in (*_WATCHED, trust_file())]
         options = types.DidChangeWatchedFilesRegistrationOptions(watchers)
         method = types.WORKSPACE_DID_CHANGE_WATCHED_FILES
         registration = types.Registration("files", method, options)
@@ -253,9 +253,7 @@ def _shut_down(ls: Server, _params: None) -> None:
 
 
 async def _hints(ls: Server, params: types.InlayHintParams) -> list[types.InlayHint] | None:
-    return await ls.ask(
-        params.text_document.uri, partial(hints_in, shown=params.range), newest=True
-    )
+    return await ls.ask(params.text_document.uri, partial(hints_in, shown=params.range))
 
 
 async def _hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
