@@ -4,13 +4,17 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
 from distributed import LocalCluster
 
 from rvalue.survey import cluster, running
-from support import cli, write_files
+from rvalue.survey.__main__ import survey_crate
+from rvalue.survey.tasks import Task
+from rvalue.workspace.options import Options
+from support import cli, need_library, write_files
 
 EDITIONS = ("--from", "2021", "--to", "2024")
 CHANGING = """
@@ -76,8 +80,42 @@ def test_each_crate_starts_from_its_own_edition_by_default(folder):
     assert outcome.stdout.endswith("own edition to rfc66: 0 changes in 0 of 1 crate\n")
 
 
-def test_a_line_that_was_cut_short_is_done_again(folder):
-    (folder / "out.jsonl").write_text('{"schema":1,"crate":"ste')
+def test_a_change_to_a_member_or_a_dependency_is_seen(tmp_path):
+    member = package("member", "pub fn f() {}")
+    member["registry/member/Cargo.toml"] += '[dependencies]\nused = { path = "../../used" }\n'
+    del member["registry/member/.cargo-ok"]
+    used = {name.removeprefix("registry/"): text for name, text in package("used", "").items()}
+    write_files(
+        tmp_path, {"registry/Cargo.toml": '[workspace]\nmembers = ["member"]', **member, **used}
+    )
+    for done, edited in enumerate(["registry/member", "used", None, None], 1):
+        survey(tmp_path)
+        assert len(journal(tmp_path)) == min(done, 3)
+        if edited:
+            write_files(tmp_path / edited, {"src/lib.rs": "pub fn g() {}"})
+
+
+def test_a_crate_in_which_a_body_crashed_is_not_done(folder, monkeypatch):
+    need_library()
+    monkeypatch.chdir(folder)
+    monkeypatch.setattr("rvalue.rewrite.compare.bodies.Comparison.changes", lambda _: 1 / 0)
+    record = survey_crate(Task(str(folder / "registry/changing"), "2021", "2024", Options(), 60))
+    assert record.status == "failed"
+    assert "ZeroDivisionError" in record.reason
+
+
+def test_records_of_the_first_release_still_open(folder):
+    old = {"schema": 1, "crate": "a", "path": "/a", "from": "2021", "to": "2024", "status": "done"}
+    old |= {"reason": None, "seconds": 0.2, "bodies": 1, "changes": [], "unobservable": 0}
+    old |= {"unknown": [], "notes": [], "key": "85d6b58ab657296138ad55bec91b2804"}
+    (folder / "out.jsonl").write_text(json.dumps(old) + "\n")
+    assert survey(folder, of="registry/steady").status == 0
+    assert journal(folder)[0] == old
+
+
+@pytest.mark.parametrize("end", ['{"schema":1,"crate":"ste', '{"sche\0\0', "\0" * 4096])
+def test_a_line_that_was_cut_short_is_done_again(folder, end):
+    (folder / "out.jsonl").write_text(end)
     assert survey(folder, of="registry/steady").status == 0
     assert "already has 1 crate of 1" in survey(folder, of="registry/steady").stderr
 
@@ -102,13 +140,37 @@ def test_a_crate_that_hangs_or_dies_does_not_stop_the_rest(folder, monkeypatch):
     assert survey(folder, "--retry", of="registry/steady").status == 0
 
 
+# The command line, but the process of the crate `endless` just waits for the end of its input.
+NEVER_ENDING = """
+import sys
+from rvalue.cli import main
+from rvalue.survey import running
+
+def run(task, run=running._run_process):
+    if task.name == "endless":
+        running._COMMAND = (sys.executable, "-c", "import sys; sys.stdin.read()")
+    return run(task)
+
+running._run_process = run
+main()
+"""
+
+
 @pytest.mark.library
 def test_an_interrupt_is_not_recorded_as_a_failure(folder):
-    endless = "pub fn f() -> [u8; { let mut i = 0u64; loop { i += 1 } }] { [] }"
-    write_files(folder, package("endless", f"#![allow(long_running_const_eval)] {endless}"))
+    write_files(folder, package("endless", ""))
     os.remove(folder / "msgspec.py")
     crates = ("registry/steady", "registry/endless")
-    command = [sys.executable, "-m", "rvalue", "survey", *crates, *EDITIONS, "-j1", "-oout.jsonl"]
+    command = [
+        sys.executable,
+        "-c",
+        NEVER_ENDING,
+        "survey",
+        *crates,
+        *EDITIONS,
+        "-j1",
+        "-oout.jsonl",
+    ]
 
     def heed_interrupts():  # A test run in the background inherits an ignored SIGINT.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -149,6 +211,54 @@ def test_on_a_scheduler_with_two_workers(folder):
     assert outcome.status == 1
     assert statuses(journal(folder)) == {"changing": "done", "steady": "done", "broken": "failed"}
     assert (len(executed), sum(executed.values())) == (2, 3)
+
+
+@pytest.fixture
+def no_workers(folder):
+    loopback = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
+    with LocalCluster(n_workers=0, threads_per_worker=1, processes=False, **loopback) as workers:
+        yield workers
+
+
+def test_a_scheduler_without_a_worker(folder, no_workers):
+    outcome = survey(folder, "--scheduler", no_workers.scheduler_address, "--timeout", "1")
+    assert (outcome.status, journal(folder)) == (2, [])
+    assert outcome.stderr.count("has no worker; waiting up to 1 s") == 1
+    assert "none came in 1 s" in outcome.stderr
+
+
+def test_a_worker_that_hangs_does_not_outlast_the_timeout(folder, no_workers, monkeypatch):
+    released = threading.Event()
+    monkeypatch.setattr(cluster, "_GRACE_SECONDS", 0)
+    monkeypatch.setattr(running, "_outcome", lambda _: released.wait())
+    no_workers.scale(1)
+    no_workers.wait_for_workers(1)
+    try:
+        address = no_workers.scheduler_address
+        survey(folder, "--scheduler", address, "--timeout", "1", of="registry/steady")
+    finally:
+        released.set()
+    assert statuses(journal(folder)) == {"steady": "timeout"}
+
+
+def test_the_crate_of_a_worker_that_dies_goes_to_another(folder):
+    os.remove(folder / "msgspec.py")
+    loopback = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
+
+    def die_once(mark=str(folder / "died")):
+        from rvalue.survey import running
+
+        if not os.path.exists(mark):
+            running._outcome = lambda _: (os.mkdir(mark), os._exit(1))
+
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as workers,
+        workers.get_client() as client,
+    ):
+        client.run(die_once)
+        survey(folder, "--scheduler", workers.scheduler_address, of="registry/steady")
+    assert (folder / "died").exists()
+    assert statuses(journal(folder)) == {"steady": "done"}
 
 
 def test_a_scheduler_that_does_not_answer(folder, monkeypatch):

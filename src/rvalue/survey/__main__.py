@@ -17,7 +17,7 @@ from rvalue.report.json import to_json
 from rvalue.source.failures import describe_failure
 from rvalue.source.stack import with_deep_stack
 from rvalue.survey.records import CrateRecord
-from rvalue.survey.tasks import Task
+from rvalue.survey.tasks import Task, inputs_of
 from rvalue.workspace.project import discover
 
 
@@ -25,12 +25,22 @@ from rvalue.workspace.project import discover
 def survey_crate(task: Task) -> CrateRecord:
     try:
         project = discover(task.path, task.options)
+        inputs = inputs_of(project)
         os.chdir(task.path)  # Reports give paths from here.
         crates = [Analysis(project, spec) for spec in project.roots]
         found = diff_data(diff_crates(crates, task.before, task.after))
     except Exception as error:
         return task.unfinished("failed", describe_failure(error).message)
-    about = {"crate": task.name, "path": task.path, "status": "done", "notes": project.notes}
+    about: dict[str, object] = {
+        "crate": task.name,
+        "path": task.path,
+        "status": "done",
+        "notes": project.notes,
+    }
+    about["inputs"] = inputs
+    if failures := [each for crate in crates for each in crate.failures if not each.is_unknown]:
+        # What the other bodies gave is kept, but the crate is not done.
+        about |= {"status": "failed", "reason": failures[0].message}
     return msgspec.convert(found | about, CrateRecord)
 
 

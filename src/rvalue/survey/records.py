@@ -30,6 +30,7 @@ class CrateRecord(Struct, kw_only=True):
     unknown: list[dict[str, Any]] = []
     notes: list[str] = []
     key: str = ""
+    inputs: dict[str, str] = {}  # The stamp of each other folder that the result rests on.
 
 
 class Journal:
@@ -58,6 +59,7 @@ class Journal:
         with open(self._path, "rb") as file:
             for number, line in enumerate(file, 1):
                 self._is_cut_short = not line.endswith(b"\n")
+                line = line.replace(b"\0", b"")  # A power cut can leave these in place of data.
                 try:
                     record = msgspec.convert(json.loads(line), CrateRecord)
                 except msgspec.ValidationError:

@@ -6,6 +6,7 @@ import contextlib
 import json
 import os
 import queue
+import signal
 import subprocess
 import sys
 import time
@@ -22,7 +23,7 @@ from rvalue.survey.tasks import Task
 
 # Without -P, a Python file in the working directory could stand in for a module.
 _COMMAND = (sys.executable, "-P", "-m", "rvalue.survey")
-_POLL_SECONDS = 0.1
+POLL_SECONDS = 0.1
 
 
 def run_task(task: Task) -> CrateRecord:
@@ -33,6 +34,8 @@ def run_task(task: Task) -> CrateRecord:
 def _outcome(task: Task) -> CrateRecord:
     try:
         done = _run_process(task)
+        if done.returncode == -signal.SIGINT:  # Ctrl-C came before it had a session of its own.
+            done = _run_process(task)
     except subprocess.TimeoutExpired:
         return task.unfinished("timeout", f"not done after {task.timeout:g} s")
     except OSError as error:
@@ -62,15 +65,15 @@ def _run_process(task: Task) -> subprocess.CompletedProcess[bytes]:
         )
 
 
-def as_they_finish(futures: Collection[Any]) -> Iterator[Any]:
-    """For local futures and Dask's. It polls, since an interrupt cannot end a long wait here."""
+def _as_they_finish(futures: Collection[Any]) -> Iterator[Any]:
+    """It polls, since an interrupt cannot end a long wait here."""
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     for future in futures:
         future.add_done_callback(finished.put)
     left = len(futures)
     while left:
         with contextlib.suppress(queue.Empty):
-            yield finished.get(timeout=_POLL_SECONDS)
+            yield finished.get(timeout=POLL_SECONDS)
             left -= 1
 
 
@@ -78,7 +81,7 @@ def run_locally(tasks: Sequence[Task], jobs: int) -> Iterator[CrateRecord]:
     """Each record as soon as it is there."""
     pool = ThreadPoolExecutor(jobs)
     try:
-        for future in as_they_finish([pool.submit(run_task, task) for task in tasks]):
+        for future in _as_they_finish([pool.submit(run_task, task) for task in tasks]):
             yield future.result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)

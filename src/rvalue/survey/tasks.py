@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal
 
 from msgspec import Struct
 
 from rvalue import __version__
 from rvalue.query.cache import digest
+from rvalue.query.memo import Memo
 from rvalue.source.errors import InputError
 from rvalue.survey.records import CrateRecord
 from rvalue.workspace.files import Files, stamp
 from rvalue.workspace.options import Options
-from rvalue.workspace.project import MANIFEST
+from rvalue.workspace.project import MANIFEST, Project
 
 
 class Task(Struct, frozen=True):
@@ -28,10 +30,10 @@ class Task(Struct, frozen=True):
     def name(self) -> str:
         return os.path.basename(self.path)
 
-    def key(self) -> str:
-        """The same as long as an earlier result answers this task."""
-        sources = stamp(os.path.join(self.path, MANIFEST)), Files().folder_stamp(self.path)
-        return digest(__version__, self.path, self.before, self.after, repr(self.options), sources)
+    def key(self, library: str) -> str:
+        """With a record's `inputs`, it tells whether that record still answers this task."""
+        rules = self.before, self.after
+        return digest(__version__, self.path, rules, repr(self.options), library, _stamp(self.path))
 
     def unfinished(self, status: Literal["failed", "timeout"], reason: str) -> CrateRecord:
         return CrateRecord(
@@ -42,6 +44,29 @@ class Task(Struct, frozen=True):
             status=status,
             reason=reason,
         )
+
+
+def inputs_of(project: Project) -> dict[str, str]:
+    """The workspace's members and the dependencies; and where a missing one might turn up."""
+    specs = {spec for root in project.roots for spec in root.closure() if not spec.is_library}
+    folders = {spec.package.directory for spec in specs if spec.package}
+    folders |= {
+        os.path.dirname(spec.package.directory) for spec in specs if spec.package and spec.missing
+    }
+    return {folder: _stamp(folder) for folder in sorted(folders)}
+
+
+def still_current(records: Iterable[CrateRecord]) -> list[CrateRecord]:
+    now = Memo(_stamp)  # Many crates have the same dependencies.
+    return [each for each in records if all(now[at] == then for at, then in each.inputs.items())]
+
+
+def _stamp(folder: str) -> str:
+    if not os.path.isfile(os.path.join(folder, MANIFEST)):
+        with contextlib.suppress(OSError):
+            return digest(sorted(each.name for each in os.scandir(folder) if each.is_dir()))
+    manifests = [stamp(os.path.join(folder, name)) for name in (MANIFEST, "Cargo.lock")]
+    return digest(manifests, Files().folder_stamp(folder))
 
 
 def find_crates(folders: Sequence[str]) -> list[str]:

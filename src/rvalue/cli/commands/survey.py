@@ -77,10 +77,10 @@ def command(
         library=library and os.path.abspath(library),
         workspace=True,
     )
-    if scheduler is None:
-        _check_setup(request, chosen)
+    # The workers of a cluster have their own libraries, which we cannot see.
+    library_key = _check_setup(request, chosen) if scheduler is None else ""
     tasks = [Task(path, before, after, chosen, timeout) for path in find_crates(folders)]
-    records = _gather(request, tasks, output, retry, scheduler)
+    records = _gather(request, tasks, library_key, output, retry, scheduler)
     totals = totals_of(records)
     if output_format == "json":
         rules = {"from": before, "to": after}
@@ -92,22 +92,35 @@ def command(
     )
 
 
-def _check_setup(request: Request, chosen: Options) -> None:
-    """A wrong library, target or cfg is said once, and not recorded as the fault of each crate."""
+def _check_setup(request: Request, chosen: Options) -> str:
+    """A wrong library, target or cfg is said once, and not recorded as the fault of each crate.
+
+    Returns what stands for the library in a task's key.
+    """
     from rvalue.workspace.project import discover_text
 
-    for note in discover_text("", options=chosen).notes:
+    project = discover_text("", options=chosen)
+    for note in project.notes:
         request.note(note)
+    return " ".join(spec.key for spec in project.roots[0].sysroot.values())
 
 
 def _gather(
-    request: Request, tasks: Sequence[Task], output: str | None, retry: bool, scheduler: str | None
+    request: Request,
+    tasks: Sequence[Task],
+    library: str,
+    output: str | None,
+    retry: bool,
+    scheduler: str | None,
 ) -> list[CrateRecord]:
     from rvalue.survey.records import Journal
+    from rvalue.survey.tasks import still_current
 
     journal = Journal(output) if output else None
-    keys = {task.path: task.key() for task in tasks}
-    earlier = journal.records if journal else {}
+    keys = {task.path: task.key(library) for task in tasks}
+    known = journal.records if journal else {}
+    answers = still_current(known[key] for key in keys.values() if key in known)
+    earlier = {record.key: record for record in answers}
     records = {
         path: earlier[key]
         for path, key in keys.items()
@@ -133,5 +146,5 @@ def _run(tasks: Sequence[Task], request: Request, scheduler: str | None) -> Iter
     from rvalue.survey.running import run_locally
 
     if scheduler is not None and tasks:
-        return run_on_cluster(tasks, scheduler)
+        return run_on_cluster(tasks, scheduler, request.note)
     return run_locally(tasks, request.jobs or default_jobs())
