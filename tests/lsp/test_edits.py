@@ -96,13 +96,12 @@ def test_an_edit_and_its_undoing_give_what_a_fresh_start_gives(tmp_path, name):
     assert answers(desk.open(text)) == before
 
 
-@pytest.mark.xfail(reason="items are fingerprinted by their whole file")
 def test_only_the_edited_body_is_inferred_again(tmp_path, monkeypatch):
     desk = Desk(tmp_path).open(SOURCE)
     assert desk.codes() == [("guard_in_scrutinee", 26)]
     inferred, infer = [], Inference._infer
     monkeypatch.setattr(
-        Inference, "_infer", lambda self, each: inferred.append(each) or infer(self, each)
+        Inference, "_infer", lambda self, cx: inferred.append(cx.owner) or infer(self, cx)
     )
     desk.edit("let _unused = job;", "\nJOBS.lock().unwrap().push(job);")
     assert desk.codes() == [("relock", 27)]

@@ -104,7 +104,7 @@ class Server(LanguageServer):
     # Questions
 
     async def ask(self, uri: str, question: Callable[[View], T]) -> T | None:
-        """About the text as it is when the question's turn comes: older text is not worth a load."""
+        """About the text as it is when its turn comes, since older text is not worth a load."""
         return (await self._reply(uri, question)).answer
 
     async def _reply(self, uri: str, question: Callable[[View], T]) -> Reply[T]:

@@ -11,10 +11,11 @@ from msgspec import Struct
 from rvalue.names.definitions import Crate, Def, DefKind
 from rvalue.names.scopes import Import
 from rvalue.syntax import ast
-from rvalue.syntax.tokens import Group, Token
+from rvalue.syntax.tokens import DocMark, Group, Token
 from rvalue.syntax.walk import descendants
 
-_WITH_MEMBERS: Final = (DefKind.MODULE, DefKind.IMPL, DefKind.TRAIT)
+_WITH_MEMBERS: Final = (DefKind.IMPL, DefKind.TRAIT)
+_TYPES: Final = (DefKind.STRUCT, DefKind.ENUM, DefKind.UNION)  # Their fields have comments.
 
 
 class Fingerprint(Struct, array_like=True, frozen=True, gc=False):
@@ -82,9 +83,11 @@ class Outline:
     def _add(self, item: Def, header: str, goes_by_name: bool) -> None:
         """`goes_by_name`: no code can reach it, if it is a function, without saying its name."""
         node = item.written
-        head, body = _split(node, item.kind in _WITH_MEMBERS)
-        place = f"{header} {self._macros} {item.flags}"
-        signature = _digest(place, *_attributes(item), *_words(head))
+        head, body = _split(node)
+        place = f"{header} {self._macros} {item.flags} {item.unexpanded_derives}"
+        signature = _digest(
+            place, *_attributes(item), *_words(head, by_text=item.kind not in _TYPES)
+        )
         if item.kind in _WITH_MEMBERS:
             is_inherent = isinstance(node, ast.Impl) and node.trait is None
             if not is_inherent:
@@ -132,23 +135,36 @@ def _attributes(definition: Def) -> Iterator[str]:
             yield from _words(attribute.trees)
 
 
-def _split(node: ast.Item, has_members: bool) -> tuple[Sequence[Token], Sequence[Token]]:
-    """Its tokens without the attributes, and apart from them its last braces if it has a body."""
-    span = node.span
-    whole = [Token(span.file, 0, 0, None, 0, span.file.text + span.call_site().file.text)]
-    return whole, ()
+def _split(node: ast.Item) -> tuple[Sequence[Token], Sequence[Token]]:
+    """Its tokens after the outer attributes; and apart from them, its body or its members."""
+    trees, start = node.tokens, 0
+    while start < len(trees):
+        first = trees[start]
+        if first.word == "#":
+            start += 2
+        elif isinstance(first, Group) and first.word in ("$item", "$stmt"):
+            trees, start = first.trees, 0
+        else:
+            break
+    has_body = isinstance(node, ast.Function) and node.body is not None
+    has_members = isinstance(node, ast.Impl | ast.Trait) and trees and trees[-1].word == "{"
+    end = len(trees) - 1 if has_body or has_members else len(trees)
+    return trees[start:end], trees[end:]
 
 
-def _words(trees: Iterable[Token]) -> Iterator[str]:
-    for token in trees:
-        if not isinstance(token, Group):
-            yield token.word
-            yield str(token.kind)
-        elif token.is_verbatim:
+def _words(trees: Iterable[Token], by_text: bool = True) -> Iterator[str]:
+    """`by_text` is far quicker, but then a change to a comment or to spacing counts too."""
+    pending = iter(trees)
+    for token in pending:
+        if type(token) is DocMark:
+            next(pending, None)
+        elif not isinstance(token, Group):
+            yield f"{token.kind}{token.word}"
+        elif by_text and token.is_verbatim:
             yield token.text
         else:
             yield token.word
-            yield from _words(token.trees)
+            yield from _words(token.trees, by_text)
             yield ")"
 
 
