@@ -83,7 +83,7 @@ def test_closed_pipe_ends_quietly():
 
 def test_output_is_utf8_in_any_locale(tmp_path):
     env = {"LC_ALL": "C", "PYTHONIOENCODING": "ascii", "RVALUE_CACHE_DIR": str(tmp_path / "é")}
-    assert "é" in cli_process("doctor", env=env).stdout
+    assert "é" in cli_process("doctor", "--library=bundled", env=env).stdout
 
 
 def test_completion():

@@ -37,6 +37,7 @@ def test_result_is_kept_until_a_file_that_it_read_changes(tmp_path):
     assert ask() == ("three", 4)
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_workers_answer_in_order_and_a_death_costs_one_answer():
     def task(number):
         if number == 40:

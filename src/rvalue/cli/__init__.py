@@ -5,6 +5,8 @@ from __future__ import annotations
 import sys
 from typing import NoReturn
 
+_WINDOWS_ABORT = 0xC000_0409 - (1 << 32)  # The status of a Rust program that aborts there.
+
 
 def main() -> NoReturn:
     _main(sys.argv[1:], "rvalue")
@@ -39,8 +41,10 @@ def _main(arguments: list[str], name: str) -> NoReturn:
 def _abort() -> NoReturn:
     import os
 
-    if sys.platform != "win32":
+    if sys.platform == "win32":  # There `abort` would open a dialog, and exit with our status 3.
+        os._exit(_WINDOWS_ABORT)
+    else:
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A dump of Python would help nobody.
-    os.abort()
+        os.abort()

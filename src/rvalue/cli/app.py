@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import io
 import os
 import sys
@@ -84,6 +85,8 @@ def _outcome(arguments: Sequence[str], name: str, request: Request) -> tuple[int
     except BrokenPipeError:
         raise
     except OSError as error:  # The system's fault, not ours: a full disk, a deleted folder.
+        if sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None:
+            raise BrokenPipeError from None  # That is how Windows tells of one.
         _discard_output()
         message = ": ".join(str(part) for part in (error.filename, error.strerror or error) if part)
         return Status.BAD_INPUT, [Failure(message, None, is_bug=False)]

@@ -9,7 +9,7 @@ class Status(IntEnum):
     BAD_INPUT = 2
     INCOMPLETE = 3  # No errors, but part of what was asked is unknown.
     BUG = 70
-    ABORTED = -6  # The program that was run aborted, so rvalue ends by SIGABRT as well.
+    ABORTED = -6  # The program that was run aborted, so rvalue ends as that would.
     CLOSED_PIPE = 141  # As a shell reports death by SIGPIPE.
 
 

@@ -22,6 +22,7 @@ _SECOND = 10**9
 _TOUCH_AFTER_SECONDS = 3600
 _ABANDONED_AFTER_SECONDS = 3600
 _TRIM_EVERY_SECONDS = 60
+_TICK = 100  # Windows keeps a file's time to this many nanoseconds.
 _LOCK_WAIT_SECONDS = 600
 _TAG = "Signature: 8a477f597d28d172789f06886806bc55\n# A cache of rvalue; safe to delete.\n"
 
@@ -117,12 +118,13 @@ class Cache:
             if mapping is None:
                 mapping = _mappings[identity] = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
             data = memoryview(mapping)[_HEADER.size :]
-            seal = checksum % _SECOND
+            seal = checksum % _SECOND // _TICK * _TICK
             is_sealed = status.st_mtime_ns % _SECOND == seal
             if is_sealed or zlib.crc32(data) == checksum:
                 if not is_sealed or time.time() - status.st_mtime > _TOUCH_AFTER_SECONDS:
                     with contextlib.suppress(OSError):
-                        os.fsync(file.fileno())  # Or a power cut could leave a seal on nothing.
+                        with open(file.name, "rb+") as same:  # Windows syncs no file that is read.
+                            os.fsync(same.fileno())  # Or a power cut could leave a seal on nothing.
                         now = int(time.time()) * _SECOND + seal
                         os.utime(file.name, ns=(now, now))
                 return data
@@ -149,7 +151,9 @@ class Cache:
                 file.write(data)
             os.replace(partial, path + _ENTRY)
         except OSError as error:
-            self._write_error = error.strerror or str(error)
+            is_in_use = os.name == "nt" and error.filename2  # There an open file stays in place.
+            if not is_in_use:
+                self._write_error = error.strerror or str(error)
             _remove(partial)
             return False
         self._untrimmed_bytes += len(data)

@@ -86,7 +86,8 @@ def _run_on_thread(work: Callable[[], T]) -> T:
             finally:
                 threading.stack_size(usual_size)
         _watch_memory(thread, finished)
-        finished.wait()
+        while not finished.wait(_WATCH_SECONDS if sys.platform == "win32" else None):
+            pass  # On Windows, Ctrl-C does not end a wait.
     except KeyboardInterrupt:
         _raise_in(thread, KeyboardInterrupt)  # Ctrl-C reaches only the main thread.
         finished.wait(_UNWIND_SECONDS)

@@ -58,7 +58,7 @@ CUT_POINTS: Final = Table(
         "std::sys::current_os_id?": "none",
         "std::thread::ThreadId::new": "new thread id",
         "std::thread::current::id::get": "thread id",
-        "std::thread::main_thread::get": "main thread id",
+        "std::thread::main_thread::get?": "main thread id",
         "std::thread::available_parallelism": "parallelism",
         "std::thread::sleep": "sleep",
         "std::thread::yield_now": "yield",
