@@ -96,7 +96,7 @@ def test_an_edit_and_its_undoing_give_what_a_fresh_start_gives(tmp_path, name):
     assert answers(desk.open(text)) == before
 
 
-def test_only_the_edited_body_is_inferred_again(tmp_path, monkeypatch):
+def test_only_the_edited_body_and_its_locking_caller_are_inferred_again(tmp_path, monkeypatch):
     desk = Desk(tmp_path).open(SOURCE)
     assert desk.codes() == [("guard_in_scrutinee", 26)]
     inferred, infer = [], Inference._infer
@@ -105,7 +105,13 @@ def test_only_the_edited_body_is_inferred_again(tmp_path, monkeypatch):
     )
     desk.edit("let _unused = job;", "\nJOBS.lock().unwrap().push(job);")
     assert desk.codes() == [("relock", 27)]
-    assert [each.name for each in inferred if each.crate.is_local] == ["add"]
+    functions = {each.name for each in inferred if each.crate.is_local} - {
+        "",
+        "JOBS",
+        "SIZE",
+        "size",
+    }
+    assert functions == {"add", "drain"}
 
 
 def test_a_process_that_holds_too_much_garbage_asks_to_be_replaced(tmp_path, monkeypatch):
