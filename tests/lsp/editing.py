@@ -47,7 +47,7 @@ class Desk:
     def __init__(self, folder, options=None, client=None, **settings):
         need_library()
         self.folder = Path(folder)
-        self.settings = Settings(options or Options(), **settings)
+        self.settings = Settings(options or Options(), **{"hints": "all", **settings})
         self.client = client or Client()
         self.service = Service()
         self.documents = {}

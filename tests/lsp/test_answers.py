@@ -34,6 +34,26 @@ def test_hints_follow_the_rules_in_force(tmp_path, chosen):
     assert hinted[1].endswith("else { 0 };«drop Ref<Option<u8>>»")
 
 
+def test_by_default_only_guards_and_destructors_with_effects_are_hinted(tmp_path):
+    desk = Desk(tmp_path, hints="significant").open("""
+        struct Loud;
+        impl Drop for Loud { fn drop(&mut self) { println!() } }
+        fn f(lock: &std::sync::Mutex<Vec<String>>, early: bool) {
+            String::new().len();
+            &Loud;
+            lock.lock().unwrap().pop();
+            let _name = String::new();
+            let held = lock.lock().unwrap();
+            if early { drop(held); }
+        }
+    """)
+    assert desk.hinted() == [
+        "&Loud;«drop Loud»",
+        "lock.lock().unwrap().pop();«drop MutexGuard<Vec<String>>»",
+        "}«maybe drop held»",
+    ]
+
+
 def test_a_hint_leads_to_its_temporary_and_states_the_rule(tmp_path):
     part = Desk(tmp_path).open(LOOKUP).hints()[0].label[1]
     assert part.location.range == types.Range(types.Position(5, 22), types.Position(5, 41))

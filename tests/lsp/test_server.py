@@ -21,7 +21,9 @@ from rvalue.workspace.options import Options
 from support import cli, cli_process, need_library, write_files
 
 shares_the_server = pytest.mark.asyncio(loop_scope="module")
-COMMAND = pytest_lsp.ClientServerConfig(server_command=[sys.executable, "-m", "rvalue", "lsp"])
+COMMAND = pytest_lsp.ClientServerConfig(
+    server_command=[sys.executable, "-m", "rvalue", "lsp", "--hints=all"]
+)
 VERSIONS = itertools.count()
 
 QUEUE = """\

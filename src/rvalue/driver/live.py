@@ -98,7 +98,7 @@ class LiveCrate:
         """None if it is no function, constant or static with a body."""
         if not definition.has_body or definition.kind is DefKind.ANON_CONST:
             return None
-        question = Question(expressions=with_expressions, scopes=False)
+        question = Question(expressions=with_expressions, scopes=False, lives="drawn")
         return self.analysis.attempt(
             lambda each: explain_body(self.analysis, each, question), definition
         )

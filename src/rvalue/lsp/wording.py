@@ -9,7 +9,7 @@ from typing import Final
 from lsprotocol import types
 from msgspec import Struct
 
-from rvalue.driver.explain.results import Temporary
+from rvalue.driver.explain.results import Event, Temporary, Variable
 from rvalue.lsp.view import View
 from rvalue.report.explain import wording
 from rvalue.report.text import printable_lines
@@ -98,6 +98,16 @@ def about_temporary(temporary: Temporary, view: View) -> list[Paragraph]:
         Sentences(f"A temporary, because {temporary.cause}.", _fate(temporary, view)),
         Sentences(" ".join(sentences)),
         Sentences(f"`[{temporary.rule.identifier}]`"),
+    ]
+
+
+def about_variable(variable: Variable, drop: Event) -> list[Paragraph]:
+    rule = drop.rule or variable.rule
+    unsure = " Whether it is dropped here depends on the path taken." * (drop.kind != "drop")
+    return [
+        Code(f"{variable.name}: {variable.type}"),
+        Sentences(f"It holds a guard. {rule.statement}{unsure}"),
+        Sentences(f"`[{rule.identifier}]`"),
     ]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 import click
 from msgspec.structs import replace
@@ -12,10 +13,19 @@ from rvalue.cli.request import Request
 from rvalue.cli.status import Status
 from rvalue.source.errors import InputError
 
+if TYPE_CHECKING:
+    from rvalue.lsp.settings import Hints
+
 
 @click.command("lsp")
 @click.option("--errors", is_flag=True, help="Also show the errors that rustc would report.")
 @click.option("--no-tests", is_flag=True, help="Leave `cfg(test)` off.")
+@click.option(
+    "--hints",
+    type=click.Choice(["significant", "all", "none"]),
+    default="significant",
+    help="Which drops get a hint; by default guards, and destructors with effects.",
+)
 @click.option("--stdio", is_flag=True, hidden=True, expose_value=False)  # Some clients add it.
 @options.level_options
 @options.rules_option
@@ -25,6 +35,7 @@ def command(
     request: Request,
     errors: bool,
     no_tests: bool,
+    hints: Hints,
     allow: tuple[str, ...],
     warn: tuple[str, ...],
     deny: tuple[str, ...],
@@ -41,6 +52,6 @@ def command(
 
     Levels().choose("warn", (*allow, *warn, *deny), "the options")  # Refuses a misspelt lint now.
     chosen = replace(request.options, target=request.only_target())
-    server = Server(Settings(chosen, request.rules, allow, warn, deny, errors, not no_tests))
+    server = Server(Settings(chosen, request.rules, allow, warn, deny, errors, not no_tests, hints))
     server.serve()
     return Status.OK if server.was_shut_down else Status.ERRORS
