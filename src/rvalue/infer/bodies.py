@@ -96,7 +96,7 @@ class Inference:
             cx.hidden,
             Findings(),
             cx.lowering.constants,
-            cx.obligations.deferred,
+            deferred=cx.obligations.deferred,
         )
         if definition.kind in FUNCTION_KINDS:
             _check_function(cx, written, body)
@@ -115,6 +115,7 @@ class Inference:
         writeback, span = Writeback(cx), body.value.span
         writeback.params(body.params)
         writeback.expression(body.value)
+        body.annotations = writeback.annotations
         body.output = writeback.type(body.output, span)
         for local, ty in cx.locals.items():
             cx.locals[local] = writeback.type(ty, local.span)

@@ -65,7 +65,7 @@ def _truncate(cx: Context, use: CapturedUse, length: int) -> CapturedUse:
     dropped = _types_along(cx, path)[length:-1]
     if mode == "mutable" and any(ty.kind == terms.REF and ty.head for ty in dropped):
         mode = "unique"
-    return CapturedUse(Path(path.local, path.steps[:length]), mode, use.span)
+    return CapturedUse(Path(path.local, path.steps[:length]), mode, use.span, use.path_span)
 
 
 def _narrow(cx: Context, use: CapturedUse, is_moved: bool) -> CapturedUse:
@@ -104,11 +104,14 @@ def _merge(cx: Context, kept: list[CapturedUse], use: CapturedUse) -> None:
         if all(one.index == another.index for one, another in pairs):
             kept.remove(other)
             first, second = _truncate(cx, other, shared), _truncate(cx, use, shared)
+            widest = use if len(use.path.steps) < len(other.path.steps) else other
             use = second if _STRENGTH[second.mode] > _STRENGTH[first.mode] else first
+            use = CapturedUse(use.path, use.mode, use.span, widest.path_span or widest.span)
     kept.append(use)
 
 
 def _capture(cx: Context, use: CapturedUse) -> Capture:
     types, mode = _types_along(cx, use.path), use.mode
     ty = types[-1] if mode == "value" else terms.ref(types[-1], mode != "shared")
-    return Capture(use.path.local, use.path.steps, mode, types[-1], ty, use.span, types[0])
+    local, steps, named_at = use.path.local, use.path.steps, use.path_span or use.span
+    return Capture(local, steps, mode, types[-1], ty, use.span, types[0], named_at)

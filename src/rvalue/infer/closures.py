@@ -83,8 +83,7 @@ def _signature(
         for given, expected in zip(opened, types, strict=True):
             if given is not None:
                 cx.demand(cx.accept(given, node.header_span), expected, node.header_span)
-        regions = [part for each in types[:-1] for part in _unbound_regions(terms.resolve(each))]
-        bound = tuple(dict.fromkeys(regions))
+        bound = tuple(terms.escaping(terms.resolve(terms.tuple_of(types[:-1]))))
     else:
         bound = tuple(binder.regions)
         types = [
@@ -96,16 +95,6 @@ def _signature(
     return make(terms.FN_PTR, terms.FnHeader(bound=bound), tuple(types)), written
 
 
-def _unbound_regions(ty: Ty) -> list[Ty]:
-    """The bound lifetimes in a type whose binder is outside it."""
-    if ty.kind == terms.BOUND:
-        return [ty]
-    if not ty.flags & terms.HAS_BOUND or ty.kind == terms.FN_PTR:
-        return []
-    inner = ty.args[:1] if ty.kind == terms.DYN else ty.args
-    return [region for arg in inner for region in _unbound_regions(arg)]
-
-
 def check_closure(cx: Context, node: ast.Closure, expected: Expectation) -> typed.Expr:
     wanted = _wanted(cx, expected, node.header_span)
     signature, written = _signature(cx, node, wanted, expected is terms.unknown)
@@ -114,6 +103,7 @@ def check_closure(cx: Context, node: ast.Closure, expected: Expectation) -> type
         signature = make(terms.FN_PTR, signature.head, (*signature.inputs, Var()))
     kind = None if wanted.kind is None else CLOSURE_KINDS[wanted.kind]
     definition = ClosureDef(cx.owner, 0, node.header_span, signature, kind, None, node.is_async)
+    definition.is_guided = expected is not None
     ty = make(terms.CLOSURE, definition, cx.identity)
     inputs = [erase_unbound(each) for each in signature.inputs]
     params: list[typed.Param] = []

@@ -116,8 +116,8 @@ def _shared_reborrow_shows(cx: Context, expr: typed.Expr) -> bool:
         later = (typed.unadjusted(arm.body) for arm in expr.arms[1:])
         plain = (typed.Block, typed.Constant, typed.NamedConstant)
         return any(type(body) not in plain and body.ty is not terms.never for body in later)
-    while type(expr) is typed.Field:
-        expr = expr.base
+    while type(expr) is typed.Field or (type(expr) is typed.Deref and expr.method is None):
+        expr = expr.base if isinstance(expr, typed.Field) else expr.operand
     return type(expr) is typed.Variable and cx.local_depths.get(expr.local, 0) < cx.depth
 
 

@@ -188,6 +188,11 @@ class Context:
 
 
 def names_lifetime(written: Ty) -> bool:
+    """Or may stand for one, as an associated type does."""
+    if written.flags & terms.HAS_ALIAS and any(
+        part.kind == terms.PROJECTION for part in terms.parts(written, terms.HAS_ALIAS)
+    ):
+        return True
     has_any = written.flags & (terms.HAS_FREE_REGION | terms.HAS_BOUND)
     return bool(has_any) and erase_unbound(written) is not written
 

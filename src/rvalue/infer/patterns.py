@@ -220,7 +220,8 @@ def _record(
         check_pattern(cx, each, cx.instantiate(declared[index], args, span), mode)
         for index, each in fields.items()
     ]
-    return typed.FieldsPattern(span, ty, item.definition, list(fields), inner)
+    written = item.written and terms.make(terms.ADT, own.head, item.written)
+    return typed.FieldsPattern(span, ty, item.definition, list(fields), inner, written or None)
 
 
 def _tuple_struct(cx: Context, node: ast.TupleStructPattern, ty: Ty, mode: Mode) -> typed.Pattern:

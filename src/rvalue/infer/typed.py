@@ -390,6 +390,7 @@ class FieldsPattern(Pattern):
     variant: Def | None
     indices: list[int]
     patterns: list[Pattern]
+    written: Ty | None = None  # With the lifetimes in its path, as in `Token::<'static> { .. }`.
 
 
 class ConstantPattern(Pattern):
@@ -434,6 +435,7 @@ class TypedBody(Struct, eq=False):
     hidden_types: dict[OpaqueDef, Ty]
     findings: Findings
     constants: dict[Def, Ty] = {}  # Its lengths and const arguments, with their types.
+    annotations: list[tuple[Ty, Span]] = []  # Of each `let` that has no initializer, as written.
     deferred: list[tuple[Ty, Span]] = []  # Goals that inference assumed, and a later check judges.
 
 

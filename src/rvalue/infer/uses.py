@@ -34,6 +34,7 @@ class CapturedUse(Struct):
     path: Path
     mode: CaptureMode
     span: Span
+    path_span: Span | None = None  # Another use, if that named a wider place.
 
 
 class UseCollector:
@@ -198,11 +199,10 @@ def _cut(path: Path | None) -> Path | None:
 
 
 def _field(path: Path | None, base: Ty, index: int, ty: Ty) -> Path | None:
-    if (
-        path is None
-        or path.is_cut
-        or (base.kind == terms.ADT and base.head.kind is not DefKind.STRUCT)
-    ):
+    """A union is captured whole, and so is an enum, unless it has only one variant."""
+    adt = base.head if base.kind == terms.ADT else None
+    is_whole = adt and adt.kind is not DefKind.STRUCT and len(adt.children) != 1
+    if path is None or path.is_cut or is_whole:
         return _cut(path)
     return Path(path.local, (*path.steps, Step(index, ty)))
 

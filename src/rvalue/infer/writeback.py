@@ -18,6 +18,7 @@ class Writeback:
     def __init__(self, cx: Context) -> None:
         self._cx = cx
         self._done: dict[Ty, Ty] = {}
+        self.annotations: list[tuple[Ty, Span]] = []
         self.first_unknown: Span | None = None
 
     def resolved(self, ty: Ty) -> Ty:
@@ -70,6 +71,8 @@ class Writeback:
                     if type(statement) is typed.LetStatement:
                         statement.written = self._written(statement.written)
                         self.pattern(statement.pattern)
+                        if statement.written and statement.initializer is None:
+                            self.annotations.append((statement.written, statement.pattern.span))
             case typed.Binary() | typed.CompoundAssign():
                 expr.method = expr.method and self.type(expr.method, span)
                 prefer_built_in(expr)
@@ -102,6 +105,8 @@ class Writeback:
         pattern.ty = self.type(pattern.ty, pattern.span)
         if type(pattern) is typed.ConstantPattern:
             self.expression(pattern.value)
+        elif type(pattern) is typed.FieldsPattern:
+            pattern.written = self._written(pattern.written)
         elif type(pattern) is typed.RangePattern:
             for end in filter(None, (pattern.low, pattern.high)):
                 self.expression(end)

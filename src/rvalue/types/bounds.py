@@ -239,9 +239,11 @@ def lower_dyn(lowering: Lowering, bounds: Sequence[ast.Bound], default_region: T
     region = region or default_region or (terms.erased if lowering.infer else terms.static)
     members = sorted(associated, key=lambda each: each.name)
     autos = tuple(sorted(auto_traits, key=lambda each: each.name))
-    head = DynHead(principal.head if principal else None, tuple(members), autos)
-    own = principal.args[1:] if principal else ()
-    return make(terms.DYN, head, (region, *own, *[associated[member] for member in members]))
+    own = (*(principal.args[1:] if principal else ()), *[associated[each] for each in members])
+    first = (2 * len(lowering.binders) + 2) * terms.BINDER_SIZE  # Lower ones are bound outside.
+    bound = tuple([each for each in terms.escaping(terms.tuple_of(own)) if each.head[0] >= first])
+    head = DynHead(principal.head if principal else None, tuple(members), autos, bound)
+    return make(terms.DYN, head, (region, *own))
 
 
 def _declared_lifetime(types: Types, principal: Ty) -> Ty | None:

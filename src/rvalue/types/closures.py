@@ -35,6 +35,7 @@ class Capture(Struct):
     ty: Ty
     span: Span  # The use that decided the mode.
     local_type: Ty
+    path_span: Span  # The use that decided how much of the variable is captured.
 
 
 class ClosureDef(Struct, eq=False):
@@ -47,3 +48,4 @@ class ClosureDef(Struct, eq=False):
     kind: ClosureKind | None = None
     captures: list[Capture] | None = None  # In the order of the closure's fields.
     is_async: bool = False  # An async closure: its signature returns an async block.
+    is_guided: bool = False  # Its context had a say in its signature.

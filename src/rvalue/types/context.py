@@ -347,22 +347,26 @@ class Types:
         return [*self._lowered(trait, _supertraits)[0], *clauses]
 
     @query
-    def elaboration(self, trait: Def) -> Sequence[Ty]:
-        """`Self: trait`, and all that it implies but about lifetimes."""
-        every = [terms.implements(trait, *self.generics(trait).identity)]
-        seen = set(every)
-        pending: list[tuple[Ty, tuple[Def, ...]]] = [(every[0], (trait,))]
+    def implications(self, trait: Def) -> Sequence[Ty]:
+        """`Self: trait`, and all that it implies: supertraits, and what has to outlive what."""
+        this = terms.implements(trait, *self.generics(trait).identity)
+        found = {this: None}
+        pending: list[tuple[Ty, tuple[Def, ...]]] = [(this, (trait,))]
         for predicate, below in pending:
-            for each in self.implied_by(predicate.head):
+            outliving = [p for p in self.predicates(predicate.head) if p.kind == terms.OUTLIVES]
+            for each in (*self.implied_by(predicate.head), *outliving):
                 implied = substitute(each, predicate.args)
-                if implied.kind == terms.OUTLIVES or implied in seen:
-                    continue
-                seen.add(implied)
-                every.append(implied)
                 # A trait that is its own supertrait is an error, and might never end.
-                if implied.kind == terms.IMPLEMENTS and implied.head not in below:
+                is_new = implied.kind == terms.IMPLEMENTS and implied not in found
+                if is_new and implied.head not in below:
                     pending.append((implied, (*below, implied.head)))
-        return [terms.erase(each) for each in every]
+                found[implied] = None
+        return list(found)
+
+    @query
+    def elaboration(self, trait: Def) -> Sequence[Ty]:
+        """The same without lifetimes, for the solver."""
+        return [terms.erase(p) for p in self.implications(trait) if p.kind != terms.OUTLIVES]
 
     def bounds(self, alias: Ty) -> Sequence[Ty]:
         """What an opaque type or a projection promises."""

@@ -111,7 +111,7 @@ class TermIndex(Generic[T]):
 
 
 def _label(term: Ty) -> Hashable:
-    return term.kind if term.kind == terms.FN_PTR else (term.kind, term.head)
+    return (term.kind, term.head[:3] if term.kind in terms.BINDERS else term.head)
 
 
 def could_match(pattern: Ty, ty: Ty) -> bool:
@@ -129,6 +129,16 @@ def could_match(pattern: Ty, ty: Ty) -> bool:
     if pattern.head != ty.head and not heads_agree(pattern, ty):
         return False
     return len(pattern.args) == len(ty.args) and all(map(could_match, pattern.args, ty.args))
+
+
+def binders_agree(pattern: Ty, ty: Ty, is_under_binder: bool = False) -> bool:
+    """Whether `for<'a>` binds in the same places: `fn(T)` is no pattern for `fn(&u8)`."""
+    if pattern.kind in _FITS_ANYTHING:
+        return not (is_under_binder and pattern.kind == PARAM and terms.escaping(ty))
+    if pattern.is_region:
+        return not is_under_binder or (pattern.kind == terms.BOUND) == (ty.kind == terms.BOUND)
+    inside = is_under_binder or pattern.kind in terms.BINDERS
+    return all(binders_agree(a, b, inside) for a, b in zip(pattern.args, ty.args, strict=False))
 
 
 def match_header(solver: Solver, impl: Def, pattern: Ty, ty: Ty, out: list[Ty]) -> Args | None:

@@ -11,7 +11,7 @@ from rvalue.names.definitions import Def
 from rvalue.syntax import ast
 from rvalue.types import builtin, terms
 from rvalue.types.doubt import DEFERRED, OF_UNKNOWN_TYPE, UNEXPANDED, Assumed
-from rvalue.types.matching import could_match, impl_keys, match_header
+from rvalue.types.matching import binders_agree, could_match, impl_keys, match_header
 from rvalue.types.terms import HAS_PARAM, HAS_UNKNOWN, HAS_VAR, Args, Ty
 from rvalue.types.unification import is_open, shape_of
 
@@ -143,6 +143,8 @@ def _select_impl(
 ) -> Selection | None:
     """With `doubt` there may be more impls, so one is not chosen just for being the only one."""
     candidates = [each for each in _possible_impls(solver, goal) if not _is_negative(each[0])]
+    if len(candidates) > 1 and any(header.flags & terms.HAS_BOUND for _, header in candidates):
+        candidates = [each for each in candidates if binders_agree(each[1], goal)] or candidates
     if len(candidates) > 1 or (doubt and candidates and _is_blanket(candidates[0][1])):
         verdicts = _winnow(solver, goal, candidates)
         if verdicts is None:

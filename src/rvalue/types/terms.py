@@ -50,6 +50,7 @@ ERASED: Final = 32
 BOUND: Final = 33  #   (number, name): bound by a signature, a fn pointer, a `dyn` or a predicate
 REGION_VAR: Final = 34  # a number, for the borrow check
 
+BINDERS: Final = (FN_PTR, DYN)  # Their heads list the lifetimes that they bind.
 BINDER_SIZE: Final = 1000  # Each nested binder numbers its lifetimes from a multiple of this.
 
 HAS_VAR: Final = 1
@@ -161,6 +162,7 @@ class DynHead(NamedTuple):
     principal: Def | None
     associated: tuple[Def, ...]  # Their types are the last of the term's arguments.
     auto_traits: tuple[Def, ...]
+    bound: Args = ()  # The lifetimes of its `for<'a>`, written or not.
 
 
 class OpaqueDef(NamedTuple):
@@ -295,55 +297,75 @@ def erase(term: Ty) -> Ty:
 
 
 def erase_all(term: Ty) -> Ty:
-    """Erase bound lifetimes too, so that types which run alike are identical."""
+    """Erase bound lifetimes too, so that types which are laid out alike are identical."""
     if not term.flags & (HAS_FREE_REGION | HAS_BOUND):
         return term
     if term.kind >= REGION_PARAM:
         return erased
-    head = term.head._replace(bound=()) if term.kind == FN_PTR else term.head
+    head = term.head._replace(bound=()) if term.kind in BINDERS else term.head
     return make(term.kind, head, tuple([erase_all(arg) for arg in term.args]))
 
 
-def erase_unbound(term: Ty, bound: Args = (), in_dyn: bool = False) -> Ty:
+def erase_unbound(term: Ty, bound: Args = ()) -> Ty:
     """Erase every lifetime that is not bound within the term itself."""
     if not term.flags & (HAS_FREE_REGION | HAS_BOUND):
         return term
     kind = term.kind
     if kind >= REGION_PARAM:
-        if kind == BOUND and (term in bound or (in_dyn and is_bound_by_trait(term))):
-            return term
-        return erased
-    if kind == FN_PTR:
+        return term if term in bound else erased
+    if kind in BINDERS:
         bound += term.head.bound
-    in_dyn = in_dyn or kind == DYN
-    return make(kind, term.head, tuple([erase_unbound(arg, bound, in_dyn) for arg in term.args]))
+    return make(kind, term.head, tuple([erase_unbound(arg, bound) for arg in term.args]))
 
 
-def is_bound_by_trait(region: Ty) -> bool:
-    """Whether `for<'a> Trait` or `Fn(&T)` binds it, and not a signature or a fn pointer."""
-    level: int = region.head[0] // BINDER_SIZE
-    return level > 0 and level % 2 == 0
+def canonical(term: Ty) -> Ty:
+    """The form in which types with one `TypeId` are identical: only `for<'a>` still counts."""
+    return _renamed(term, {}, 1) if term.flags & HAS_BOUND else erase(term)
+
+
+def _renamed(term: Ty, names: Mapping[Ty, Ty], level: int) -> Ty:
+    if term.kind >= REGION_PARAM:
+        return names.get(term, erased)
+    if not term.flags & (HAS_FREE_REGION | HAS_BOUND):
+        return term
+    head = term.head
+    if term.kind in BINDERS and head.bound:
+        used = {each: None for arg in term.args for each in escaping(arg) if each in head.bound}
+        own = {old: make(BOUND, (level * BINDER_SIZE + n, "'_")) for n, old in enumerate(used)}
+        head, names = head._replace(bound=tuple(own.values())), {**names, **own}
+        level += bool(own)
+    return make(term.kind, head, tuple([_renamed(arg, names, level) for arg in term.args]))
+
+
+def escaping(term: Ty) -> list[Ty]:
+    """The bound lifetimes whose binder is outside the term. A predicate is itself their binder."""
+    if not term.flags & HAS_BOUND:
+        return []
+    if term.kind == BOUND:
+        return [term]
+    own = term.head.bound if term.kind in BINDERS else ()
+    return list({each: None for arg in term.args for each in escaping(arg) if each not in own})
 
 
 def replace_bound(term: Ty, regions: Mapping[Ty, Ty]) -> Ty:
-    """Replace bound lifetimes, except under a fn pointer that binds them again."""
+    """Replace bound lifetimes, except under a binder that binds them again."""
     if not term.flags & HAS_BOUND:
         return term
     if term.kind == BOUND:
         return regions.get(term, term)
-    if term.kind == FN_PTR and term.head.bound:
+    if term.kind in BINDERS and term.head.bound:
         regions = {old: new for old, new in regions.items() if old not in term.head.bound}
     return make(term.kind, term.head, tuple([replace_bound(arg, regions) for arg in term.args]))
 
 
-def open_signature(signature: Ty, choose: Callable[[Ty], Ty] = lambda _: erased) -> Ty:
-    """A fn pointer type with each lifetime that it binds replaced, as at a call."""
-    header: FnHeader = signature.head
-    if not header.bound:
-        return signature
-    regions = {region: choose(region) for region in header.bound}
-    args = tuple([replace_bound(arg, regions) for arg in signature.args])
-    return make(FN_PTR, FnHeader(header.is_unsafe, header.abi, header.variadic), args)
+def open_signature(binder: Ty, choose: Callable[[Ty], Ty] = lambda _: erased) -> Ty:
+    """A fn pointer type or a `dyn` with each lifetime that it binds replaced, as at a call."""
+    head = binder.head
+    if not head.bound:
+        return binder
+    regions = {region: choose(region) for region in head.bound}
+    args = tuple([replace_bound(arg, regions) for arg in binder.args])
+    return make(binder.kind, head._replace(bound=()), args)
 
 
 def parts(term: Ty, flags: int = -1) -> Iterator[Ty]:

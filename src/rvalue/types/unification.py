@@ -9,10 +9,10 @@ from collections.abc import Hashable, Iterator
 
 from rvalue.source.limits import MAX_TYPE_SIZE
 from rvalue.types.terms import (
+    BINDERS,
     CONST_EXPR,
     FLOAT,
     FLOATING,
-    FN_PTR,
     GENERAL,
     HAS_BOUND,
     HAS_VAR,
@@ -122,7 +122,7 @@ class Unifier:
 
 def heads_agree(left: Ty, right: Ty) -> bool:
     """Whether two terms of one kind may be equal although their heads differ."""
-    return left.kind == CONST_EXPR or (left.kind == FN_PTR and left.head[:3] == right.head[:3])
+    return left.kind == CONST_EXPR or (left.kind in BINDERS and left.head[:3] == right.head[:3])
 
 
 def _occurs(variable: Var, term: Ty) -> bool:

@@ -9,6 +9,7 @@ from rvalue.checks.borrows.conflicts import ConflictFinder
 from rvalue.checks.borrows.constraints import Constraints, Requirement
 from rvalue.checks.borrows.item import Item, Shared
 from rvalue.checks.borrows.liveness import Liveness
+from rvalue.checks.borrows.prover import LEAKS
 from rvalue.checks.borrows.regions import RegionValues
 from rvalue.checks.borrows.universals import Universals, Unmet
 from rvalue.mir.body import Body, Yield
@@ -29,6 +30,10 @@ def check_borrows(mir: Mir, definition: Def) -> Findings:
             from rvalue.checks.borrows.reporting import report_lifetimes
 
             findings.diagnostics += report_lifetimes(universals, unmet, uncaptured)
+        if any(leak in universals.constraints.outlived for leak in LEAKS):
+            from rvalue.checks.borrows.lifetime_errors import leak_errors
+
+            findings.diagnostics += leak_errors(universals.constraints)
         if not uncaptured:  # Otherwise nobody can say how long the result has to live.
             findings.diagnostics += _check_loans(mir, universals)
     return findings
@@ -41,7 +46,7 @@ def solved_bodies(mir: Mir, definition: Def) -> Iterator[tuple[Universals, list[
         return
     closures = {body.closure: body for body in family if body.closure is not None}
     item = Item(
-        mir.client(_shared_by),
+        mir.client(shared_by),
         definition,
         lambda each: each in closures and _suspends_with_destructor(mir, closures[each]),
     )
@@ -49,7 +54,8 @@ def solved_bodies(mir: Mir, definition: Def) -> Iterator[tuple[Universals, list[
         item.note_bounded_aliases(closure)
     of_closures: dict[ClosureDef, list[Requirement]] = {}
     for body in family:
-        universals = Universals(Constraints(item, body, of_closures))
+        annotations = mir.inference.typed_body(definition).annotations if body is family[-1] else ()
+        universals = Universals(Constraints(item, body, of_closures, annotations))
         unmet, requirements = universals.solve()
         if body.closure is not None:
             of_closures[body.closure] = requirements
@@ -95,5 +101,5 @@ def _has_unknown_bounds(item: Item) -> bool:
     return any(term.flags & HAS_UNKNOWN for term in declared)
 
 
-def _shared_by(mir: Mir) -> Shared:
+def shared_by(mir: Mir) -> Shared:
     return Shared(mir.types)

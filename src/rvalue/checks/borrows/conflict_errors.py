@@ -57,7 +57,9 @@ def _mode(site: UseSpans, is_mutable: bool) -> str:
     """A closure that writes through a variable which is not `mut` borrows it uniquely."""
     if not is_mutable:
         return "immutable"
-    return "unique" if site.capture and not site.capture.local.mutable else "mutable"
+    capture = site.capture
+    is_unique = capture and (capture.mode == "unique" or not capture.local.mutable)
+    return "unique" if is_unique else "mutable"
 
 
 def _second_borrow(wording: Wording, access: Access, loan: Loan, reason: Reason) -> Diagnostic:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 from rvalue.checks.borrows import templates
 from rvalue.checks.borrows.item import Item, Rule
-from rvalue.checks.borrows.prover import Prover
+from rvalue.checks.borrows.prover import Prover, instantiated
 from rvalue.checks.borrows.slots import STATIC_REGION, Regions, lifetimes_in, slot_count
 from rvalue.checks.borrows.variance import CONTRAVARIANT, COVARIANT
 from rvalue.mir import body as mir
 from rvalue.mir.body import DEREF, FIELD, RESULT, Body, Operand, Place, Projection
 from rvalue.mir.describe import captured
+from rvalue.names.definitions import Def
 from rvalue.source.spans import Span
 from rvalue.types import closures, terms
 from rvalue.types.closures import ClosureDef
@@ -47,7 +48,7 @@ class Cause(NamedTuple):
 class Requirement(NamedTuple):
     """A constraint that a closure's body leaves to the body that creates it."""
 
-    longer: int
+    longer: int | Ty  # A type is an associated or opaque one, and makes this a test.
     shorter: int
     cause: Cause
 
@@ -59,6 +60,18 @@ class Value(NamedTuple):
 
 def value_of(term: Ty) -> Value:
     return Value(erase(term), tuple([lifetime.head for lifetime in lifetimes_in(term)]))
+
+
+def _has_written_arguments(value: mir.Rvalue) -> bool:
+    return isinstance(value, mir.NamedConst | mir.Const) and value.written is not None
+
+
+def _slots_of_field(item: Item, adt: Ty, variant: Def, index: int, ty: Ty) -> list[int] | None:
+    """Where the field's regions are among its holder's; None if that takes a proof."""
+    prover, declared = Prover(item), item.types.fields(variant)[index]
+    field = terms.substitute(declared, prover.numbered(adt).args)
+    is_plain = erase(field) is ty and not declared.flags & terms.HAS_ERASED
+    return list(map(prover.region, lifetimes_in(field))) if is_plain else None
 
 
 _CAST_RULES: dict[str, Rule] = {
@@ -73,10 +86,18 @@ _CAST_RULES: dict[str, Rule] = {
 class Constraints:
     """`outlived[r]` lists the regions that `r` must outlive. They hold at every point alike."""
 
-    def __init__(self, item: Item, body: Body, of_closures: dict[ClosureDef, list[Requirement]]):
+    def __init__(
+        self,
+        item: Item,
+        body: Body,
+        of_closures: dict[ClosureDef, list[Requirement]],
+        annotations: Iterable[tuple[Ty, Span]] = (),
+    ) -> None:
+        """`annotations` are written types that left no trace in the MIR."""
         self.item = item
         self.body = body
         self.outlived: dict[int, list[tuple[int, Cause]]] = {}
+        self.tests: list[tuple[Ty, int, Cause]] = []
         self.of_local = [item.fresh_regions(slot_count(local.ty)) for local in body.locals]
         self.of_loan: dict[mir.Ref, int] = {}
         self._of_closures = of_closures
@@ -86,6 +107,8 @@ class Constraints:
             if local.written is not None and self.of_local[number]:
                 cause = Cause("annotation", local.span)
                 self.apply(templates.annotation, [self.local(number)], cause, (local.written, True))
+        for written, span in annotations:
+            self.apply(templates.well_formed, [], Cause("annotation", span), written)
         for block in body.blocks:
             for statement in block.statements:
                 if type(statement) is mir.Assign:
@@ -110,11 +133,12 @@ class Constraints:
         cause_for_last: Cause | None = None,
     ) -> None:
         template = self.item.template(rule, tuple([value.ty for value in values]), detail)
-        if not template:
+        if not template.edges and not template.tests:
             return
         row = [region for value in values for region in value.regions]
-        last = range(-len(row), len(values[-1].regions) - len(row))
-        for a, b in template:
+        last = range(-len(row), len(values[-1].regions) - len(row)) if cause_for_last else ()
+        self.tests += [(*test, cause) for test in instantiated(template.tests, row)]
+        for a, b in template.edges:
             why = cause_for_last if cause_for_last and (a in last or b in last) else cause
             self.add(row[~a] if a < 0 else a, row[~b] if b < 0 else b, why)
 
@@ -169,22 +193,22 @@ class Constraints:
 
     def _field(self, base: Value, step: Projection) -> Value:
         variant = step.variant or base.ty.head
-        memo, key = self.item.shared.memo, (base.ty, variant, step.index, step.ty)
-        if key not in memo:
-            prover = Prover(self.item)
-            declared = self.item.types.fields(variant)[step.index]
-            ty = terms.substitute(declared, prover.numbered(base.ty).args)
-            is_plain = erase(ty) is step.ty and not declared.flags & terms.HAS_ERASED
-            memo[key] = list(map(prover.region, lifetimes_in(ty))) if is_plain else None
-        if (slots := memo[key]) is not None:
+        if (
+            slots := self.item.fact(_slots_of_field, base.ty, variant, step.index, step.ty)
+        ) is not None:
             return Value(step.ty, tuple([base.regions[~n] if n < 0 else n for n in slots]))
         value = self._fresh(step.ty)
         self.apply(templates.field, (base, value), self._internal, (variant, step.index))
         return value
 
     def _operand(self, operand: Operand) -> Value:
-        if type(operand) is mir.Move or type(operand) is mir.Copy:
+        if type(operand) is mir.Move:
             return self.place(operand.place)
+        if type(operand) is mir.Copy:
+            value = self.place(operand.place)
+            if value.regions and value.ty.kind in (ADT, TUPLE, terms.ARRAY):
+                self.apply(templates.copy, [value], Cause("usage", operand.span))
+            return value
         value = self._fresh(operand.ty)
         if type(operand) is mir.Const:
             if operand.written is not None:
@@ -194,13 +218,19 @@ class Constraints:
             for part in terms.parts(operand.ty, terms.HAS_CLOSURE):
                 if part.kind == CLOSURE:
                     self._meet_requirements(part.head)
-        elif value.regions:
+        elif value.regions or _has_written_arguments(operand):
             cause = Cause("boring", operand.span)
             if type(operand) is mir.NamedConst:
                 detail = (operand.definition, operand.written or operand.args)
                 self.apply(templates.named_constant, [value], cause, detail)
             elif type(operand) is mir.StaticRef:
                 self.apply(templates.static_reference, [value], cause, operand.definition)
+        return value
+
+    def _mention(self, operand: Operand) -> Value:
+        value = self._operand(operand)
+        if type(operand) is mir.Const and operand.ty.kind == terms.FN_DEF:
+            self.apply(templates.mention, [value], Cause("boring", operand.span))
         return value
 
     # Statements
@@ -235,9 +265,12 @@ class Constraints:
         if not statement.place.ty.flags & (terms.HAS_REGION | terms.HAS_CLOSURE) and (
             type(rvalue) is not mir.Aggregate
         ):
+            for operand in mir.operands(rvalue):
+                if _has_written_arguments(operand) or operand.ty.kind == terms.FN_DEF:
+                    self._mention(operand)
             return
         if isinstance(rvalue, Operand):
-            value = self._operand(rvalue)
+            value = self._mention(rvalue)
         elif type(rvalue) is mir.Ref:
             value = self._borrow(rvalue, span)
         elif type(rvalue) is mir.RawRef:
@@ -248,6 +281,9 @@ class Constraints:
         elif type(rvalue) is mir.Repeat:
             value = self._fresh(rvalue.ty)
             element = Value(rvalue.ty.args[0], value.regions)
+            length = rvalue.ty.args[1]
+            if type(rvalue.operand) is mir.Move and length.kind == terms.CONST and length.head > 1:
+                self.apply(templates.copy, [element], Cause("usage", rvalue.operand.span))
             self.flow(self._operand(rvalue.operand), element, Cause("boring", span))
         elif type(rvalue) is mir.Cast and rvalue.kind in _CAST_RULES:
             value = self._fresh(rvalue.ty)
@@ -325,7 +361,10 @@ class Constraints:
 
     def _meet_requirements(self, closure: ClosureDef) -> None:
         for longer, shorter, why in self._of_closures.get(closure, ()):
-            self.add(longer, shorter, why)
+            if isinstance(longer, Ty):
+                self.tests.append((longer, shorter, why))
+            else:
+                self.add(longer, shorter, why)
 
     def _call(self, call: mir.Call) -> None:
         values = [self._operand(operand) for operand in (call.callee, *call.arguments)]

@@ -43,15 +43,15 @@ def live_slots(item: Item, ty: Ty, is_drop: bool) -> tuple[int, ...]:
     """As in a template: `~n` for the type's nth slot, or the region of a closure."""
     if not ty.flags & _HAS_REGIONS:
         return ()
-    memo, key = item.memo_for((ty,)), ("live", ty, is_drop)
-    found: tuple[int, ...] | None = memo.get(key)
-    if found is None:
-        prover = Prover(item)
-        term = prover.numbered(ty)
-        used = list(_used_by_drop(item, term)) if is_drop else [term]
-        regions = {region for each in used for region in _regions(prover, each)}
-        found = memo[key] = tuple(sorted(regions - {STATIC_REGION}))
-    return found
+    return item.fact(_live_slots, ty, is_drop)
+
+
+def _live_slots(item: Item, ty: Ty, is_drop: bool) -> tuple[int, ...]:
+    prover = Prover(item)
+    term = prover.numbered(ty)
+    used = list(_used_by_drop(item, term)) if is_drop else [term]
+    regions = {region for each in used for region in _regions(prover, each)}
+    return tuple(sorted(regions - {STATIC_REGION}))
 
 
 def _regions(prover: Prover, term: Ty) -> Iterator[int]:

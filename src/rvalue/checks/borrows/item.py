@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 from rvalue.checks.borrows.prover import Prover, Template
 from rvalue.checks.borrows.slots import (
@@ -17,7 +17,9 @@ from rvalue.checks.borrows.slots import (
 )
 from rvalue.checks.borrows.variance import Variances
 from rvalue.names.definitions import Def, DefKind
+from rvalue.query.memo import Memo
 from rvalue.types.closures import ClosureDef
+from rvalue.types.context import ADT_KINDS, FUNCTION_KINDS, Types
 from rvalue.types.generics import generic_parent
 from rvalue.types.terms import (
     CLOSURE,
@@ -38,11 +40,8 @@ from rvalue.types.terms import (
     substitute,
 )
 
-if TYPE_CHECKING:
-    from rvalue.types.context import Types
-
 Rule = Callable[..., None]  # Takes a `Prover`, a detail, and a term for each type.
-_MAX_ELABORATED = 500
+T = TypeVar("T")
 
 
 class Shared:
@@ -51,7 +50,11 @@ class Shared:
     def __init__(self, types: Types) -> None:
         self.types = types
         self.variances = Variances(types)
-        self.memo: dict[Hashable, Any] = {}
+
+    @cached_property
+    def neutral(self) -> Item:
+        """An item without parameters. It answers for all of them about types that have none."""
+        return Item(self, self.types.program.local.root)
 
 
 class ClosureRegions(NamedTuple):
@@ -72,8 +75,10 @@ class Item:
         self,
         shared: Shared,
         definition: Def,
-        suspends_with_destructor: Callable[[ClosureDef], bool],
+        suspends_with_destructor: Callable[[ClosureDef], bool] = lambda _: False,
+        promised: tuple[Sequence[Ty], Ty | None] | None = None,
     ) -> None:
+        """`promised` has the bounds and the signature to go by, in place of its own."""
         self.shared = shared
         self.suspends_with_destructor = suspends_with_destructor
         self.types = types = shared.types
@@ -84,15 +89,19 @@ class Item:
         self.region_count = 1 + len(self.params)
         self.late_bound: dict[Ty, Ty] = {}
         self.signature: Ty | None = None
-        if definition.kind in (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION):
-            signature = types.signature(definition)
+        is_function = definition.kind in FUNCTION_KINDS
+        own = types.predicates(definition), types.signature(definition) if is_function else None
+        self._predicates, signature = promised or own
+        if signature is not None:
             self.late_bound = {bound: self.fresh_term() for bound in signature.head.bound}
             self.signature = open_signature(signature, self.late_bound.__getitem__)
         self.body_region = self.fresh_regions(1)[0]
         self.universal_count = self.region_count
-        self.bounded_aliases: set[object] = set()  # The heads of those known to outlive something.
+        # What associated and opaque types are known to outlive, by their erased form.
+        self.alias_bounds: dict[Ty, list[tuple[Ty, Ty]]] = {}
         self._closures: dict[ClosureDef, ClosureRegions] = {}
-        self._memo: dict[Hashable, Any] = {}
+        self._templates = Memo(self._derive, on_cycle=lambda _: Template())  # It adds nothing.
+        self._facts = Memo(self._find)
         # A clause such as `&'a str: Trait` can change what holds of types without parameters.
         self._is_ordinary = all(
             clause.kind == OUTLIVES or clause.flags & HAS_PARAM
@@ -111,14 +120,17 @@ class Item:
         if parent is not None and parent.kind is DefKind.IMPL:
             header = types.impl_trait(parent)
             implying += header.args if header else [types.type_of(parent)]
-        if self.definition.kind is DefKind.ASSOC_CONST:
+        if self.definition.kind is DefKind.ASSOC_CONST or self.definition.kind in ADT_KINDS:
             implying.append(types.type_of(self.definition))
+        elif self.definition.kind is DefKind.IMPL:
+            header = types.impl_trait(self.definition)
+            implying += header.args if header else [types.type_of(self.definition)]
         for ty in implying:
             prover.well_formed(ty)
             if ty.flags & HAS_ALIAS:
                 prover.well_formed(prover.normalized(ty))
         known: dict[int, set[int]] = {}
-        for longer, shorter in prover.summary(0):
+        for longer, shorter in prover.summary(0).edges:
             known.setdefault(longer, set()).add(shorter)
         return known
 
@@ -168,31 +180,34 @@ class Item:
                         pending.append(term)
         return regions
 
-    def memo_for(self, types: Sequence[Ty], is_private: bool = False) -> dict[Hashable, Any]:
-        """Where to remember a fact about these types: with the program, if it holds everywhere."""
+    def _keeper(self, types: Sequence[Ty]) -> Item:
+        """Who remembers a fact about these types: the program, if it holds everywhere."""
         flags = 0
         for ty in types:
             flags |= ty.flags
-        if is_private or flags & (HAS_PARAM | HAS_CLOSURE) or not self._is_ordinary:
-            return self._memo
-        return self.shared.memo
+        is_own = flags & (HAS_PARAM | HAS_CLOSURE) or not self._is_ordinary
+        return self if is_own or self.definition.kind is DefKind.MODULE else self.shared.neutral
+
+    def fact(self, find: Callable[..., T], ty: Ty, *details: Hashable) -> T:
+        """`find(item, ty, *details)`, worked out once."""
+        return cast(T, self._keeper((ty,))._facts[find, ty, *details])
+
+    def _find(self, key: tuple[Any, ...]) -> object:
+        return key[0](self, *key[1:])
 
     def template(self, rule: Rule, types: tuple[Ty, ...], detail: Hashable = None) -> Template:
         """What `rule` demands of the slots of these erased types."""
-        memo = self.memo_for(types, detail is not None)
-        key = (rule, types, detail)
-        found: Template | None = memo.get(key)
-        if found is None:
-            memo[key] = ()  # A proof that needs itself adds nothing.
-            prover = Prover(self)
-            rule(prover, detail, *map(prover.numbered, types))
-            found = memo[key] = prover.summary(sum(map(slot_count, types)))
-        return found
+        return (self._keeper(types) if detail is None else self)._templates[rule, types, detail]
+
+    def _derive(self, key: tuple[Rule, tuple[Ty, ...], Hashable]) -> Template:
+        (rule, types, detail), prover = key, Prover(self)
+        rule(prover, detail, *map(prover.numbered, types))
+        return prover.summary(sum(map(slot_count, types)))
 
     @cached_property
     def clauses(self) -> list[Ty]:
         """The where clauses, and all that follows from them."""
-        return list(self.elaborated(self.types.predicates(self.definition)))
+        return list(self.elaborated(self._predicates))
 
     @cached_property
     def clauses_by_head(self) -> dict[Def, list[Ty]]:
@@ -205,20 +220,12 @@ class Item:
 
     def elaborated(self, predicates: Sequence[Ty]) -> Iterator[Ty]:
         """The predicates, with their traits' supertraits and lifetime bounds."""
-        seen = set(predicates)
-        pending = list(reversed(predicates))
-        while pending and len(seen) < _MAX_ELABORATED:
-            predicate = pending.pop()
-            yield predicate
-            if predicate.kind != IMPLEMENTS:
-                continue
-            own = self.types.predicates(predicate.head)
-            outliving = [clause for clause in own if clause.kind == OUTLIVES]
-            for clause in (*self.types.implied_by(predicate.head), *outliving):
-                implied = substitute(clause, predicate.args)
-                if implied not in seen:
-                    seen.add(implied)
-                    pending.append(implied)
+        found = dict.fromkeys(predicates)
+        for predicate in predicates:
+            if predicate.kind == IMPLEMENTS:
+                for implied in self.types.implications(predicate.head):
+                    found[substitute(implied, predicate.args)] = None
+        return iter(found)
 
     def is_same_shape(self, first: Ty, second: Ty) -> bool:
         """Whether two terms are equal but for their lifetimes."""

@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from rvalue.checks.borrows.blame import best_cause
-from rvalue.checks.borrows.constraints import Cause
+from rvalue.checks.borrows.constraints import Cause, Constraints
+from rvalue.checks.borrows.prover import LEAK_OF_BOUND, LEAK_OF_IMPL, LEAK_OF_TYPE
 from rvalue.checks.borrows.slots import STATIC_REGION
 from rvalue.checks.borrows.universals import Uncaptured, Unmet
 from rvalue.checks.borrows.wording import Wording
 from rvalue.source.diagnostics import Diagnostic, Label, Note
 from rvalue.types.display import show
 
+_ONLY_ONE = "it has to hold for every lifetime, but holds only for one"
+_LEAKS = {
+    LEAK_OF_TYPE: ("E0308", "mismatched types", "one type is more general than the other"),
+    LEAK_OF_IMPL: (None, "implementation of a trait is not general enough", _ONLY_ONE),
+    LEAK_OF_BOUND: ("E0277", "a higher-ranked trait bound is not satisfied", _ONLY_ONE),
+}
+
 
 def lifetime_error(wording: Wording, unmet: Unmet) -> Diagnostic:
     cause = best_cause(unmet.path, unmet.shorter == STATIC_REGION)
-    if wording.item.is_type_parameter(unmet.longer):
+    if unmet.alias is not None or wording.item.is_type_parameter(unmet.longer):
         return _type_parameter(wording, unmet, cause)
     if unmet.longer == wording.universals.environment and cause.category == "return":
         message = "captured variable cannot escape `FnMut` closure body"
@@ -28,6 +38,17 @@ def lifetime_error(wording: Wording, unmet: Unmet) -> Diagnostic:
     )
 
 
+def leak_errors(constraints: Constraints) -> Iterator[Diagnostic]:
+    """One for each place where something has to hold for every lifetime, and holds for one."""
+    seen = set()
+    for leak in (LEAK_OF_BOUND, LEAK_OF_IMPL, LEAK_OF_TYPE):
+        code, message, label = _LEAKS[leak]
+        for _, cause in constraints.outlived.get(leak, ()):
+            if (cause.span.file, cause.span.start) not in seen:
+                seen.add((cause.span.file, cause.span.start))
+                yield Diagnostic("error", code, message, cause.span, label)
+
+
 def _general(wording: Wording, unmet: Unmet, cause: Cause) -> Diagnostic:
     (longer, first), (shorter, second) = map(wording.lifetime, (unmet.longer, unmet.shorter))
     label = f"{wording.demanding(cause.category)}requires that `{longer}` must outlive `{shorter}`"
@@ -39,16 +60,17 @@ def _general(wording: Wording, unmet: Unmet, cause: Cause) -> Diagnostic:
 
 
 def _type_parameter(wording: Wording, unmet: Unmet, cause: Cause) -> Diagnostic:
-    name = wording.item.params[unmet.longer - 1].name
+    name = show(unmet.alias) if unmet.alias else wording.item.params[unmet.longer - 1].name
+    what = "associated type" if unmet.alias else "parameter type"
     declared = wording.declared_name(unmet.shorter)
     code = "E0310" if unmet.shorter == STATIC_REGION else "E0309" if declared else "E0311"
     lifetime, labels = wording.lifetime(unmet.shorter)
     return Diagnostic(
         "error",
         code,
-        f"the parameter type `{name}` may not live long enough",
+        f"the {what} `{name}` may not live long enough",
         unmet.path[0].span,
-        f"the parameter type `{name}` must be valid for `{lifetime}`",
+        f"the {what} `{name}` must be valid for `{lifetime}`",
         labels,
         (Note("help", f"the bound `{name}: {declared}` would promise that"),) if declared else (),
     )

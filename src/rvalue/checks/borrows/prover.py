@@ -2,17 +2,22 @@
 
 Inference has already shown that everything holds with lifetimes erased. This retraces each step,
 through the impl or the where clause that was selected, to see what it demands of the lifetimes.
-A lifetime bound by `for<'a>` may be anything, so it is constrained by nothing.
+
+What has to hold `for<'a>` is proved of a *placeholder*, a lifetime of which nothing is known. It
+*leaks* if it has to outlive any lifetime from outside, and then the proof is not general enough.
+What has to outlive a placeholder has to be `'static`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Final
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from rvalue.checks.borrows.slots import HAS_SLOT, STATIC_REGION, fill, lifetimes_in, region_term
 from rvalue.checks.borrows.variance import CONTRAVARIANT, COVARIANT, INVARIANT, compose
 from rvalue.types import terms
+from rvalue.types.context import subject_of
 from rvalue.types.terms import (
     ADT,
     BOUND,
@@ -45,9 +50,25 @@ if TYPE_CHECKING:
     from rvalue.checks.borrows.item import Item, Rule
     from rvalue.names.definitions import Def
 
-# Pairs in which the first region outlives the second. `~n` stands for the nth slot of the types
-# that the template is about; any other number is a region of the item.
-Template = tuple[tuple[int, int], ...]
+Test = tuple[Ty, int]  # An associated or opaque type, and a region that it has to outlive.
+
+
+class Template(NamedTuple):
+    """`~n` stands for the nth slot of the types that it is about; other numbers are the item's.
+
+    In each of the `edges` the first region outlives the second. A test has several ways to pass,
+    so it constrains nothing, and is judged when the regions are known.
+    """
+
+    edges: tuple[tuple[int, int], ...] = ()
+    tests: tuple[Test, ...] = ()
+
+
+# A leak is an edge from one of these to `'static`. They say what was not general enough.
+LEAK_OF_TYPE: Final = 1 << 60
+LEAK_OF_IMPL: Final = LEAK_OF_TYPE + 1
+LEAK_OF_BOUND: Final = LEAK_OF_TYPE + 2
+LEAKS: Final = (LEAK_OF_TYPE, LEAK_OF_IMPL, LEAK_OF_BOUND)
 
 _MAY_CONSTRAIN: Final = HAS_SLOT | HAS_PARAM | HAS_CLOSURE
 _STRUCTURAL_TRAITS: Final = ("sized", "meta_sized", "pointee_sized", "destruct", "tuple_trait")
@@ -62,9 +83,10 @@ class Prover:
         self.types = item.types
         self.is_assuming = is_assuming
         self.hidden_types: list[tuple[Ty, Ty]] | None = None  # Opaque types met, if it defines any.
-        self.revealed: list[
-            tuple[Ty, Ty]
-        ] = []  # Those of them that were matched with their bounds.
+        self.revealed: list[tuple[Ty, Ty]] = []  # Those that were matched with their bounds.
+        self._tests: dict[Test, None] = {}
+        self._placeholders: list[tuple[int, int, list[int]]] = []  # With its leak and its rivals.
+        self._in_scope: list[int] = []
         self._outlived: dict[int, set[int]] = {}
         self._count = 0
 
@@ -80,21 +102,60 @@ class Prover:
         ty = terms.replace_bound(ty, self.item.late_bound)
         return self.normalized(fill(ty, lambda old: self.fresh() if old.kind == ERASED else old))
 
+    @contextmanager
+    def for_all(self, leak: int) -> Iterator[Callable[[Ty], Ty]]:
+        """Gives a maker of placeholders."""
+        outer = self._in_scope
+        rivals = self._in_scope = list(outer)
+
+        def placeholder(_: Ty) -> Ty:
+            lifetime = self.fresh()
+            rivals.append(lifetime.head)
+            self._placeholders.append((lifetime.head, leak, rivals))
+            return lifetime
+
+        yield placeholder
+        self._in_scope = outer
+
     def summary(self, slots: int) -> Template:
         """The constraints among the first `slots` regions and the item's, through any others."""
+        leaks = [
+            leak
+            for placeholder, leak, rivals in self._placeholders
+            if any(each >= -slots or each in rivals for each in self._reached(placeholder, slots))
+        ]
+        for source in (*leaks, *(placeholder for placeholder, _, _ in self._placeholders)):
+            self.constrain(source, STATIC_REGION)
+
+        def outside(region: int) -> list[int]:
+            found = [region] if region >= -slots else self._reached(region, slots)
+            return [each for each in found if each >= -slots]
+
+        def renamed(lifetime: Ty) -> Ty:
+            found = outside(lifetime.head) if lifetime.kind == terms.REGION_VAR else None
+            return lifetime if found is None else region_term(found[0]) if found else terms.erased
+
+        edges = [
+            (source, region)
+            for source in self._outlived
+            if source >= -slots
+            for region in self._reached(source, slots)
+            if region >= -slots
+        ]
+        tests = [(fill(alias, renamed), each) for alias, r in self._tests for each in outside(r)]
+        return Template(tuple(edges), tuple(tests))
+
+    def _reached(self, source: int, slots: int) -> list[int]:
+        """What it outlives, by way of regions that are the prover's own."""
         outlived, found = self._outlived, []
-        for source, direct in outlived.items():
-            if source >= -slots:
-                seen = {source, *direct}
-                pending = sorted(direct)
-                while pending:
-                    region = pending.pop()
-                    if region >= -slots:
-                        found.append((source, region))
-                    elif further := outlived.get(region):
-                        pending += sorted(further - seen)
-                        seen |= further
-        return tuple(found)
+        pending = sorted(outlived.get(source, ()))
+        seen = {source, *pending}
+        while pending:
+            found.append(region := pending.pop())
+            if region < -slots and (further := outlived.get(region)):
+                pending += sorted(further - seen)
+                seen |= further
+        return found
 
     def constrain(self, longer: int, shorter: int) -> None:
         if longer != shorter and longer != STATIC_REGION:
@@ -107,10 +168,11 @@ class Prover:
     def apply(self, rule: Rule, *subjects: Ty) -> None:
         """Use a rule through its template, so that each step of a proof is taken only once."""
         template = self.item.template(rule, tuple(map(erase, subjects)))
-        if template:
+        if template.edges or template.tests:
             row = [self.region(each) for subject in subjects for each in lifetimes_in(subject)]
-            for a, b in template:
+            for a, b in template.edges:
                 self.constrain(row[~a] if a < 0 else a, row[~b] if b < 0 else b)
+            self._tests.update(dict.fromkeys(instantiated(template.tests, row)))
 
     # Subtyping
 
@@ -129,13 +191,27 @@ class Prover:
             return
         if sub.kind != sup.kind or len(sub.args) != len(sup.args):
             return
-        if sub.kind == FN_PTR:
-            sub, sup = open_signature(sub, self.fresh), open_signature(sup, self.fresh)
+        if sub.kind in terms.BINDERS:
+            if sub.kind == DYN and sub.head[:3] != sup.head[:3]:
+                return
+            if sub.head.bound or sup.head.bound:
+                within = INVARIANT if variance == INVARIANT else COVARIANT
+                if variance & COVARIANT:
+                    self._relate_binders(sub, sup, within)
+                if variance & CONTRAVARIANT:
+                    self._relate_binders(sup, sub, within)
+                return
         elif sub.head != sup.head or sub.kind in (CLOSURE, COROUTINE, CONST_EXPR):
             return
         inner = self.item.variances.of_arguments(sup)
         for a, b, position in zip(sub.args, sup.args, inner, strict=False):
             self.relate(a, b, compose(variance, position))
+
+    def _relate_binders(self, sub: Ty, sup: Ty, variance: int) -> None:
+        """For each choice of the supertype's lifetimes, some choice of the subtype's has to do."""
+        with self.for_all(LEAK_OF_TYPE) as placeholder:
+            sup = open_signature(sup, self.fresh if self.is_assuming else placeholder)
+            self.relate(open_signature(sub, self.fresh), sup, variance)
 
     def equate(self, first: Ty, second: Ty) -> None:
         self.relate(first, second, INVARIANT)
@@ -166,23 +242,26 @@ class Prover:
 
     def _alias_outlives(self, alias: Ty, lifetime: Ty) -> None:
         if self.is_assuming:
-            self.item.bounded_aliases.add(alias.head)
-        elif alias.head not in self.item.bounded_aliases:
-            declared = self.declared_lifetimes(alias)
-            if len(declared) == 1:
-                self.outlives(declared[0], lifetime)
-            elif not declared:
-                for arg in alias.args:
-                    self.outlives(arg, lifetime)
+            self.item.alias_bounds.setdefault(terms.erase_all(alias), []).append((alias, lifetime))
+            return
+        declared = self.declared_lifetimes(alias)
+        if terms.static in declared:
+            return
+        if len(declared) > 1 or terms.erase_all(alias) in self.item.alias_bounds:
+            self._tests[alias, self.region(lifetime)] = None
+        else:
+            for part in declared or alias.args:
+                self.outlives(part, lifetime)
 
     def declared_lifetimes(self, alias: Ty) -> list[Ty]:
         """The lifetimes that an opaque or associated type promises to outlive."""
         found = {
             bound.args[1]: None
-            for bound in self.item.elaborated(self.types.bounds(alias))
+            for bound in self._promises(alias)
             if bound.kind == OUTLIVES and bound.args[0].head == alias.head
         }
-        return [terms.static] if terms.static in found else list(found)
+        is_static = any(each is terms.static or each.kind == BOUND for each in found)
+        return [terms.static] if is_static else list(found)
 
     def well_formed(self, ty: Ty) -> None:
         variances = self.item.variances
@@ -206,8 +285,23 @@ class Prover:
             self.prove(substitute(clause, args))
 
     def prove(self, predicate: Ty) -> None:
-        if not predicate.flags & _MAY_CONSTRAIN or predicate.flags & HAS_UNKNOWN:
+        if not predicate.flags & (_MAY_CONSTRAIN | HAS_BOUND) or predicate.flags & HAS_UNKNOWN:
             return
+        bound = () if self.is_assuming else terms.escaping(predicate)
+        if not bound or is_guided(subject_of(predicate)):
+            self._prove(predicate)
+            return
+        with self.for_all(self._leak_of(predicate)) as placeholder:
+            self._prove(terms.replace_bound(predicate, {old: placeholder(old) for old in bound}))
+
+    def _leak_of(self, predicate: Ty) -> int:
+        if predicate.kind != IMPLEMENTS:
+            return LEAK_OF_TYPE
+        selection = self.item.env.select(erase(predicate))
+        kind = selection.kind if selection else None
+        return {"param": LEAK_OF_BOUND, "object": LEAK_OF_TYPE}.get(kind or "", LEAK_OF_IMPL)
+
+    def _prove(self, predicate: Ty) -> None:
         if predicate.kind == OUTLIVES:
             self.outlives(self.normalized(predicate.args[0]), predicate.args[1])
         elif predicate.kind == EQUALS:
@@ -223,8 +317,8 @@ class Prover:
         ty = terms.make(ty.kind, ty.head, tuple(map(self.normalized, ty.args)))
         if ty.kind != PROJECTION:
             return ty
-        shape = terms.erase_unbound(self.item.env.normalize(erase(ty)))
-        if shape is terms.erase_unbound(ty):
+        shape = terms.erase_unbound(self.item.env.normalize(erase(ty)), tuple(terms.escaping(ty)))
+        if terms.erase_unbound(shape) is terms.erase_unbound(ty):
             return ty
         value = self.numbered(shape)
         if ty.flags & _MAY_CONSTRAIN or value is not shape:
@@ -247,8 +341,22 @@ class Prover:
             self._through_impl(selection.impl, selection.args, predicate.args)
         elif predicate.head.lang in _CALL_TRAITS and (call := self.signature_of(predicate.args[0])):
             self.equate(self.normalized(terms.tuple_of(call.inputs)), predicate.args[1])
+        elif selection is not None and selection.kind == "builtin":
+            for part in self._constituents(predicate.head, predicate.args[0]):
+                self.prove(terms.implements(predicate.head, part))
         elif clause := self._only_assumption(predicate):
             self.equate_all(clause.args, predicate.args)
+
+    def _constituents(self, trait: Def, ty: Ty) -> Sequence[Ty]:
+        """What the language's own impl of `Copy`, `Clone` or an auto trait rests on."""
+        is_auto = self.types.is_auto(trait)
+        if not is_auto and trait.lang not in ("copy", "clone"):
+            return ()
+        if ty.kind == CLOSURE:
+            return self.item.closure(ty.head).captures
+        if ty.kind == ADT and ty.head.crate.is_local:
+            return [substitute(each, ty.args) for each in self.item.variances.fields(ty.head)]
+        return ty.args if ty.kind == terms.TUPLE else ()
 
     def _projects(self, _: None, alias: Ty, value: Ty) -> None:
         if clause := self._only_assumption(alias):
@@ -264,6 +372,9 @@ class Prover:
                 if member.kind is alias.head.kind:
                     declared = substitute(self.types.type_of(member), args + alias.args[count:])
                     self.equate(self.normalized(declared), value)
+                    for clause in self.types.own_predicates(member):
+                        if clause.kind == OUTLIVES:
+                            self.prove(substitute(clause, args + alias.args[count:]))
         elif trait.lang == "fn_once" and (call := self.signature_of(subject)):
             self.equate(self.normalized(terms.tuple_of(call.inputs)), alias.args[1])
             self.equate(self.normalized(call.output), value)
@@ -295,7 +406,7 @@ class Prover:
         return None
 
     def _instance(self, clause: Ty) -> Ty:
-        bound = {part for part in terms.parts(clause, HAS_BOUND) if part.kind == BOUND}
+        bound = terms.escaping(clause)
         clause = terms.replace_bound(clause, {lifetime: self.fresh() for lifetime in bound})
         if clause.kind != EQUALS:
             return self.normalized(clause)
@@ -312,6 +423,22 @@ class Prover:
             if subject.kind == OPAQUE:
                 break
             subject = subject.args[0]  # `A: Trait<B: Bound>` speaks of a projection of `A`.
+
+
+def instantiated(tests: Sequence[Test], row: Sequence[int]) -> Iterator[Test]:
+    """A template's tests, with these regions in its slots."""
+
+    def filled(lifetime: Ty) -> Ty:
+        is_slot = lifetime.kind == terms.REGION_VAR and lifetime.head < 0
+        return region_term(row[~lifetime.head]) if is_slot else lifetime
+
+    return ((fill(alias, filled), row[~r] if r < 0 else r) for alias, r in tests)
+
+
+def is_guided(ty: Ty) -> bool:
+    """Whether it holds a closure that took its signature from its context, and so is general."""
+    closures = (part.head for part in terms.parts(ty, HAS_CLOSURE) if part.kind == CLOSURE)
+    return any(each.is_guided or each.is_async for each in closures)
 
 
 def object_bounds(dyn: Ty, subject: Ty, item: Item) -> list[Ty]:

@@ -66,6 +66,8 @@ class ScopeErrors:
 
     def _escaping_closure(self, name: str, site: UseSpans, reason: Reason) -> Diagnostic | None:
         if isinstance(reason, MustOutlive):
+            if reason.cause.is_from_closure:
+                return None
             category, span, owner = reason.cause.category, reason.cause.span, "function"
             if category == "return" or (category == "opaque type" and self._returns_in_passing()):
                 why = f"{site.closure} is returned here"
@@ -141,7 +143,8 @@ class ScopeErrors:
             f"`{name}` does not live long enough",
             "borrowed value does not live long enough",
         )
-        return Diagnostic("error", "E0597", message, site.inner, label, tuple(labels), tuple(notes))
+        span = site.capture.path_span if site.capture else site.inner
+        return Diagnostic("error", "E0597", message, span, label, tuple(labels), tuple(notes))
 
     def _temporary(self, access: Access, loan: Loan, reason: Reason) -> Diagnostic:
         local = self._body.locals[loan.borrow.place.local]
@@ -167,9 +170,9 @@ def _wants_static(reason: Reason) -> bool:
 
 def _move_suggestion(name: str, site: UseSpans) -> list[Note]:
     head = site.span
-    if head.context is not None or "move" in head.text.partition("|")[0]:
+    if head.context is not None:  # A `move` closure borrows nothing of a variable's own.
         return []
-    is_async = head.text.startswith("async")
+    is_async = site.is_async
     offset = head.start + len("async") * is_async
     edit = Edit(Span(head.file, offset, offset, None), " move" if is_async else "move ")
     text = f"with `move`, the {site.closure} takes ownership of `{name}` and all else that it uses"

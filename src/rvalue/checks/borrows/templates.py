@@ -6,7 +6,7 @@ result's types with a region in each slot. `Item.template` runs it once for each
 
 from __future__ import annotations
 
-from rvalue.checks.borrows.prover import Prover, object_bounds
+from rvalue.checks.borrows.prover import Prover, is_guided, object_bounds
 from rvalue.checks.borrows.variance import COVARIANT, INVARIANT
 from rvalue.names.definitions import Def
 from rvalue.types import terms
@@ -54,6 +54,20 @@ def annotation(prover: Prover, detail: tuple[Ty, bool], ty: Ty) -> None:
     prover.relate(ty, written, INVARIANT if is_exact else COVARIANT)
 
 
+def mention(prover: Prover, _: None, function: Ty) -> None:
+    """A function's bounds have to hold wherever it is named, called or not."""
+    prover.prove_clauses(function.head, function.args)
+
+
+def copy(prover: Prover, _: None, ty: Ty) -> None:
+    """A type may be `Copy` only for some lifetimes."""
+    prover.prove(terms.implements(prover.types.lang("copy"), ty))
+
+
+def well_formed(prover: Prover, written: Ty) -> None:
+    prover.well_formed(prover.written(written))
+
+
 def named_constant(prover: Prover, detail: tuple[Def, Args], ty: Ty) -> None:
     definition, args = detail[0], tuple(map(prover.written, detail[1]))
     prover.prove_clauses(definition, args)
@@ -83,7 +97,8 @@ def construct(prover: Prover, detail: tuple[Def, int | None], *fields_and_adt: T
 def function_pointer(prover: Prover, _: None, function: Ty, pointer: Ty) -> None:
     signature = prover.signature_of(function)
     if signature is not None:
-        prover.relate(prover.normalized(signature), pointer)
+        wanted = terms.open_signature(pointer, prover.fresh) if is_guided(function) else pointer
+        prover.relate(prover.normalized(signature), wanted)
 
 
 def same_pointee(prover: Prover, _: None, source: Ty, target: Ty) -> None:

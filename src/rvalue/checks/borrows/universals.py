@@ -14,7 +14,7 @@ from typing import NamedTuple
 from rvalue.checks.borrows import templates
 from rvalue.checks.borrows.blame import best_cause
 from rvalue.checks.borrows.constraints import Cause, Constraints, Requirement, value_of
-from rvalue.checks.borrows.prover import Prover
+from rvalue.checks.borrows.prover import Prover, instantiated
 from rvalue.checks.borrows.regions import Path, reachable
 from rvalue.checks.borrows.slots import STATIC_REGION, fill, lifetimes_in, region_term
 from rvalue.mir.body import RESULT
@@ -31,6 +31,7 @@ class Unmet(NamedTuple):
     longer: int
     shorter: int
     path: Path
+    alias: Ty | None = None  # The type that has to outlive `shorter`, in place of `longer`.
 
 
 class Uncaptured(NamedTuple):
@@ -89,7 +90,9 @@ class Universals:
             templates.declared(prover, declared, prover.numbered(ty))
             if prover.revealed:
                 cause = Cause("boring", self.constraints.returning_span)
-            for a, b in prover.summary(len(regions)):
+            template = prover.summary(len(regions))
+            constraints.tests += [(*test, cause) for test in instantiated(template.tests, regions)]
+            for a, b in template.edges:
                 constraints.add(regions[~a] if a < 0 else a, regions[~b] if b < 0 else b, cause)
             for opaque, hidden in prover.revealed:
                 slots = [prover.region(lifetime) for lifetime in lifetimes_in(hidden)]
@@ -121,7 +124,7 @@ class Universals:
             self.own.add(self.environment)
             self.regions.add(self.environment)
             prover.outlives(this.ty.pointee, region_term(self.environment))
-        for longer, shorter in prover.summary(0):
+        for longer, shorter in prover.summary(0).edges:
             # What holds among the creator's regions is for the creator to prove.
             if longer in self.own or shorter in self.own:
                 self._known.setdefault(longer, set()).add(shorter)
@@ -162,7 +165,7 @@ class Universals:
         requirements: list[Requirement] = []
         for longer in sorted(self.regions & self.constraints.outlived.keys()):
             for shorter, path in reachable(self.constraints, longer, ends=self.regions):
-                if shorter not in self.regions or self.is_known(longer, shorter):
+                if shorter not in self.regions or self._is_met(longer, shorter):
                     continue
                 outer = self._in_creators_terms(longer, shorter) if self.body.closure else None
                 if outer is None:
@@ -170,7 +173,68 @@ class Universals:
                     break
                 cause = best_cause(path(), shorter == STATIC_REGION)._replace(is_from_closure=True)
                 requirements += [Requirement(*pair, cause) for pair in outer]
+        for alias, region, cause in self.constraints.tests:
+            for shorter in self._lower_bounds(region):
+                if shorter in self.own or self._alias_outlives(alias, shorter):
+                    continue
+                if shorter >= self.item.universal_count:
+                    requirements.append(Requirement(terms.erase(alias), shorter, cause))
+                else:
+                    unmet.append(Unmet(region, shorter, [cause], alias))
+                    break
         return unmet, requirements
+
+    def _is_met(self, longer: int, shorter: int) -> bool:
+        """A type is judged by what its bounds are made to outlive, which is an error of its own."""
+        if self.is_known(longer, shorter):
+            return True
+        if not self.item.is_type_parameter(longer) or self.body.closure is not None:
+            return False
+        bounds = self._implied_by(longer) - {longer}
+        reached = (each for bound in bounds for each, _ in reachable(self.constraints, bound))
+        return any(each in (shorter, STATIC_REGION) for each in reached)
+
+    def _lower_bounds(self, region: int) -> list[int]:
+        """The universal regions that it outlives directly; itself, if it is one."""
+        if region in self.regions:
+            return [region]
+        reached = reachable(self.constraints, region, ends=self.regions)
+        return [each for each, _ in reached if each in self.regions]
+
+    def _alias_outlives(self, alias: Ty, shorter: int) -> bool:
+        """By a where clause, by its own bounds, or because all that it is made from does."""
+        lifetimes = [
+            lifetime
+            for bounded, lifetime in self.item.alias_bounds.get(terms.erase_all(alias), ())
+            if self._may_be_same(alias, bounded)
+        ]
+        lifetimes += Prover(self.item).declared_lifetimes(alias)
+        return any(self._outlives(each, shorter) for each in lifetimes) or all(
+            self._outlives(arg, shorter) for arg in alias.args
+        )
+
+    def _outlives(self, term: Ty, shorter: int) -> bool:
+        if term.kind in (terms.PROJECTION, terms.OPAQUE):
+            return self._alias_outlives(term, shorter)
+        if not term.is_region and term.kind != terms.PARAM:
+            return all(self._outlives(arg, shorter) for arg in term.args)
+        bounds = self._named_bounds(term)
+        return bounds is None or any(self._is_met(each, shorter) for each in bounds)
+
+    def _may_be_same(self, first: Ty, second: Ty) -> bool:
+        if not first.is_region:
+            return all(map(self._may_be_same, first.args, second.args))
+        ones, others = self._named_bounds(first), self._named_bounds(second)
+        if ones is None or others is None:
+            return True
+        return any(self.is_known(a, b) and self.is_known(b, a) for a in ones for b in others)
+
+    def _named_bounds(self, term: Ty) -> list[int] | None:
+        """The item's regions that decide a lifetime or a parameter; None if it may be any."""
+        if term.kind in (terms.ERASED, terms.BOUND):
+            return None
+        bounds = self._lower_bounds(self.item.region_of(term))
+        return bounds if bounds and max(bounds) < self.item.body_region else None
 
     def _in_creators_terms(self, longer: int, shorter: int) -> list[tuple[int, int]] | None:
         """Constraints among the creator's regions that are enough to meet a demand."""

@@ -41,6 +41,7 @@ class UseSpans(NamedTuple):
     inner: Span
     closure: str = ""  # "closure" or "async block".
     capture: Capture | None = None
+    is_async: bool = False
 
 
 class Wording:
@@ -78,7 +79,8 @@ class Wording:
             for key in ((node, place), (None, node.place)):
                 if found := self._captures.get(key):
                     closure, capture, noun = found
-                    return UseSpans(closure.span, capture.span, noun, capture)
+                    is_async = closure.is_async or noun != "closure"
+                    return UseSpans(closure.span, capture.span, noun, capture, is_async)
         return UseSpans(span, span)
 
     @cached_property

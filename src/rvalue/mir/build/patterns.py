@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr, Pattern
-from rvalue.mir.body import DEREF, ELEMENT, FIELD, SUBSLICE, Opaque, Place, Projection
+from rvalue.mir.body import DEREF, ELEMENT, FIELD, SUBSLICE, Ascribe, Opaque, Place, Projection
 from rvalue.mir.build.builder import Builder
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.spans import Span
@@ -95,6 +95,8 @@ def _add(b: Builder, pattern: Pattern, place: Place, flat: Flat) -> None:
 
 def _add_fields(b: Builder, pattern: typed.FieldsPattern, place: Place, flat: Flat) -> None:
     variant = pattern.variant
+    if pattern.written is not None and place.local >= 0:
+        b.emit(Ascribe(pattern.span, place, pattern.written))
     if variant is not None and variant.kind is not DefKind.VARIANT:
         variant = None
     if variant is not None and _has_rivals(b, variant):
