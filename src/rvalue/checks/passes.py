@@ -11,6 +11,7 @@ from rvalue.checks.consts.statics import check_static
 from rvalue.checks.consts.surroundings import check_surroundings
 from rvalue.checks.deferred import check_deferred
 from rvalue.checks.items import check_item
+from rvalue.checks.items.derives import is_of_faulty_derive
 from rvalue.checks.misuses import check_misuses
 from rvalue.checks.moves import check_moves, doubt_moves
 from rvalue.checks.mutability import check_mutability
@@ -81,13 +82,15 @@ class _Checks:
     def run(self, definition: Def) -> tuple[Findings, bool]:
         """The findings, and whether every stage was passed."""
         mir, findings = self._mir, Findings()
+        if is_of_faulty_derive(mir.types, definition):
+            return findings, False
         is_plain = is_plain_data(mir, definition)
         if definition.has_body and not is_plain:
             findings.extend(mir.inference.typed_body(definition).findings)
             for check in FIRST_PASSES:
                 findings.extend(check(mir, definition))
         findings.extend(mir.types.declaration_findings(definition))
-        findings.extend(check_item(mir.types, definition))
+        findings.extend(check_item(mir, definition))
         if is_plain:
             findings.extend(check_static(mir, definition))
             return findings, False

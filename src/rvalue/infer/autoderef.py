@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from rvalue.infer import typed
 from rvalue.infer.context import Context
+from rvalue.names.definitions import DefKind
 from rvalue.types import terms
 from rvalue.types.doubt import PROMISED, Assumed
 from rvalue.types.terms import ADT, FN_DEF, REF, Ty, make, shallow
@@ -93,6 +94,9 @@ def make_mutable(cx: Context, place: typed.Expr) -> None:
                 if not cx.may_hold(goal):
                     return
                 cx.require([goal], place.span)
+                if _is_implicit_in_union(place, inner.operand):
+                    message = "not automatically applying `DerefMut` on `ManuallyDrop` union field"
+                    cx.diagnostics.error(None, message, place.span)
                 place.method = make(FN_DEF, trait.members(name)[0], place.method.args)
                 inner.mutable, inner.ty = True, terms.ref(inner.operand.ty, True)
                 inner = inner.operand
@@ -101,3 +105,17 @@ def make_mutable(cx: Context, place: typed.Expr) -> None:
             place = inner
         else:
             return
+
+
+def _is_implicit_in_union(place: typed.Deref | typed.Index, operand: typed.Expr) -> bool:
+    """Writing there would drop an old value that may not be there."""
+    ty = shallow(operand.ty)
+    is_implicit = type(place) is typed.Deref and place.implicit in ("field", "index", "receiver")
+    if not is_implicit or ty.kind != ADT or ty.head.lang != "manually_drop":
+        return False
+    while type(operand) is typed.Field:
+        operand = operand.base
+        holder = shallow(operand.ty)
+        if holder.kind == ADT and holder.head.kind is DefKind.UNION:
+            return True
+    return False

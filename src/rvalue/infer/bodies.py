@@ -117,7 +117,7 @@ class Inference:
         writeback.expression(body.value)
         body.annotations = writeback.annotations
         body.output = writeback.type(body.output, span)
-        for local, ty in cx.locals.items():
+        for local, ty in list(cx.locals.items()):
             cx.locals[local] = writeback.type(ty, local.span)
         for opaque, ty in cx.hidden.items():
             cx.hidden[opaque] = writeback.type(ty, span)
@@ -139,6 +139,11 @@ def _check_function(cx: Context, written: Body, body: typed.TypedBody) -> None:
     signature = cx.types.signature(cx.owner)
     cx.diagnostics.note_use(cx.owner, signature)
     inputs = [cx.accept(each, span) for each in signature.inputs]
+    is_elided = signature.output.flags & terms.HAS_ERASED
+    faults = cx.types.declaration_findings(cx.owner).diagnostics if is_elided else ()
+    if any(each.code == "E0106" for each in faults):
+        cx.diagnostics.is_excused = True  # Nobody can say what was meant to be returned.
+        signature = signature if node.is_async else terms.fn_pointer(signature.inputs, unknown)
     body.output = output = cx.accept(_open_opaque_types(cx, signature.output, span), span)
     if node.is_async:
         awaited = awaited_type(cx, output, span)
@@ -195,6 +200,9 @@ def _apply_defaults(cx: Context) -> None:
         if shallow(ty).kind == terms.VAR:
             solver.unify(ty, nothing)
     settle_casts(cx, numbers_are_known=True)
+    for ty, span in cx.negated:
+        if shallow(ty).kind == terms.INT and shallow(ty).head[0] == "u":
+            cx.require([terms.implements(cx.types.lang("neg"), ty)], span)
     for repeat in cx.repeats:
         require_repeatable(cx, repeat)
     obligations.settle()

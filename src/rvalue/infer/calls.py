@@ -129,6 +129,13 @@ def _call_trait(cx: Context, ty: Ty, node: ast.Call) -> tuple[str, Ty] | None:
         trait = cx.program.lang(name)
         if trait is not None and cx.may_hold(terms.implements(trait, ty, inputs)):
             return name, inputs
+    declared = (
+        *cx.env.assumptions.get(cx.types.lang("fn_once"), ()),
+        *cx.env.promises(ty, cx.types.lang("fn_once")),
+    )
+    for bound in declared:  # It is a function, but the number of arguments is wrong.
+        if bound.args[0] is ty and bound.args[1].kind == terms.TUPLE:
+            return "fn_once", terms.erase_unbound(bound.args[1])
     return None
 
 
@@ -141,7 +148,9 @@ def _call_overloaded(
     args = cx.fresh_arguments(method, (ty, inputs))
     cx.require([terms.implements(cx.types.lang(name), ty, inputs)], span)
     output = instantiate_function(cx, method, args, span).output
-    arguments = check_arguments(cx, node.arguments, inputs.args, output, expected, callee.span)
+    arguments = check_arguments(
+        cx, node.arguments, inputs.args, output, expected, callee.span, "E0057"
+    )
     if arguments is None:
         return cx.give_up(span, [callee, *cx.check_blindly(node.arguments)])
     packed = typed.Tuple(span.desugared("call"), inputs, arguments)
@@ -208,22 +217,27 @@ def check_arguments(
     output: Ty,
     expected: Expectation,
     span: Span,
+    count_code: str = "E0061",
 ) -> list[typed.Expr] | None:
     """None, with none of them inferred, if their number is wrong."""
     if len(nodes) != len(inputs):
         message = f"this takes {len(inputs)} arguments but {len(nodes)} were supplied"
-        cx.diagnostics.error("E0061", message, span)
+        cx.diagnostics.error(count_code, message, span)
         return None
     if not nodes:
         return []
     guesses = expected_inputs(cx, inputs, output, expected)
     checked: dict[int, typed.Expr] = {}
+    known = len(cx.diagnostics.findings.diagnostics)
     # Closures come last, since the other arguments may say what their parameters are.
     for closures in (False, True):
         for index, node in enumerate(nodes):
             if (type(node) is ast.Closure) is closures:
                 checked[index] = check_argument(cx, node, inputs[index], guesses[index], True)
-    return [checked[index] for index in range(len(nodes))]
+    arguments = [checked[index] for index in range(len(nodes))]
+    if len(cx.diagnostics.findings.diagnostics) > known + 1:
+        cx.diagnostics.join_mismatches([each.span for each in arguments], span)
+    return arguments
 
 
 def call_lang_item(cx: Context, name: str, argument: typed.Expr, span: Span) -> typed.Call:

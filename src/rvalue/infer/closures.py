@@ -77,7 +77,7 @@ def _signature(
     own = dict.fromkeys(binder.regions, terms.erased)
     opened = [terms.replace_bound(each, own) if each else None for each in annotated]
     written = [each if each and names_lifetime(each) else None for each in opened]
-    if wanted.inputs is not None and len(wanted.inputs) == len(node.params):
+    if wanted.inputs is not None and _agree(cx, opened[:-1], wanted.inputs):
         output = wanted.output if node.is_async == wanted.is_async else None
         types = [*wanted.inputs, output or Var()]
         for given, expected in zip(opened, types, strict=True):
@@ -93,6 +93,14 @@ def _signature(
             for each in annotated
         ]
     return make(terms.FN_PTR, terms.FnHeader(bound=bound), tuple(types)), written
+
+
+def _agree(cx: Context, annotated: Sequence[Ty | None], wanted: Sequence[Ty]) -> bool:
+    """If not, the closure keeps its own signature, and the bound on it will fail."""
+    return len(annotated) == len(wanted) and all(
+        given is None or given.flags & terms.HAS_ALIAS or cx.solver.can_unify(given, expected)
+        for given, expected in zip(annotated, wanted, strict=True)
+    )
 
 
 def check_closure(cx: Context, node: ast.Closure, expected: Expectation) -> typed.Expr:
@@ -118,7 +126,9 @@ def check_closure(cx: Context, node: ast.Closure, expected: Expectation) -> type
             params.append(typed.Param(check_pattern(cx, param.pattern, input_type), annotation))
         return cx.check(node.body, output)
 
+    cx.guided_depth += definition.is_guided
     closure = _enter(cx, ty, node.span, body, node.is_move)
+    cx.guided_depth -= definition.is_guided
     closure.params = params
     closure.written_output = None if node.is_async else written[-1]
     return closure

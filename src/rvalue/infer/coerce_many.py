@@ -41,15 +41,16 @@ class CoerceMany:
             return
         coerced = self._meet(expr) if self._values else try_coerce(cx, expr, self._ty)
         if coerced is None:
-            cx.diagnostics.mismatch(self._ty, expr.ty, expr.span)
+            cx.diagnostics.mismatch(self._ty, expr.ty, _value_of(expr).span)
             coerced = cx.give_up(expr.span, [expr])
         store(coerced)
         self._values.append((coerced, store))
         self._has_value = True
 
-    def add_unit(self, span: Span) -> None:
+    def add_unit(self, span: Span, code: str = "E0308") -> None:
         """A missing `else`, tail or value."""
-        self._cx.demand(terms.unit, self._ty, span)
+        if not self._cx.solver.try_unify(terms.unit, self._ty):
+            self._cx.diagnostics.mismatch(self._ty, terms.unit, span, code)
         self._has_value = True
 
     def _meet(self, expr: typed.Expr) -> typed.Expr | None:
@@ -88,6 +89,16 @@ class CoerceMany:
         for expr, store in self._nevers:
             store(try_coerce(self._cx, expr, self._ty) or expr)
         return self._ty
+
+
+def _value_of(branch: typed.Expr) -> typed.Expr:
+    """The part of a branch that gives it its type."""
+    while type(branch) is typed.Block and (branch.tail or branch.statements):
+        last = branch.tail or branch.statements[-1]
+        if not isinstance(last, typed.Expr):
+            return last.expression if isinstance(last, typed.ExprStatement) else branch
+        branch = last
+    return branch
 
 
 def into(holder: object, name: str) -> Store:

@@ -8,6 +8,7 @@ from rvalue.infer.context import Context, Expectation, Hint
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.builtin import call_signature, is_plainly_sized
+from rvalue.types.closures import ClosureDef
 from rvalue.types.selection import STALLED, select
 from rvalue.types.terms import ADT, DYN, FN_PTR, POINTER, REF, Ty, resolve, shallow
 from rvalue.types.unification import is_open
@@ -131,6 +132,9 @@ def _may_unsize(cx: Context, source: Ty, target: Ty) -> bool:
     if kind == source.kind and (
         kind in (REF, POINTER) or (kind == ADT and source.head is target.head)
     ):
+        is_sized = kind != ADT or cx.types.is_always_sized(source.head)
+        if not is_sized and cx.types.fields(source.head)[-1].flags & terms.HAS_ALIAS:
+            return not cx.solver.can_unify(source, target)
         return any(_may_unsize(cx, *pair) for pair in zip(source.args, target.args, strict=True))
     return kind == terms.PARAM and cx.program.lang("unsize") in cx.env.assumptions
 
@@ -175,7 +179,21 @@ def signature_of(cx: Context, callee: Ty, expr: typed.Expr) -> Ty:
     return signature
 
 
+def _captures_anything(cx: Context, closure: ClosureDef) -> bool:
+    """To name a variable is enough, even if nothing of it is needed."""
+    if closure.captures is not None:
+        return bool(closure.captures)
+    whole = next((each for each in cx.closures if each.definition is closure), None)
+    if whole is None:
+        return False
+    named = (each.local for each in typed.walk(whole.body) if type(each) is typed.Variable)
+    depth = cx.closure_depths[whole]
+    return any(cx.local_depths.get(local, depth) < depth for local in named)
+
+
 def _coerce_function(cx: Context, expr: typed.Expr, source: Ty, target: Ty) -> typed.Expr | None:
+    if source.kind == terms.CLOSURE and _captures_anything(cx, source.head):
+        return None
     signature = signature_of(cx, source, expr)
     gains_unsafe = target.head.is_unsafe and not signature.head.is_unsafe
     header = signature.head._replace(is_unsafe=True) if gains_unsafe else signature.head

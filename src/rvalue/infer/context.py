@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from msgspec import Struct
 
 from rvalue.infer import typed
 from rvalue.infer.diagnostics import Diagnostics
-from rvalue.infer.obligations import Obligations
+from rvalue.infer.obligations import Obligations, asks_size
 from rvalue.names.definitions import Def, Local
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.types import terms
-from rvalue.types.context import Types
+from rvalue.types.context import Types, subject_of
 from rvalue.types.lowering import Lowering
 from rvalue.types.solver import Solver
 from rvalue.types.terms import HAS_VAR, Args, OpaqueDef, Ty, Var, erase_unbound, make, shallow
+from rvalue.types.unification import is_open, variables
+from rvalue.types.well_formed import conditions, object_faults
 
 if TYPE_CHECKING:
     from rvalue.infer.coerce_many import CoerceMany
@@ -75,6 +77,9 @@ class Context:
         self.diverges = False  # Whether control cannot reach this point.
         self.locals: dict[Local, Ty] = {}
         self.depth = 0  # How many closures are around this point.
+        self.guided_depth = 0  # How many of those have an expected type.
+        self.open_selves: list[tuple[Ty, Span]] = []  # The `Self` of each path like `Trait::item`.
+        self.open_constants: list[Ty] = []  # The variables that stand for const arguments.
         self.local_depths: dict[Local, int] = {}
         self.closures: list[typed.Closure] = []  # Inner ones before those around them.
         self.closure_depths: dict[typed.Closure, int] = {}
@@ -82,7 +87,9 @@ class Context:
         self.hidden: dict[OpaqueDef, Ty] = {}
         self.numbers: list[Var] = []  # The variables of literals, which have a default.
         self.diverging: list[Ty] = []  # The variables that `!` was coerced to.
+        self.negated: list[tuple[Ty, Span]] = []  # Those of them that have to be signed.
         self.casts: list[typed.Cast] = []
+        self.converted: list[typed.Cast] = []  # Those that are no coercion, to be judged last.
         self.repeats: list[typed.Repeat] = []
         self.closure_calls: dict[object, list[typed.Call]] = {}  # Waiting for a closure's kind.
 
@@ -110,10 +117,34 @@ class Context:
             self.obligations.retry_all()
             ty = shallow(ty)
             if ty.kind == terms.VAR and ty.head == terms.GENERAL:
-                self.diagnostics.cannot_infer(span)
+                self.report_ambiguity(cast(Var, ty), span, is_final=False)
                 self.solver.unify(ty, terms.unknown)
                 return terms.unknown
         return ty
+
+    def report_ambiguity(self, variable: Var, span: Span, is_final: bool) -> None:
+        """An error only where it is plain that rustc, too, has nothing left to go on."""
+        holders = (local for local, ty in self.locals.items() if variable in variables(ty))
+        local = next((each for each in holders if not each.span.is_desugaring), None)
+        stalled = self.obligations.stalled()
+        is_plain = all(is_open(subject_of(goal)) for goal in stalled) and not self.solver.tainted
+        has_guided = self.guided_depth or any(each.definition.is_guided for each in self.closures)
+        if not is_plain or has_guided or not (is_final or local):
+            self.diagnostics.cannot_infer(span)
+            return
+        goals = [g for g in stalled if subject_of(g) is variable and not asks_size(g)]
+        if is_final and (
+            path := next((at for ty, at in self.open_selves if shallow(ty) is variable), None)
+        ):
+            self.diagnostics.ambiguous(
+                "E0790", "cannot use a trait's item without naming a type", path
+            )
+            return
+        code = "E0282"
+        if is_final and (goals or any(shallow(each) is variable for each in self.open_constants)):
+            is_trait = bool(goals) and all(goal.kind == terms.IMPLEMENTS for goal in goals)
+            code = "E0283" if is_trait else "E0284"
+        self.diagnostics.ambiguous(code, "type annotations needed", local.span if local else span)
 
     def only_has_type(self, expected: Expectation) -> Ty | None:
         return self.resolve(expected) if isinstance(expected, Ty) else None
@@ -152,7 +183,7 @@ class Context:
     def require_predicates(self, definition: Def, args: Args, span: Span) -> None:
         goals = self.types.goals(definition)
         if goals:
-            self.obligations.add([terms.substitute(goal, args) for goal in goals], span)
+            self.obligations.add_bounds(definition, goals, args, span)
 
     def fresh_arguments(self, definition: Def, given: Args = ()) -> Args:
         rest = self.types.generics(definition).params[len(given) :]
@@ -165,6 +196,10 @@ class Context:
     def lower(self, node: ast.Type) -> tuple[Ty, Ty | None]:
         """A written type, and the same with its lifetimes if it names any."""
         written = self.lowering.type(node)
+        if written.args and self.owner.crate.is_local:
+            self.obligations.add(conditions(self.types, written), node.span)
+            for code, message in object_faults(self.types, written):
+                self.diagnostics.error(code, message, node.span)
         return self.accept(written, node.span), written if names_lifetime(written) else None
 
     def projection(self, trait: Def, name: str, args: Args, span: Span) -> Ty:

@@ -144,7 +144,7 @@ def check_if(cx: Context, node: ast.If, expected: Expectation) -> typed.Expr:
     result = typed.If(node.span, unit, condition, cx.check(node.then, expected), None)
     join.add(result.then, into(result, "then"))
     if node.otherwise is None:
-        join.add_unit(node.span)
+        join.add_unit(node.span, "E0317")
     else:
         then_diverges, cx.diverges = cx.diverges, False
         result.otherwise = cx.check(node.otherwise, expected)
@@ -244,7 +244,7 @@ def give_back(cx: Context, value: typed.Expr | None, span: Span) -> typed.Expr:
         return cx.give_up(span, [value] if value else [])
     jump = typed.Return(span, never, value)
     if value is None:
-        returns.add_unit(span)
+        returns.add_unit(span, "E0069")
     else:
         returns.add(value, into(jump, "value"))
     return jump

@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import cast
 
-from rvalue.infer.diagnostics import Diagnostics
+from rvalue.infer.diagnostics import Bound, Diagnostics
+from rvalue.names.definitions import Def
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.builtin import is_plainly_sized
+from rvalue.types.context import subject_of
 from rvalue.types.doubt import DEFERRED, UNANNOUNCED, Assumed
 from rvalue.types.solver import Overflow, Solver
-from rvalue.types.terms import Ty, Var, shallow
+from rvalue.types.terms import Args, Ty, Var, shallow
 from rvalue.types.unification import is_open, variables
 
 
 class Obligation:
-    __slots__ = ("depth", "goal", "is_asleep", "span")
+    __slots__ = ("bound", "depth", "goal", "is_asleep", "span")
 
-    def __init__(self, goal: Ty, span: Span, depth: int) -> None:
+    def __init__(self, goal: Ty, span: Span, depth: int, bound: Bound | None) -> None:
+        self.bound = bound
         self.goal = goal
         self.span = span
         self.depth = depth
@@ -34,11 +37,20 @@ class Obligations:
         self._slept: list[Obligation] = []
         self._scanned = 0  # How much of the solver's trail has been searched for sleepers.
 
-    def add(self, goals: Iterable[Ty], span: Span, depth: int = 0) -> None:
+    def add(
+        self, goals: Iterable[Ty], span: Span, depth: int = 0, bound: Bound | None = None
+    ) -> None:
         for goal in goals:
-            asks_size = goal.kind == terms.IMPLEMENTS and goal.head.lang == "sized"
-            if not (asks_size and is_plainly_sized(self._solver.types, shallow(goal.args[0]))):
-                self._awake.append(Obligation(goal, span, depth))
+            if not self._is_plain(goal):
+                self._awake.append(Obligation(goal, span, depth, bound))
+
+    def add_bounds(self, definition: Def, declared: Iterable[Ty], args: Args, span: Span) -> None:
+        for predicate in declared:
+            if not self._is_plain(goal := terms.substitute(predicate, args)):
+                self._awake.append(Obligation(goal, span, 0, (definition, predicate)))
+
+    def _is_plain(self, goal: Ty) -> bool:
+        return asks_size(goal) and is_plainly_sized(self._solver.types, shallow(goal.args[0]))
 
     def settle(self) -> None:
         """Proves all that can be proved now. Never call it between a mark and its rollback."""
@@ -63,7 +75,7 @@ class Obligations:
         """The stalled goals whose `Self` is this variable."""
         assert type(variable) is Var
         goals = [each.goal for each in variable.waiters or () if each.is_asleep]
-        return [goal for goal in goals if shallow(_subject(goal)) is variable]
+        return [goal for goal in goals if shallow(subject_of(goal)) is variable]
 
     def stalled(self) -> list[Ty]:
         waiting = dict.fromkeys(each for each in self._slept if each.is_asleep)
@@ -81,7 +93,7 @@ class Obligations:
         solver.overflow = None
         result = solver.step(goal, nested)
         if result is False:
-            self._diagnostics.unproved(goal, span)
+            self._diagnostics.unproved(goal, span, obligation.bound)
             return
         if isinstance(result, Assumed):
             self._diagnostics.note_doubt(result)
@@ -98,13 +110,13 @@ class Obligations:
         if nested and obligation.depth > solver.env.recursion_limit:
             self._diagnostics.overflowed(goal, span, "steps")
         elif nested:
-            self.add(nested, span, obligation.depth + 1)
+            self.add(nested, span, obligation.depth + 1, obligation.bound)
 
     def _put_to_sleep(self, obligation: Obligation) -> None:
         goal = obligation.goal
         obligation.is_asleep = True
         self._slept.append(obligation)
-        awaited = shallow(_subject(goal))
+        awaited = shallow(subject_of(goal))
         if not is_open(awaited):
             awaited = goal.args[0] if goal.kind == terms.EQUALS else goal
         for variable in variables(awaited):
@@ -114,5 +126,5 @@ class Obligations:
                 variable.waiters.append(obligation)
 
 
-def _subject(goal: Ty) -> Ty:
-    return goal.args[0].args[0] if goal.kind == terms.EQUALS else goal.args[0]
+def asks_size(goal: Ty) -> bool:
+    return goal.kind == terms.IMPLEMENTS and goal.head.lang == "sized"

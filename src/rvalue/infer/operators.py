@@ -52,6 +52,8 @@ def check_unary(cx: Context, node: ast.Unary, expected: Expectation) -> typed.Ex
         return cx.give_up(span, [operand])
     if operator == "-" and ty.kind == terms.INT and ty.head[0] == "u":
         cx.diagnostics.error("E0600", f"cannot apply unary operator `-` to type `{show(ty)}`", span)
+    if operator == "-" and ty.kind == terms.VAR and is_integral(ty):
+        cx.negated.append((ty, span))
     if is_integral(ty) or (is_floating(ty) if operator == "-" else ty.kind == BOOL):
         return typed.Unary(span, ty, operator, operand)
     name = "neg" if operator == "-" else "not"
@@ -111,8 +113,8 @@ def _share_type(cx: Context, operator: str, args: terms.Args, span: Span) -> Ty 
     left, right = (_behind_reference(cx.resolve(each)) for each in args)
     if not _is_built_in(operator, left, right) or not _is_primitive(left):
         return None
-    if operator not in _SHIFTS:
-        cx.solver.try_unify(left, right)
+    if operator not in _SHIFTS and not cx.solver.try_unify(left, right):
+        cx.diagnostics.mismatch(left, right, span)
     return left
 
 
@@ -140,7 +142,7 @@ def check_binary(cx: Context, node: ast.Binary, expected: Expectation) -> typed.
         return cx.give_up(span, [left, right])
     trait = cx.types.lang(lang)
     method = make(FN_DEF, trait.members(name)[0], args)
-    shared = _share_type(cx, operator, args, span)
+    shared = _share_type(cx, operator, args, right.span)
     if is_comparison:
         left, right = borrow(cx, left, False, "comparison"), borrow(cx, right, False, "comparison")
         return typed.Binary(span, terms.bool_, operator, left, right, method)
@@ -164,7 +166,7 @@ def check_compound_assign(cx: Context, node: ast.CompoundAssign, _: Expectation)
                 "E0067", "invalid left-hand side of assignment", node.operator_span
             )
         return cx.give_up(span, [left, right])
-    _share_type(cx, operator, args, span)
+    _share_type(cx, operator, args, right.span)
     method = make(FN_DEF, cx.types.lang(name).members(name)[0], args)
     left = borrow(cx, left, True, "compound assignment", two_phase=True)
     return typed.CompoundAssign(span, terms.unit, operator, left, right, node.operator_span, method)

@@ -15,6 +15,7 @@ from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.display import show
 from rvalue.types.doubt import has_unseen_members
+from rvalue.types.matching import impl_keys
 from rvalue.types.terms import ADT, FN_DEF, Args, Ty, Var, erase_unbound, make
 
 _CONSTRUCTORS = (DefKind.STRUCT, DefKind.VARIANT)
@@ -88,6 +89,8 @@ def _accept(cx: Context, definition: Def, written: Args, span: Span) -> Item:
     if not written:
         return Item(definition, written)
     args = tuple([cx.accept(arg, span) for arg in written])
+    params = cx.types.generics(definition).params
+    cx.open_constants += [arg for arg, p in zip(args, params, strict=False) if p.kind == "const"]
     return Item(definition, args, written_arguments(written))
 
 
@@ -158,6 +161,8 @@ _NOT_VALUES = (DefKind.MODULE, DefKind.ENUM, DefKind.UNION, DefKind.TRAIT, DefKi
 def _trait_item(cx: Context, path: ast.Path, trait: Def, member: Def) -> Item:
     self_type = cx.lowering.type(path.self_type) if path.self_type else Var()
     infer_missing = path.self_type is None
+    if infer_missing:
+        cx.open_selves.append((self_type, path.span))
     given = cx.lowering.arguments(trait, path.segments[-2], (self_type,), infer_missing)
     return _accept(
         cx, member, cx.lowering.arguments(member, path.segments[-1], given, True), path.span
@@ -188,6 +193,10 @@ def resolve_record(cx: Context, path: ast.Path) -> Item | None:
             return None
         if variant := _variant_of(ty, written, path.segments[-1].name):
             return variant
+        if ty.kind == ADT and ty.head.kind is DefKind.ENUM and type(target) is Def:
+            message = f"no variant named `{path.segments[-1].name}` found for enum `{ty.head.name}`"
+            cx.diagnostics.error("E0599", message, path.segments[-1].span)
+            return None
     written = cx.lowering.path_type(path, count, True)
     ty = cx.resolve(cx.accept(written, path.span))
     if ty.kind == ADT and ty.head.kind is not DefKind.ENUM:
@@ -235,6 +244,10 @@ def report_missing(cx: Context, probe: Probe, ty: Ty, segment: ast.Segment, what
         )
     elif probe.met_unknown:
         mistakes.cannot_infer(span)
+    elif ty.kind == terms.VAR and _is_method_of_numbers(cx, ty, name):
+        message = f"can't call method `{name}` on ambiguous numeric type `{show(ty)}`"
+        is_sure = not any(each.definition.is_guided for each in cx.closures) and not cx.guided_depth
+        mistakes.report(is_sure and not cx.obligations.stalled(), "E0689", message, span)
     elif probe.hidden is not None:
         mistakes.report(mistakes.sees_all_impls(ty), "E0624", f"{what} `{name}` is private", span)
     else:
@@ -245,3 +258,7 @@ def report_missing(cx: Context, probe: Probe, ty: Ty, segment: ast.Segment, what
             and not any(map(has_unseen_members, cx.program.trait_scopes.around(cx.module)))
         )
         mistakes.report(is_sure, "E0599", message, span)
+
+
+def _is_method_of_numbers(cx: Context, number: Ty, name: str) -> bool:
+    return any(cx.types.inherent_items(key, name) for key in impl_keys(number))

@@ -8,7 +8,7 @@ from typing import Literal, cast
 from rvalue.infer import typed
 from rvalue.infer.context import Context, Hint
 from rvalue.infer.paths import Item, adt_of, resolve_record, resolve_value, value_of
-from rvalue.names.definitions import DefKind, Local
+from rvalue.names.definitions import DefKind, Local, ParamTarget
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.walk import children
@@ -18,6 +18,7 @@ from rvalue.types.terms import REF, Ty, Var, shallow, unknown
 from rvalue.types.unification import is_open
 
 Mode = Literal["", "ref", "ref mut"]
+_IN_RANGES = (terms.CHAR, terms.INT, terms.FLOAT, terms.VAR, terms.UNKNOWN)
 
 
 def written_ref_binding(pattern: ast.Pattern) -> Mode:
@@ -71,6 +72,11 @@ def check_pattern(cx: Context, node: ast.Pattern, ty: Ty, mode: Mode = "") -> ty
             cx, node, ty.pointee, "ref mut" if ty.head and mode != "ref" else "ref"
         )
         return typed.DerefPattern(span, ty, inner, implicit=True)
+    if isinstance(node, ast.TuplePattern | ast.TupleStructPattern | ast.SlicePattern):
+        rests = [each for each in node.elements if _is_rest(each)]
+        if len(rests) > 1:
+            cx.diagnostics.error(None, "`..` can only be used once per pattern", rests[1].span)
+            return _give_up(cx, node, ty)
     match node:
         case ast.TuplePattern():
             return _tuple(cx, node, ty, mode)
@@ -83,12 +89,22 @@ def check_pattern(cx: Context, node: ast.Pattern, ty: Ty, mode: Mode = "") -> ty
     assert isinstance(node, ast.RangePattern)
     ends = [cx.check(end, ty) if end else None for end in (node.low, node.high)]
     for end in filter(None, ends):
+        if type(end) is typed.ConstParam:
+            return _refuse(cx, node, ty, "E0158", "constant parameters cannot be used in patterns")
+        if shallow(end.ty).kind not in _IN_RANGES:
+            return _refuse(cx, node, ty, "E0029", "only `char` and numbers are allowed in ranges")
+    for end in filter(None, ends):
         if type(end) is typed.Variable:
             cx.diagnostics.error(
                 "E0080", "runtime values cannot be referenced in patterns", end.span
             )
         cx.demand(end.ty, ty, end.span)
     return typed.RangePattern(span, ty, ends[0], ends[1], node.inclusive)
+
+
+def _refuse(cx: Context, node: ast.Pattern, ty: Ty, code: str | None, why: str) -> typed.Pattern:
+    cx.diagnostics.error(code, why, node.span)
+    return _give_up(cx, node, ty)
 
 
 def _give_up(cx: Context, node: ast.Pattern, ty: Ty) -> typed.Pattern:
@@ -130,6 +146,9 @@ def _reference(cx: Context, node: ast.RefPattern, ty: Ty) -> typed.Pattern:
     ty = cx.resolve(ty)
     if ty.kind == REF and ty.head == node.mutable:
         pointee = ty.pointee
+        is_bound = type(node.pattern) is ast.NamePattern and not node.pattern.by_ref
+        if is_bound and shallow(pointee).kind == terms.DYN:
+            return _refuse(cx, node, ty, "E0033", f"type `{show(ty)}` cannot be dereferenced")
     else:
         pointee = Var()
         if ty is unknown or not _fits(cx, terms.ref(pointee, node.mutable), ty, node.span):
@@ -168,12 +187,16 @@ def _constant(cx: Context, value: typed.Expr, ty: Ty) -> typed.Pattern:
 
 
 def _path(cx: Context, node: ast.PathPattern, ty: Ty) -> typed.Pattern:
+    if type(node.path.target) is ParamTarget and len(node.path.segments) == 1:
+        return _refuse(cx, node, ty, "E0158", "constant parameters cannot be used in patterns")
     item = resolve_value(cx, node.path)
     if item is None:
         return _give_up(cx, node, ty)
     value = value_of(cx, item, node.span)
     if isinstance(value, typed.Function | typed.Static):
         message = f"`{item.definition.name}` is not a constant or a unit variant"
+        if item.definition.kind is DefKind.ASSOC_FUNCTION:
+            return _refuse(cx, node, ty, "E0533", message)
         cx.diagnostics.findings.unknown(node.span, message)
         return _give_up(cx, node, ty)
     return _constant(cx, value, ty)
@@ -229,6 +252,8 @@ def _tuple_struct(cx: Context, node: ast.TupleStructPattern, ty: Ty, mode: Mode)
     if item is None:
         return _give_up(cx, node, ty)
     variant = item.definition
+    if variant.kind in (DefKind.ASSOC_FUNCTION, DefKind.ASSOC_CONST):
+        return _refuse(cx, node, ty, "E0164", f"`{variant.name}` is not a tuple struct or variant")
     is_record = variant.kind in (DefKind.STRUCT, DefKind.VARIANT)
     if not is_record or cast(ast.StructItem, variant.written).shape != "tuple":
         cx.diagnostics.findings.unknown(
@@ -259,6 +284,10 @@ def _struct(cx: Context, node: ast.StructPattern, ty: Ty, mode: Mode) -> typed.P
             cx.diagnostics.error(
                 "E0451", f"field `{field.name}` of `{variant.name}` is private", field.span
             )
+        if index in positions:
+            message = f"field `{field.name}` bound multiple times in the pattern"
+            cx.diagnostics.error("E0025", message, field.span)
+            return _give_up(cx, node, ty)
         positions[index] = field.pattern
     is_partial = len(positions) < len(cx.types.fields(variant))
     if is_partial and not node.has_rest and variant.kind is not DefKind.UNION:
@@ -288,10 +317,15 @@ def _slice(cx: Context, node: ast.SlicePattern, ty: Ty, mode: Mode) -> typed.Pat
         length = shallow(ty.args[1])
         if rest is None:
             if not cx.solver.try_unify(length, terms.const(len(elements))):
-                cx.diagnostics.error("E0527", f"pattern requires {len(elements)} elements", span)
-                return _give_up(cx, node, ty)
+                code = "E0527" if length.kind == terms.CONST else "E0308"
+                return _refuse(cx, node, ty, code, f"pattern requires {len(elements)} elements")
         elif length.kind == terms.CONST and length.head >= len(elements) - 1:
             middle = terms.array_of(element, terms.const(length.head - len(elements) + 1))
+        elif length.kind == terms.CONST:
+            message = f"pattern requires at least {len(elements) - 1} elements"
+            return _refuse(cx, node, ty, "E0528", f"{message} but array has {length.head}")
+        elif length.kind == terms.CONST_PARAM:
+            return _refuse(cx, node, ty, "E0730", "cannot match on an array without a fixed length")
         else:
             cx.diagnostics.findings.unknown(span, "this pattern does not fit the array's length")
             return _give_up(cx, node, ty)

@@ -13,7 +13,7 @@ from rvalue.infer.autoderef import (
 )
 from rvalue.infer.coercion import coerce, expectation_of_value
 from rvalue.infer.context import Context, Expectation
-from rvalue.infer.probing import is_from_opaque_macro
+from rvalue.infer.probing import Probe, is_from_opaque_macro
 from rvalue.names.definitions import DefKind
 from rvalue.syntax import ast
 from rvalue.types import terms
@@ -64,6 +64,9 @@ def check_field(cx: Context, node: ast.Field, expected: Expectation) -> typed.Ex
     is_sure = cx.diagnostics.sees_all_impls(resolve(ty))
     if is_private:
         cx.diagnostics.report(is_sure, "E0616", f"field `{name}` of `{show(ty)}` is private", span)
+    elif Probe(cx, name, span).method(ty):
+        message = f"attempted to take value of method `{name}` on type `{show(ty)}`"
+        cx.diagnostics.report(is_sure, "E0615", message, span)
     else:
         code = "E0610" if ty.kind <= terms.FLOAT else "E0609"
         cx.diagnostics.report(is_sure, code, f"no field `{name}` on type `{show(ty)}`", span)

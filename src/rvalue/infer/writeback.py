@@ -9,6 +9,7 @@ from rvalue.infer.places import prefer_built_in_index
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.terms import HAS_BOUND, HAS_UNKNOWN, HAS_VAR, Args, Ty, Var, make, unknown
+from rvalue.types.unification import variables
 
 _UNFINISHED = HAS_VAR | HAS_BOUND | HAS_UNKNOWN | terms.HAS_FREE_REGION
 _LEAVES = (typed.Variable, typed.Constant)
@@ -36,9 +37,11 @@ class Writeback:
 
     def type(self, ty: Ty, span: Span) -> Ty:
         if ty.flags & _UNFINISHED:
-            ty = terms.erase_unbound(self.resolved(ty))
+            before, ty = ty, terms.erase_unbound(self.resolved(ty))
             if ty.flags & HAS_UNKNOWN and self.first_unknown is None:
                 self.first_unknown = span
+                if not terms.resolve(before).flags & HAS_UNKNOWN:
+                    self._cx.report_ambiguity(next(variables(before)), span, is_final=True)
         return ty
 
     def _written(self, ty: Ty | None) -> Ty | None:

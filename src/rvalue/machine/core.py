@@ -44,8 +44,8 @@ class Machine:
         if args:
             ty = terms.substitute(ty, args)
         if ty.flags & (terms.HAS_ALIAS | terms.HAS_OPAQUE):
-            ty = self.types.revealed.normalize(terms.erase_all(ty))
-        return terms.erase_all(ty)
+            ty = self.types.revealed.normalize(terms.canonical(ty))
+        return terms.canonical(ty)
 
     def require_exact_layout(self, ty: Ty) -> None:
         if not self.layouts.is_exact(ty):

@@ -134,8 +134,10 @@ def own_predicates(lowering: Lowering) -> list[Ty]:
             every = written_bounds(definition, param.name) if is_named else node.bounds
             if param.kind == "type" and not is_relaxed(every):
                 predicates += types.sized(param.term)
-            predicates += lower_bounds(lowering, param.term, node.bounds)
-    return predicates + lower_clauses(lowering, written_generics(definition).clauses)
+            with lowering.eliding(lowering.elided_in_bound if is_named else lowering.elided):
+                predicates += lower_bounds(lowering, param.term, node.bounds)
+    with lowering.eliding(lowering.elided_in_bound):
+        return predicates + lower_clauses(lowering, written_generics(definition).clauses)
 
 
 # Associated types

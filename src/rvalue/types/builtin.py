@@ -171,7 +171,11 @@ def _unsize(solver: Solver, goal: Ty, out: list[Ty]) -> Verdict:
     if is_open(target):
         return None
     if target.kind == DYN:
-        return _upcast(solver, source, target) if source.kind == DYN else _to_dyn(solver, goal, out)
+        return (
+            _upcast(solver, source, target, out)
+            if source.kind == DYN
+            else _to_dyn(solver, goal, out)
+        )
     if source.kind == ARRAY and target.kind == SLICE:
         return solver.try_unify(source.args[0], target.args[0])
     if source.kind == ADT == target.kind and source.head is target.head:
@@ -193,7 +197,7 @@ def _to_dyn(solver: Solver, goal: Ty, out: list[Ty]) -> bool:
     return True
 
 
-def _upcast(solver: Solver, source: Ty, target: Ty) -> bool:
+def _upcast(solver: Solver, source: Ty, target: Ty, out: list[Ty]) -> bool:
     env = solver.env
     if not all(env.promises(source, trait) for trait in target.head.auto_traits):
         return False
@@ -201,7 +205,8 @@ def _upcast(solver: Solver, source: Ty, target: Ty) -> bool:
     if wanted is None:
         return True
     mark = solver.mark()
-    if any(solver.try_unify(each, wanted) for each in env.promises(source, wanted.head)) and all(
+    supertraits = [solver.normalize_arguments(e, out) for e in env.promises(source, wanted.head)]
+    if any(solver.try_unify(each, wanted) for each in supertraits) and all(
         any(
             solver.try_unify(each, equality) for each in env.promises(source, equality.args[0].head)
         )

@@ -12,7 +12,7 @@ from rvalue.query.memo import query
 from rvalue.source.diagnostics import Findings
 from rvalue.source.errors import Unanalysable
 from rvalue.syntax import ast
-from rvalue.types import bounds, interner_gc, terms
+from rvalue.types import bounds, interner_gc, terms, well_formed
 from rvalue.types.builtin import is_plainly_sized
 from rvalue.types.closures import ClosureDef
 from rvalue.types.doubt import Doubts
@@ -46,9 +46,28 @@ class MissingLangItem(Unanalysable):
         super().__init__(f"the standard library in use has no `{name}` lang item")
 
 
+class ValueView(Protocol):
+    """A constant's value, or a part of it."""
+
+    @property
+    def ty(self) -> Ty: ...
+    @property
+    def scalar(self) -> Any: ...
+    @property
+    def variant(self) -> Def: ...
+    @property
+    def address(self) -> int | None: ...
+    def fields(self) -> Sequence[ValueView]: ...
+    def elements(self) -> Sequence[ValueView]: ...
+    def target(self) -> ValueView: ...
+
+
 class Evaluator(Protocol):
     def integer(self, definition: Def, args: Args) -> int | None:
         """The value of an anonymous or named constant; None if it has none."""
+
+    def view(self, definition: Def, args: Args) -> ValueView | None:
+        """The value of a named constant; None if it has none."""
 
     def holds_text(self, definition: Def, args: Args) -> bool:
         """Whether a named constant has a value, with a `str` somewhere in it."""
@@ -299,6 +318,8 @@ class Types:
 
     @query
     def field_names(self, variant: Def) -> Sequence[str]:
+        """An enum stands for its only variant, as in the steps of a capture."""
+        variant = self.variants(variant)[0]
         return [field.name for field in cast(ast.StructItem, variant.node).fields]
 
     def field_index(self, variant: Def, name: str) -> int | None:
@@ -367,6 +388,14 @@ class Types:
     def elaboration(self, trait: Def) -> Sequence[Ty]:
         """The same without lifetimes, for the solver."""
         return [terms.erase(p) for p in self.implications(trait) if p.kind != terms.OUTLIVES]
+
+    @query
+    def why_no_object(self, trait: Def) -> str | None:
+        return well_formed.why_no_object(self, trait)
+
+    @query
+    def open_types(self, trait: Def) -> Sequence[Def]:
+        return well_formed.open_types(self, trait)
 
     def bounds(self, alias: Ty) -> Sequence[Ty]:
         """What an opaque type or a projection promises."""

@@ -184,3 +184,11 @@ def _opaque(opaque: terms.OpaqueDef) -> str:
     if opaque.number < len(written):
         return " ".join(written[opaque.number].span.text.split())
     return f"impl Future<Output = {' '.join(root.span.text.split()) if root else '()'}>"
+
+
+def unsatisfied(goal: Ty) -> str:
+    """What to say of a trait reference that does not hold."""
+    if goal.head.lang == "sized":
+        name = show(goal.args[0])
+        return f"the size for values of type `{name}` cannot be known at compilation time"
+    return f"the trait bound `{show(goal)}` is not satisfied"

@@ -11,8 +11,9 @@ from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.types import bounds, terms
+from rvalue.types.display import show
 from rvalue.types.doubt import HOW_TO_BUILD
-from rvalue.types.generics import GenericParam
+from rvalue.types.generics import GenericParam, written_generics
 from rvalue.types.terms import (
     Args,
     FnHeader,
@@ -44,6 +45,7 @@ class Binder:
 
     def __init__(self, first_number: int, names: Sequence[str]) -> None:
         self._first_number = first_number
+        self.is_of_trait = first_number // terms.BINDER_SIZE % 2 == 0
         self.regions: list[Ty] = []
         self.named = {name: self.new(name) for name in names}
 
@@ -103,9 +105,23 @@ class Lowering:
     def _elided_in_item(self, node: ast.Node) -> Ty:
         if self.owner.kind in (DefKind.CONST, DefKind.STATIC, DefKind.ASSOC_CONST):
             return static
-        if self.owner.kind in (*_NOMINAL, DefKind.VARIANT):
+        if self.owner.kind in (*_NOMINAL, DefKind.VARIANT, DefKind.TRAIT):
             return self._missing_lifetime(node)
-        return self.generics.anonymous.get(node, erased)
+        if node in self.generics.anonymous:
+            return self.generics.anonymous[node]
+        if self.owner.kind is DefKind.IMPL and type(node) is ast.Segment:
+            self.error("E0726", "implicit elided lifetime not allowed here", node.span)
+        elif self.owner.kind is DefKind.ASSOC_TYPE:
+            if type(node) is not ast.RefType:
+                return self.elided_in_bound(node)
+            self.error(None, "missing lifetime in associated type", node.span)
+        return erased
+
+    def elided_in_bound(self, node: ast.Node) -> Ty:
+        if type(node) is ast.Segment:
+            return self._missing_lifetime(node)
+        self.error("E0637", "a lifetime cannot be left out here", node.span)
+        return erased
 
     def _missing_lifetime(self, node: ast.Node) -> Ty:
         self.error("E0106", "missing lifetime specifier", node.span)
@@ -130,7 +146,9 @@ class Lowering:
             return self.generics.named[name]
         if name in self.generics.late:
             return make(terms.BOUND, (self.generics.late.index(name), name))
-        if self.owner.kind is not DefKind.ANON_CONST:
+        if _is_of_outer_item(self.owner, name):
+            self.error("E0401", "can't use generic parameters from outer item", lifetime.span)
+        elif self.owner.kind is not DefKind.ANON_CONST:
             self.error("E0261", f"use of undeclared lifetime name `{name}`", lifetime.span)
         return erased
 
@@ -187,6 +205,12 @@ class Lowering:
         with self.eliding(elided):
             result = self.type(output) if output else terms.unit
         self.mentioned = outer
+        if output is not None and not any(each.flags & terms.HAS_UNKNOWN for each in lowered):
+            given = {each for ty in lowered for each in _constrained_regions(ty)}
+            if any(each in binder.regions and each not in given for each in terms.escaping(result)):
+                code = "E0582" if binder.is_of_trait else "E0581"
+                message = "the return type has a lifetime that no parameter's type constrains"
+                self.error(code, message, output.span)
         return lowered, result
 
     # Types
@@ -304,6 +328,8 @@ class Lowering:
         lifetimes = [each for each in written if isinstance(each, ast.Lifetime)][::-1]
         others = [each for each in written if not isinstance(each, ast.Lifetime)][::-1]
         infer = self.infer if infer_missing and not others else None
+        if lifetimes and segment:
+            self._count_lifetimes(definition, len(lifetimes), len(given), segment)
         args = list(given)
         for param in params[len(given) :]:
             if param.kind == "lifetime":
@@ -324,6 +350,20 @@ class Lowering:
             self._wrong_count(definition, segment)
         return tuple(args)
 
+    def _count_lifetimes(self, definition: Def, count: int, start: int, at: ast.Segment) -> None:
+        """For a method, rustc only warns of lifetimes that each call chooses itself."""
+        own = self.types.generics(definition).params[start:]
+        if count == sum(param.kind == "lifetime" for param in own):
+            return
+        is_function = definition.kind in (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
+        if not is_function or not self.types.signature(definition).head.bound:
+            self._wrong_count(definition, at)
+        elif definition.kind is DefKind.FUNCTION:
+            message = (
+                "cannot specify lifetime arguments if late bound lifetime parameters are present"
+            )
+            self.error("E0794", message, at.span, definition)
+
     def _wrong_count(self, definition: Def, segment: ast.Segment | None) -> Ty:
         message = f"wrong number of generic arguments for `{definition.name}`"
         return self.error("E0107", message, segment.span, definition) if segment else unknown
@@ -340,7 +380,10 @@ class Lowering:
             for bound in bounds.written_bounds(param.owner, param.name):
                 if type(bound) is ast.Lifetime and bound.name in names:
                     object_region = args[names[bound.name].head[0]]
-        return self.type(node, object_region)
+        ty = self.type(node, object_region)
+        if ty.kind == terms.CONST_PARAM:
+            return self.error("E0747", "constant provided when a type was expected", node.span)
+        return ty
 
     def constant(self, node: ast.Type | ast.AnonConst, expected: Ty) -> Ty:
         if isinstance(node, ast.InferType):
@@ -349,7 +392,11 @@ class Lowering:
             target = node.path.target
             if type(target) is Def and target.kind is DefKind.CONST:
                 return make(terms.CONST_EXPR, target)
-            return self.path_type(node.path, len(node.path.segments), False)
+            named = self.path_type(node.path, len(node.path.segments), False)
+            if named.kind == terms.CONST_PARAM:
+                return self._const_parameter(named, expected, node.span)
+            if named is unknown:
+                return named
         if not isinstance(node, ast.AnonConst):
             return self.error("E0747", "type provided when a constant was expected", node.span)
         value = node.value
@@ -364,8 +411,33 @@ class Lowering:
         if type(value) is ast.PathExpr and len(value.path.segments) == 1:
             param = self.generics.named.get(value.path.segments[0].name)
             if param is not None and param.kind == terms.CONST_PARAM:
-                return param
+                return self._const_parameter(param, expected, node.span)
         return make(terms.CONST_EXPR, definition) if definition else unknown
+
+    def _const_parameter(self, param: Ty, expected: Ty, span: Span) -> Ty:
+        own = self.types.const_param_type(self.generics.params[param.head[0]])
+        if own is not expected and max(own.kind, expected.kind) <= terms.INT:
+            self.error(
+                None, f"the constant `{param.head[1]}` is not of type `{show(expected)}`", span
+            )
+        return param
+
+
+def _constrained_regions(ty: Ty) -> Iterator[Ty]:
+    if ty.kind == terms.BOUND:
+        yield ty
+    elif ty.flags & terms.HAS_BOUND and ty.kind != terms.PROJECTION:
+        for arg in ty.args:
+            yield from _constrained_regions(arg)
+
+
+def _is_of_outer_item(owner: Def, name: str) -> bool:
+    holder = None if owner.kind is DefKind.ANON_CONST else owner.parent
+    while holder is not None and (holder.kind is not DefKind.MODULE or holder.is_block):
+        if not holder.is_block and any(p.name == name for p in written_generics(holder).params):
+            return True
+        holder = holder.parent
+    return False
 
 
 def _unbraced(value: ast.Expr) -> ast.Expr:

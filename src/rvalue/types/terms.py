@@ -320,14 +320,17 @@ def erase_unbound(term: Ty, bound: Args = ()) -> Ty:
 
 def canonical(term: Ty) -> Ty:
     """The form in which types with one `TypeId` are identical: only `for<'a>` still counts."""
-    return _renamed(term, {}, 1) if term.flags & HAS_BOUND else erase(term)
+    return anonymized(erase_unbound(term)) if term.flags & HAS_BOUND else erase(term)
+
+
+def anonymized(term: Ty) -> Ty:
+    """With the lifetimes of each binder numbered in the order of their use."""
+    return _renamed(term, {}, 1)
 
 
 def _renamed(term: Ty, names: Mapping[Ty, Ty], level: int) -> Ty:
-    if term.kind >= REGION_PARAM:
-        return names.get(term, erased)
-    if not term.flags & (HAS_FREE_REGION | HAS_BOUND):
-        return term
+    if not term.flags & HAS_BOUND or term.kind == BOUND:
+        return names.get(term, term)
     head = term.head
     if term.kind in BINDERS and head.bound:
         used = {each: None for arg in term.args for each in escaping(arg) if each in head.bound}

@@ -9,7 +9,7 @@ from rvalue.checks.borrows.conflicts import ConflictFinder
 from rvalue.checks.borrows.constraints import Constraints, Requirement
 from rvalue.checks.borrows.item import Item, Shared
 from rvalue.checks.borrows.liveness import Liveness
-from rvalue.checks.borrows.prover import LEAKS
+from rvalue.checks.borrows.prover import LEAK_OF_BOUND, LEAKS
 from rvalue.checks.borrows.regions import RegionValues
 from rvalue.checks.borrows.universals import Universals, Unmet
 from rvalue.mir.body import Body, Yield
@@ -59,7 +59,8 @@ def solved_bodies(mir: Mir, definition: Def) -> Iterator[tuple[Universals, list[
         unmet, requirements = universals.solve()
         if body.closure is not None:
             of_closures[body.closure] = requirements
-        yield universals, unmet
+        is_moot = LEAK_OF_BOUND in universals.constraints.outlived  # rustc stops at that error.
+        yield universals, [] if is_moot else unmet
 
 
 def region_values(mir: Mir, universals: Universals) -> RegionValues | None:

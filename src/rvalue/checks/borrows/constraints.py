@@ -265,9 +265,9 @@ class Constraints:
         if not statement.place.ty.flags & (terms.HAS_REGION | terms.HAS_CLOSURE) and (
             type(rvalue) is not mir.Aggregate
         ):
-            for operand in mir.operands(rvalue):
-                if _has_written_arguments(operand) or operand.ty.kind == terms.FN_DEF:
-                    self._mention(operand)
+            for named in mir.operands(rvalue):
+                if _has_written_arguments(named) or named.ty.kind == terms.FN_DEF:
+                    self._mention(named)
             return
         if isinstance(rvalue, Operand):
             value = self._mention(rvalue)
@@ -293,7 +293,7 @@ class Constraints:
             self.apply(_CAST_RULES[rvalue.kind], (operand, value), cause)
         else:
             return
-        if value.regions:
+        if value.regions or value.ty is not statement.place.ty:
             cause = self._cause_of_writing(statement.place, span)
             self.flow(value, self.place(statement.place), cause)
 
@@ -376,6 +376,22 @@ class Constraints:
         self.apply(templates.call, values, cause, None, for_result)
         if call.source == "overloaded" and call.destination.ty.kind == COROUTINE:
             self._lend_to_future(values[1], call.destination.ty.head, cause)
+            self._give_to_future(values[2], call, cause)
+
+    def _give_to_future(self, arguments: Value, call: mir.Call, cause: Cause) -> None:
+        """The future of an async closure holds the arguments of its call.
+
+        All its calls share one type, so with more than one, that would keep too much alive.
+        """
+        future: Ty = call.destination.ty
+        ends = (block.terminator for block in self.body.blocks)
+        if sum(type(end) is mir.Call and end.destination.ty is future for end in ends) > 1:
+            return
+        held = zip(future.head.captures or (), self.item.closure(future.head).captures, strict=True)
+        params = [ty for capture, ty in held if capture.local.span.is_desugaring]
+        kept = value_of(terms.tuple_of(params))
+        if future.head.span.is_desugaring and kept.ty is arguments.ty:
+            self.flow(arguments, kept, cause)
 
     def _lend_to_future(self, callee: Value, block: ClosureDef, cause: Cause) -> None:
         """The future of an async closure keeps alive the borrows that the closure holds.

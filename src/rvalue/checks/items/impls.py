@@ -1,39 +1,51 @@
-"""An impl has to give what its trait asks for, and be the only one that does."""
+"""An impl has to meet its trait's bounds, and be the only one for its types."""
 
 from __future__ import annotations
 
+from functools import partial
 from typing import cast
 
-from rvalue.names.definitions import Def, DefKind
+from rvalue.checks.borrows.declarations import check_outlives, unmet_clause
+from rvalue.checks.borrows.item import Item, Shared
+from rvalue.checks.borrows.prover import Prover
+from rvalue.checks.items.derives import derive_errors
+from rvalue.checks.items.members import check_members, span_of_clause
+from rvalue.checks.items.signatures import require
+from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Findings
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.types import terms
-from rvalue.types.context import Types
+from rvalue.types.context import Types, subject_of
 from rvalue.types.display import show
+from rvalue.types.doubt import has_unseen_members
 from rvalue.types.matching import impl_keys
 from rvalue.types.selection import surely_applying_impls
 from rvalue.types.terms import Ty, erase, substitute
 
+_PARAMETERS = (terms.PARAM, terms.CONST_PARAM, terms.REGION_PARAM)
 _UNSURE = terms.HAS_UNKNOWN | terms.HAS_ALIAS | terms.HAS_OPAQUE
-_NOT_A_MEMBER = {
-    DefKind.ASSOC_FUNCTION: "E0407",
-    DefKind.ASSOC_TYPE: "E0437",
-    DefKind.ASSOC_CONST: "E0438",
-}
 
 
-def check_impl(types: Types, impl: Def, findings: Findings) -> None:
+def check_impl(shared: Shared, impl: Def, findings: Findings) -> None:
+    types = shared.types
     node, reference = cast(ast.Impl, impl.node), types.impl_trait(impl)
     if node.trait is None:
         _check_inherent(types, impl, findings)
     elif reference is not None and not node.is_negative and not reference.flags & terms.HAS_UNKNOWN:
-        if not reference.head.crate.is_guessed:
-            _check_members(types, impl, reference, findings)
-        _check_supertraits(types, impl, reference, findings)
+        trait: Def = reference.head
+        is_seen = not any(
+            has_unseen_members(e) or e.is_under_attribute_macro for e in (impl, trait)
+        )
+        if is_seen and not trait.crate.is_guessed:
+            check_members(shared, impl, reference, findings)
+        _check_bounds_of_trait(shared, impl, reference, findings)
         _check_overlap(types, impl, reference, findings)
-        if reference.head.lang == "copy" and reference.args[0].kind == terms.ADT:
+        findings.diagnostics += derive_errors(types, impl)
+        if trait.lang == "copy" and reference.args[0].kind == terms.ADT:
             _check_copy(types, impl, reference, findings)
+        elif trait.lang == "drop":
+            _check_drop(shared, impl, reference.args[0], findings)
 
 
 def _check_inherent(types: Types, impl: Def, findings: Findings) -> None:
@@ -44,7 +56,7 @@ def _check_inherent(types: Types, impl: Def, findings: Findings) -> None:
         return
     for member in impl.children:
         for key in impl_keys(ty):
-            for other in types.inherent_items(key, member.name):
+            for other in types.inherent_items_for(erase(ty), key, member.name):
                 is_later = (
                     other.span.file is member.span.file and other.span.start > member.span.start
                 )
@@ -54,85 +66,41 @@ def _check_inherent(types: Types, impl: Def, findings: Findings) -> None:
                     findings.error("E0592", message, blamed.span)
 
 
-def _check_members(types: Types, impl: Def, reference: Ty, findings: Findings) -> None:
-    trait: Def = reference.head
-    for member in impl.children:
-        declared = trait.members(member.name)
-        if not declared:
-            message = f"`{member.name}` is not a member of trait `{trait.name}`"
-            findings.error(_NOT_A_MEMBER.get(member.kind), message, member.span)
-        elif member.kind is DefKind.ASSOC_FUNCTION and declared[0].kind is member.kind:
-            _compare_functions(types, member, declared[0], reference, findings)
-    missing = [
-        f"`{each.name}`"
-        for each in trait.children
-        if not impl.members(each.name) and _is_required(types, impl, each, reference)
-    ]
-    if missing:
-        message = f"not all trait items implemented, missing: {', '.join(missing)}"
-        findings.error("E0046", message, impl.span)
-
-
-def _is_required(types: Types, impl: Def, member: Def, reference: Ty) -> bool:
-    if member.has_body or (isinstance(member.node, ast.TypeAlias) and member.node.type):
-        return False
-    # An impl for an unsized type may leave out what needs `Self: Sized`.
-    this = types.self_type(reference.head)
-    needs_size = any(each in types.own_predicates(member) for each in types.sized(this))
-    return not needs_size or types.env(impl).is_sized(erase(reference.args[0]))
-
-
-def _compare_functions(
-    types: Types, function: Def, declared: Def, reference: Ty, findings: Findings
-) -> None:
-    mine, theirs = cast(ast.Function, function.node), cast(ast.Function, declared.node)
-    name = f"method `{function.name}`"
-    if mine.has_self != theirs.has_self:
-        where = (
-            "the impl, but not in the trait" if mine.has_self else "the trait, but not in the impl"
-        )
-        code = "E0185" if mine.has_self else "E0186"
-        findings.error(code, f"{name} has a `self` declaration in {where}", function.span)
-        return
-    own = [each.term for each in types.generics(function).own if each.kind != "lifetime"][::-1]
-    wanted = types.generics(declared).own
-    if len(own) != sum(each.kind != "lifetime" for each in wanted):
-        findings.error(
-            "E0049", f"{name} has other generic parameters than its trait's", mine.name_span
-        )
-        return
-    if len(mine.params) != len(theirs.params):
-        message = (
-            f"{name} has {len(mine.params)} parameters but its trait's has {len(theirs.params)}"
-        )
-        findings.error("E0050", message, mine.params[0].span if mine.params else function.span)
-        return
-    args = (*reference.args, *[terms.erased if p.kind == "lifetime" else own.pop() for p in wanted])
-    env = types.env(function)
-    expected = env.instantiate(types.called_signature(declared), args).args
-    actual = env.normalize(types.called_signature(function)).args
-    written = [*[each.type for each in mine.params], mine.output]
-    for one, other, node in zip(expected, actual, written, strict=True):
-        if not (one.flags | other.flags) & _UNSURE and not env.solver().unify(one, other):
-            label = f"expected `{show(one)}`, found `{show(other)}`"
-            span = node.span if node else function.span
-            findings.error("E0053", f"{name} has an incompatible type for trait", span, label)
-            return
-
-
 def _self_span(types: Types, impl: Def) -> Span:
     if impl.is_derived:
         return cast(Def, types.type_of(impl).head).written.name_span
     return cast(ast.Impl, impl.node).self_type.span
 
 
-def _check_supertraits(types: Types, impl: Def, reference: Ty, findings: Findings) -> None:
-    env = types.env(impl)
-    for implied in types.implied_by(reference.head):
-        goal = erase(substitute(implied, reference.args))
-        if goal.kind == terms.IMPLEMENTS and env.holds(goal) is False:
-            span = _self_span(types, impl)
-            findings.error("E0277", f"the trait bound `{show(goal)}` is not satisfied", span)
+def _check_bounds_of_trait(shared: Shared, impl: Def, reference: Ty, findings: Findings) -> None:
+    types, span = shared.types, _self_span(shared.types, impl)
+    trait, env = reference.head, types.env(impl)
+    for declared in dict.fromkeys([*types.implied_by(trait), *types.own_predicates(trait)[1:]]):
+        goal = substitute(declared, reference.args)
+        if goal.kind != terms.OUTLIVES:
+            if subject_of(declared).kind != terms.PROJECTION:  # Those are blamed on the member.
+                require(env, goal, span, findings)
+        elif not goal.flags & terms.HAS_ALIAS:
+            demand = partial(Prover.prove, predicate=goal)
+            check_outlives(Item(shared, impl), demand, "E0478", span, findings)
+
+
+def _check_drop(shared: Shared, impl: Def, ty: Ty, findings: Findings) -> None:
+    """A destructor has to exist for every instance of its type."""
+    types = shared.types
+    if ty.kind != terms.ADT or not ty.head.crate.is_local:
+        message = "the `Drop` trait may only be implemented for local structs, enums, and unions"
+        findings.error("E0120", message, _self_span(types, impl))
+        return
+    if len(set(ty.args)) < len(ty.args) or any(each.kind not in _PARAMETERS for each in ty.args):
+        findings.error("E0366", "`Drop` impls cannot be specialized", impl.span)
+        return
+    granted = tuple([substitute(each, ty.args) for each in types.predicates(ty.head)])
+    env, own = types.assuming(granted), types.own_predicates(impl)
+    extra = [p for p in own if p.kind != terms.OUTLIVES and env.holds(erase(p)) is False]
+    for clause in extra or filter(None, [unmet_clause(shared, impl, (granted, None), own)]):
+        message = f"`Drop` impl requires `{show(clause)}`, but `{ty.head.name}` does not"
+        findings.error("E0367", message, span_of_clause(impl, clause))
 
 
 def _check_overlap(types: Types, impl: Def, reference: Ty, findings: Findings) -> None:

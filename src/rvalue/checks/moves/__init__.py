@@ -21,7 +21,7 @@ from rvalue.types.doubt import Assumed
 def check_moves(mir: Mir, definition: Def) -> Findings:
     findings = Findings()
     for body in mir.built(definition).family():
-        if body.has_unknowns or body.kind == "promoted":
+        if body.has_unknowns:
             continue
         if not body.has_moves and not any(local.is_deferred for local in body.locals):
             continue

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from rvalue.checks.patterns.constants import as_pattern, view_of
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr, Pattern
 from rvalue.names.definitions import Def, DefKind
@@ -45,9 +46,11 @@ class Coverage:
         self._owner = owner
         self._env = types.env(owner)
         self._steps = 0
+        self.is_exhausted = False  # Whether the last search ran out of steps.
 
     def missing(self, patterns: Sequence[Pattern], ty: Ty) -> str | None:
         """None if the patterns cover the type, or if that cannot be told."""
+        self.is_exhausted = False
         if any(type(each) is typed.BindingPattern and not each.subpattern for each in patterns):
             return None
         self._steps = 0
@@ -59,6 +62,8 @@ class Coverage:
 
     def _search(self, rows: list[Row], columns: Sequence[Ty]) -> list[str] | None:
         self._steps += len(rows) + 1
+        if self._steps > _MAX_STEPS:
+            self.is_exhausted = True
         if self._steps > _MAX_STEPS or any(ty.flags & terms.HAS_UNKNOWN for ty in columns):
             raise _Undecided
         if any(not any(row) for row in rows):
@@ -73,7 +78,7 @@ class Coverage:
         named: list[Row] = []
         wild: list[Row] = []
         for row in rows:
-            for head in _alternatives(row[0]):
+            for head in map(self._spelled_out, _alternatives(row[0])):
                 if head is None:
                     wild.append(row[1:])
                 else:
@@ -96,6 +101,15 @@ class Coverage:
             if (found := self._search(case.rows + padded, [*case.fields, *rest])) is not None:
                 return [case.template.format(*found[:count]), *found[count:]]
         return None
+
+    def _spelled_out(self, pattern: Pattern | None) -> Pattern | None:
+        value = pattern.value if type(pattern) is typed.ConstantPattern else None
+        if type(value) is not typed.NamedConstant or value.ty.kind <= terms.FLOAT:
+            return pattern
+        view = view_of(self._types, value)
+        if view is None:
+            raise _Undecided
+        return as_pattern(view, value.span)
 
     def _cases(self, rows: list[Row], ty: Ty) -> Iterator[_Case]:
         heads = {type(row[0]) for row in rows}
