@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from rvalue.driver.transfer import Transfer
     from rvalue.infer.bodies import Inference
     from rvalue.machine.core import Machine
+    from rvalue.machine.values import View
     from rvalue.mir.queries import Mir
     from rvalue.names.definitions import Def
     from rvalue.names.program import Program
@@ -272,9 +273,12 @@ class _Evaluator:
     def integer(self, definition: Def, args: Args) -> int | None:
         return self._analysis.machine.constants.integer(definition, args)
 
-    def holds_text(self, definition: Def, args: Args) -> bool:
+    def view(self, definition: Def, args: Args) -> View | None:
         machine = self._analysis.machine
-        view = machine.constants.outcome(definition, tuple(map(machine.monomorphic, args))).view
+        return machine.constants.outcome(definition, tuple(map(machine.monomorphic, args))).view
+
+    def holds_text(self, definition: Def, args: Args) -> bool:
+        view = self.view(definition, args)
         return view is not None and view.holds_text()
 
     def held_across_awaits(self, coroutine: ClosureDef) -> Sequence[Ty] | None:

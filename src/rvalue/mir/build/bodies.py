@@ -15,7 +15,7 @@ from rvalue.mir.build.drops import Route
 from rvalue.names.definitions import Def, DefKind
 from rvalue.source.spans import Span
 from rvalue.types import closures
-from rvalue.types.terms import ARRAY, COROUTINE, INT, ref, unit
+from rvalue.types.terms import ADT, ARRAY, COROUTINE, INT, ref, unit
 
 if TYPE_CHECKING:
     from rvalue.semantics.queries import Semantics
@@ -140,7 +140,8 @@ def _capture(b: Builder, capture: closures.Capture) -> Operand:
         if step.index == closures.DEREF:
             place = b.project(place, Projection(DEREF, step.ty))
         else:
-            place = b.project(place, Projection(FIELD, step.ty, step.index))
+            variants = place.ty.head.children if place.ty.kind == ADT else ()  # One, in an enum.
+            place = b.project(place, Projection(FIELD, step.ty, step.index, *variants))
     if capture.mode == "value":
         return b.read(capture.span, place)
     borrow = mir.Ref(capture.mode, b.captured(capture.span, place), "capture")
