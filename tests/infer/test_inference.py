@@ -112,7 +112,7 @@ def test_what_a_build_script_may_have_changed_causes_no_error(tmp_path):
     }
     outcome = cli("check", write_files(tmp_path, files))
     assert outcome.status == 3
-    assert "the build script of `sys` was not run" in outcome.stdout
+    assert "the build script of `sys` may set" in outcome.stdout
 
 
 @pytest.mark.parametrize("first", ["check", "value", "mir"])
