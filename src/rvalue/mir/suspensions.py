@@ -50,6 +50,7 @@ class Suspensions:
                 *_, (borrowed, _, stored) = self._states(number, self._stored[number])
                 saved = (live[number] | borrowed) & stored & ~(1 << _ITSELF)
                 self.points.append(Suspension(number, block.terminator.span, tuple(members(saved))))
+        self.points.sort(key=lambda point: point.span.call_site().start)
 
     @cached_property
     def saved(self) -> list[int]:
@@ -74,7 +75,7 @@ class Suspensions:
         states = {
             during & wanted
             for number, block in enumerate(self._body.blocks)
-            if type(block.terminator) is not mir.Unreachable
+            if not block.is_cleanup  # Those end no storage here, as they do in rustc.
             for _, during, _ in self._states(number, self._stored[number])
         }
         flags = sum(1 << n for n in self.saved if self._body.locals[n].kind == "drop flag")
