@@ -45,7 +45,7 @@ class Allocation:
     static: Def | None = None
     initialize: Callable[[], None] | None = None  # Gives a static its bytes.
     function: Function | None = None
-    ty: Ty | None = None  # Of a vtable, or behind a `TypeId`.
+    ty: Ty | None = None  # Of a vtable or a function, or behind a `TypeId`.
     native: Any = None
 
     def __init__(self, kinds: bytes, align: int, born: Span | None = None) -> None:

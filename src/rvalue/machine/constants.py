@@ -88,7 +88,14 @@ class Constants:
         return outcome.value
 
     def promoted(self, body: Body, args: Args) -> Allocation:
-        return self._holder(self.block(body, args))
+        outcome = self.block(body, args)
+        value = outcome.value
+        if type(value) is tuple and value and all(map(_is_function_pointer, value)):
+            # A build merges equal tables, and `Waker::will_wake` is of use only if it does.
+            outcome = self.machine.interned.setdefault(
+                ("table", outcome.view and outcome.view.ty, value), outcome
+            )
+        return self._holder(outcome)
 
     def integer(self, definition: Def, args: Args) -> int | None:
         view = self.outcome(definition, tuple(map(self.machine.monomorphic, args))).view
@@ -256,6 +263,12 @@ def _precedence(evaluation: _Evaluation) -> tuple[int, str, int, str]:
     rank = 0 if is_in_signature(definition) else 1 if definition.kind is DefKind.ASSOC_CONST else 2
     span = evaluation.span.call_site()
     return rank, span.file.path, span.start, evaluation.name
+
+
+def _is_function_pointer(value: Any) -> bool:
+    return (
+        type(value) is tuple and len(value) == 2 and getattr(value[0], "function", None) is not None
+    )
 
 
 def _is_declared_mutable(static: Def) -> bool:

@@ -132,12 +132,15 @@ class Functions:
         adt = variant.parent if variant.kind is DefKind.VARIANT else variant
         return terms.make(terms.ADT, adt, constructor.args), self.types.variant_index(variant)
 
-    def pointer(self, function: Function) -> Pointer:
+    def pointer(self, ty: Ty) -> Pointer:
+        """To a function item, or to a closure without captures."""
+        function = self.of_type(ty)
         if function.kind == "item" and function.tracks_caller:
             function = self.intern("reified", function.definition, function.args)
         if function.pointer is None:
             allocation = marker("function")
             allocation.function = function
+            allocation.ty = self.machine.monomorphic(self.types.revealed.signature_of(ty))
             function.pointer = (allocation, 0)
         return function.pointer
 

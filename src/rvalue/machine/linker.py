@@ -19,10 +19,12 @@ from rvalue.machine.faults import (
 )
 from rvalue.machine.functions import Function
 from rvalue.machine.policy import Native, Operation, Policy, Probe
+from rvalue.machine.shapes import Shape, transmute
 from rvalue.machine.sites import SOURCE
 from rvalue.mir.body import Body, Statement, Terminator
 from rvalue.query.memo import Memo, query
 from rvalue.types import floats, integers
+from rvalue.types.display import show
 from rvalue.types.layout.data import LayoutError
 from rvalue.types.terms import Ty
 
@@ -130,11 +132,39 @@ class Linker:
 
     # What compiled code calls
 
-    def behind(self, pointer: Pointer) -> Native:
+    def behind(self, pointer: Pointer, ty: Ty | None = None) -> Native:
+        """`ty` is the type of the pointer, which may not be the one that it was made with."""
         function = pointer[0].function
         if function is None or pointer[1]:
             raise UndefinedBehavior("calling a pointer that does not point to a function")
-        return self.entries[function]
+        if ty is None or ty is pointer[0].ty:
+            return self.entries[function]
+        return self.adapted(function, pointer[0].ty, ty)
+
+    @query
+    def adapted(self, function: Function, own: Ty, assumed: Ty) -> Native:
+        """For a caller that assumes another signature. The ABI passes on the same bytes."""
+        entries = self.entries
+        pairs = [
+            (self.machine.shape(first), self.machine.shape(second))
+            for first, second in zip(assumed.args, own.args, strict=False)
+        ]
+        if len(own.args) != len(assumed.args) or any(a.size != b.size for a, b in pairs):
+            raise UndefinedBehavior(
+                f"calling a function of type `{show(own)}` as a `{show(assumed)}`"
+            )
+        *inputs, (wanted, given) = pairs
+
+        def convert(source: Shape, target: Shape, value: Any) -> Any:
+            return value if source.bare is target.bare else transmute(source, target, value)
+
+        def call(depth: int, *values: Any) -> Any:
+            values = tuple(
+                [convert(*pair, value) for pair, value in zip(inputs, values, strict=True)]
+            )
+            return convert(given, wanted, entries[function](depth, *values))
+
+        return call
 
     def overflow(self, operation: Operation, left: int, right: int) -> None:
         self.policy.overflow(self, operation, left, right)

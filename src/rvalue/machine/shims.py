@@ -46,7 +46,7 @@ def make_shim(linker: Linker, function: Function) -> Native:
         return lambda depth, *values: entry(depth, nothing, *values)
     trait, subject = cast(Def, function.definition.parent).lang, function.args[0]
     if trait in FN_TRAITS or trait in ASYNC_FN_TRAITS:
-        return _call(linker, subject, function.args[1], trait.endswith("once"))
+        return _call(linker, function.definition, subject, function.args[1], trait.endswith("once"))
     if trait == "clone":
         return _clone(linker, function, subject)
     if trait == "future_trait":
@@ -101,11 +101,10 @@ def _narrowing(machine: Machine, receiver: Ty) -> Callable[[Any], tuple[Any, Poi
     return narrow
 
 
-def _reified(linker: Linker, function: Function) -> Native:
-    """Called through a pointer, a `#[track_caller]` function is told its own place."""
+def _reified(linker: Linker, function: Function, caller: Def | None = None) -> Native:
+    """Called indirectly, a `#[track_caller]` function is told its own place or `caller`'s."""
     stand_in = linker.machine.functions.intern("reified", function.definition, function.args)
-    node = function.definition.written
-    unit = Unit(linker, LineOrigin(stand_in, node.span))
+    unit = Unit(linker, LineOrigin(stand_in, (caller or function.definition).written.span))
     call = (
         f"def function(*values): return {unit.name(linker.entries)}[{unit.name(function)}](*values)"
     )
@@ -113,16 +112,19 @@ def _reified(linker: Linker, function: Function) -> Native:
     return cast(Native, unit.namespace["function"])
 
 
-def _call(linker: Linker, callee: Ty, arguments: Ty, is_by_value: bool) -> Native:
+def _call(linker: Linker, method: Def, callee: Ty, arguments: Ty, is_by_value: bool) -> Native:
     """`call`, `call_mut` or `call_once`, which take the arguments as one tuple."""
     machine = linker.machine
     shape, split = machine.shape(callee), machine.shape(arguments).split
     if callee.kind == terms.FN_PTR:
         return lambda depth, this, values: linker.behind(
-            this if is_by_value else shape.load(*this)
+            this if is_by_value else shape.load(*this), callee
         )(depth, *split(values)[1])
     if callee.kind == terms.FN_DEF:
-        function = linker.entries[machine.functions.of_type(callee)]
+        target = machine.functions.of_type(callee)
+        function = (
+            _reified(linker, target, method) if target.tracks_caller else linker.entries[target]
+        )
         return lambda depth, _, values: function(depth, *split(values)[1])
     entry = linker.entries[machine.functions.closure(callee)]
     if not is_by_value or callee.head.kind == "FnOnce":

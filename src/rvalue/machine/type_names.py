@@ -25,6 +25,8 @@ class _Namer:
     def type(self, ty: Ty) -> str:
         kind, head, args = ty.kind, ty.head, ty.args
         match kind:
+            case terms.FN_DEF if head.kind in (DefKind.STRUCT, DefKind.VARIANT):
+                return self._path(head, args) + "::{{constructor}}"
             case terms.ADT | terms.FN_DEF | terms.FOREIGN:
                 return self._path(head, args)
             case terms.CLOSURE | terms.COROUTINE:

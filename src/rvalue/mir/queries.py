@@ -35,9 +35,6 @@ class Mir:
         self.semantics = semantics
         self.inference = semantics.inference
         self.types = semantics.inference.types
-        self._built: dict[Def, Body] = {}
-        self._elaborated: dict[Def, Body] = {}
-        self._move_paths: dict[Body, MovePaths] = {}
         self._clients: dict[object, Any] = {}
 
     @cached_property
@@ -46,8 +43,11 @@ class Mir:
 
         return Layouts(self.types, self._saved_locals)
 
+    @query
     def _saved_locals(self, coroutine: ClosureDef) -> SavedLocals:
-        return self.suspensions(self.elaborated_closure(coroutine)).for_layout
+        from rvalue.mir.saved_locals import saved_locals
+
+        return saved_locals(self, coroutine)
 
     def client(self, make: Callable[[Mir], T]) -> T:
         """`make(self)`, made once: where a check keeps what it learns about the whole crate."""
@@ -56,25 +56,19 @@ class Mir:
         found: T = self._clients[make]
         return found
 
+    @query
     def built(self, definition: Def) -> Body:
-        body = self._built.get(definition)
-        if body is None:
-            from rvalue.mir.build.bodies import build_body
+        from rvalue.mir.build.bodies import build_body
 
-            is_apart = self._keeps_exits_apart and not definition.crate.is_library
-            body = self._built[definition] = build_body(self.semantics, definition, is_apart)
-        return body
+        is_apart = self._keeps_exits_apart and not definition.crate.is_library
+        return build_body(self.semantics, definition, is_apart)
 
+    @query
     def elaborated(self, definition: Def) -> Body:
-        body = self._elaborated.get(definition)
-        if body is None:
-            crate = definition.crate
-            if self._cache is not None and crate.is_library and not crate.is_local:
-                body = self._store.get(definition, lambda: self._elaborate(definition))
-            else:
-                body = self._elaborate(definition)
-            self._elaborated[definition] = body
-        return body
+        crate = definition.crate
+        if self._cache is not None and crate.is_library and not crate.is_local:
+            return self._store.get(definition, lambda: self._elaborate(definition))
+        return self._elaborate(definition)
 
     def _elaborate(self, definition: Def) -> Body:
         from rvalue.mir.elaboration import elaborate
@@ -102,11 +96,9 @@ class Mir:
 
         return Suspensions(coroutine)
 
+    @query
     def move_paths(self, body: Body) -> MovePaths:
         """Of a built body."""
-        paths = self._move_paths.get(body)
-        if paths is None:
-            from rvalue.mir.move_paths import MovePaths
+        from rvalue.mir.move_paths import MovePaths
 
-            paths = self._move_paths[body] = MovePaths(body, self.types)
-        return paths
+        return MovePaths(body, self.types)

@@ -11,16 +11,13 @@ no longer a use, and drop flags are locals too. Captures are part of the corouti
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from rvalue.mir import body as mir
 from rvalue.mir.dataflow import backward, forward, members
 from rvalue.source.spans import Span
-
-if TYPE_CHECKING:
-    from rvalue.types.layout.coroutines import SavedLocals
 
 _ITSELF = 1
 # "part" is a write to a field or an element, which neither needs the old value nor replaces it.
@@ -33,6 +30,7 @@ class Suspension(NamedTuple):
     block: int
     span: Span
     saved: tuple[int, ...]
+    is_in_guard: bool  # Of a match arm with bindings.
 
 
 class Suspensions:
@@ -40,7 +38,7 @@ class Suspensions:
 
     def __init__(self, body: mir.Body) -> None:
         self._body = body
-        self._accesses = [[list(_accesses(node)) for node in each.nodes] for each in body.blocks]
+        self._accesses = [[self._of_node(node) for node in each.nodes] for each in body.blocks]
         self._borrowed = self._find_borrowed()
         self._stored = self._find_stored()
         live = self._find_live()
@@ -49,7 +47,9 @@ class Suspensions:
             if type(block.terminator) is mir.Yield:
                 *_, (borrowed, _, stored) = self._states(number, self._stored[number])
                 saved = (live[number] | borrowed) & stored & ~(1 << _ITSELF)
-                self.points.append(Suspension(number, block.terminator.span, tuple(members(saved))))
+                is_in_guard = any(body.locals[n].kind == "guard reference" for n in members(stored))
+                span = block.terminator.span
+                self.points.append(Suspension(number, span, tuple(members(saved)), is_in_guard))
         self.points.sort(key=lambda point: point.span.call_site().start)
 
     @cached_property
@@ -57,33 +57,28 @@ class Suspensions:
         """At any point."""
         return sorted({local for point in self.points for local in point.saved})
 
-    @cached_property
-    def for_layout(self) -> SavedLocals:
-        from rvalue.types.layout.coroutines import SavedLocals
-
-        place, conflicts = {local: n for n, local in enumerate(self.saved)}, self._conflicts()
-        return SavedLocals(
-            [self._body.locals[local].ty for local in self.saved],
-            [[place[local] for local in point.saved] for point in self.points],
-            [{place[other] for other in conflicts[local]} for local in self.saved],
-            is_exact=not self._body.has_unknowns,
-        )
-
-    def _conflicts(self) -> dict[int, set[int]]:
-        """For each saved local, those that need storage at the same time, itself among them."""
-        wanted = sum(1 << local for local in self.saved)
+    def conflicts(self, locals_: Sequence[int]) -> dict[int, set[int]]:
+        """For each of these, those that need storage at the same time, itself among them."""
+        wanted = sum(1 << local for local in locals_)
         states = {
             during & wanted
             for number, block in enumerate(self._body.blocks)
             if not block.is_cleanup  # Those end no storage here, as they do in rustc.
             for _, during, _ in self._states(number, self._stored[number])
         }
-        flags = sum(1 << n for n in self.saved if self._body.locals[n].kind == "drop flag")
-        found = {local: wanted if flags >> local & 1 else flags for local in self.saved}
+        found = {local: 1 << local for local in locals_}
         for state in states:
             for local in members(state):
                 found[local] |= state
         return {local: set(members(bits)) for local, bits in found.items()}
+
+    def _of_node(self, node: mir.Statement | mir.Terminator) -> list[_Access]:
+        """An operand has no storage markers. Its storage ends when it is used up or dropped."""
+        if type(node) is mir.Drop and not node.place.projections:
+            local = node.place.local
+            if self._body.locals[local].kind == "operand":
+                return [("move", local)]
+        return list(_accesses(node))
 
     def _find_borrowed(self) -> list[int]:
         added, removed = [], []

@@ -53,7 +53,7 @@ class Calls:
             if callee is None:
                 result = self.direct(self.machine.functions.of_type(ty), arguments)
             else:
-                result = self._emit(f"linker.behind({callee.text})", arguments)
+                result = self._emit(f"linker.behind({callee.text}, {unit.name(ty)})", arguments)
         except Diverges:
             return False
         if call.target is None:

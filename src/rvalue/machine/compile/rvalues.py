@@ -255,7 +255,7 @@ class Rvalues:
         if kind == "numeric":
             return self._convert(operand, source, target)
         if source.kind in (terms.FN_DEF, terms.CLOSURE) and target.kind != source.kind:
-            operand = unit.constant(machine.functions.pointer(machine.functions.of_type(source)))
+            operand = unit.constant(machine.functions.pointer(source))
         if kind == "expose":
             address = unit.call(machine.memory.address, operand)
             address.range = (0, machine.memory.address_mask)

@@ -80,7 +80,7 @@ def _payload(runtime: Runtime, exception: Pointer) -> Pointer:
 
 
 @shim("abort")
-def _abort(runtime: Runtime) -> NoReturn:
+def abort(runtime: Runtime) -> NoReturn:
     raise Abort("the program aborted")
 
 

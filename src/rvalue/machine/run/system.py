@@ -36,7 +36,7 @@ class Exit(Exception):
 
 
 @shim("exit")
-def _exit(runtime: Runtime, status: int) -> NoReturn:
+def exit_process(runtime: Runtime, status: int) -> NoReturn:
     end_thread(runtime)
     raise Exit(status)
 
@@ -149,6 +149,12 @@ def nanoseconds(duration: tuple[int, int]) -> int:
 @shim("sleep")
 def _sleep(runtime: Runtime, duration: tuple[int, int]) -> tuple[()]:
     runtime.scheduler.block(Wait("time", runtime.scheduler.now + nanoseconds(duration)))
+    return ()
+
+
+@shim("sleep until")
+def _sleep_until(runtime: Runtime, instant: tuple[int, int]) -> tuple[()]:
+    runtime.scheduler.block(Wait("time", nanoseconds(instant) - _UPTIME))
     return ()
 
 

@@ -61,6 +61,7 @@ CUT_POINTS: Final = Table(
         "std::thread::main_thread::get?": "main thread id",
         "std::thread::available_parallelism": "parallelism",
         "std::thread::sleep": "sleep",
+        "std::thread::sleep_until?": "sleep until",
         "std::thread::yield_now": "yield",
         "core::hint::spin_loop": "yield",
         "std::sys::thread_local::destructors::register": "register destructor",
