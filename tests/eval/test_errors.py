@@ -1,5 +1,6 @@
 """Each file of `errors/` marks the lines at which a full build fails, as `//~ CODE`."""
 
+import platform
 import re
 from pathlib import Path
 
@@ -90,3 +91,32 @@ def test_value_too_large_to_write_is_refused(expression):
     outcome = cli("eval", "-", "-e", expression, stdin=source)
     assert (outcome.status, outcome.stdout) == (3, "")
     assert "too large to write out" in outcome.stderr
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        pytest.param(
+            "use std::arch::x86_64::*; "
+            "pub fn f(x: __m128i) { unsafe { _mm_slli_si128::<999>(x) }; }",
+            "doesn't fit in 8 bits",
+            marks=pytest.mark.skipif(platform.machine() != "x86_64", reason="needs x86_64"),
+        ),
+        ("fn f<T>(x: T) { const { assert!(true) }; f(&x) } fn main() { f(1) }", "recursion limit"),
+    ],
+)
+def test_errors_of_instances_without_a_line_of_their_own(source, words):
+    assert words in cli("check", "-", stdin=source).stdout
+
+
+def test_a_layout_that_is_not_rustcs_gives_no_value():
+    source = """
+        type Keys = std::collections::hash_map::IntoIter<u8, u8>;
+        const STRIDE: usize = unsafe {
+            let start = std::ptr::null::<Keys>();
+            start.wrapping_add(1).byte_offset_from(start) as usize
+        };
+        """
+    status, stdout, stderr = cli("eval", "-", stdin=source)
+    assert (status, stdout) == (3, "")
+    assert "the layout that rustc gives" in stderr

@@ -16,6 +16,7 @@ from msgspec.structs import replace
 
 from rvalue.checks.literals import constant_operands, constants_in
 from rvalue.checks.plain_data import is_plain_data
+from rvalue.consteval.assertions import Assertions, can_fail
 from rvalue.consteval.errors import record
 from rvalue.consteval.session import Session
 from rvalue.mir import body as mir
@@ -31,19 +32,17 @@ if TYPE_CHECKING:
     from rvalue.machine.outcomes import Outcome
 
 _FUNCTIONS = (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
-# Other crates' generic code is followed only this many calls deep: it is vast, and seldom leads
-# back to a constant that can fail.
-_MAX_FOREIGN_DEPTH = 4
 _NEVER_DROPPING = ("manually_drop", "maybe_uninit", "phantom_data")
 _NEVER_CALLING = ("mem_drop", "mem_forget", "mem_size_of_val")
-_MAX_INSTANCES = 20_000
+_WITHOUT_CODE = ("sized", "meta_sized", "pointee_sized", "copy", "destruct", "unpin", "sync")
+_MAX_INSTANCES = 200_000
 
 
 class _Instance(Struct):
     definition: Def
     args: Args
     used_at: Span | None = None  # In the crate under analysis.
-    foreign_depth: int = 0
+    depth: int = 0
     closure: ClosureDef | None = None  # Where it is one of the definition's closures.
 
 
@@ -53,33 +52,26 @@ def may_fail_in_instances(session: Session, definition: Def) -> bool:
         return False
     body = session.mir.built(definition)
     if _is_generic(session, definition):
-        if any(each.kind in ("const", "const block") and _can_fail(each) for each in body.family()):
+        if any(each.kind in ("const", "const block") and can_fail(each) for each in body.family()):
             return True
-    elif definition.kind is DefKind.ASSOC_CONST and _can_fail(body):  # `T::NAME` may mean it.
+    elif definition.kind is DefKind.ASSOC_CONST and can_fail(body):  # `T::NAME` may mean it.
         args = (terms.erased,) * len(session.types.generics(definition).params)
         return session.machine.constants.outcome(definition, args).diagnostic is not None
-    return any(_has_const_argument(operand.ty) for operand in constant_operands(body))
-
-
-def _can_fail(body: mir.Body) -> bool:
-    for block in body.blocks:
-        end = block.terminator
-        if type(end) is mir.Checked or type(end) is mir.BoundsCheck:
-            return True
-        if type(end) is mir.Call:
-            callee = end.callee.ty
-            if callee.kind != terms.FN_DEF or not callee.head.attribute("rustc_promotable"):
+    assertions = session.mir.client(Assertions)
+    for operand in constant_operands(body):
+        callee = operand.ty
+        if (
+            callee.kind == terms.FN_DEF
+            and assertions.is_worth_asking(callee)
+            and assertions.has_any(callee.head)
+        ):
+            if callee.flags & terms.HAS_PARAM:
+                return True
+            walk = _Walk(session)
+            walk.call(callee, operand.span, definition)
+            if walk.findings:
                 return True
     return False
-
-
-def _has_const_argument(ty: Ty) -> bool:
-    """Another crate's function may assert something of it, as `as_chunks::<0>` does."""
-    if ty.kind != terms.FN_DEF or ty.head.crate.is_local:
-        return False
-    if ty.head.crate.is_library:
-        return any(arg.kind == terms.CONST and arg.head == 0 for arg in ty.args)
-    return any(arg.kind == terms.CONST for arg in ty.args)
 
 
 def _is_generic(session: Session, definition: Def) -> bool:
@@ -90,8 +82,7 @@ def instance_errors(session: Session, definitions: Sequence[Def]) -> Findings:
     walk = _Walk(session)
     for root in _roots(session, definitions):
         walk.visit(root)
-    # What cannot be evaluated here is not a part of the crate that went unchecked.
-    return Findings(walk.findings.diagnostics)
+    return walk.findings
 
 
 def _roots(session: Session, definitions: Sequence[Def]) -> list[Def]:
@@ -120,11 +111,26 @@ class _Walk:
         self._dropped: set[Ty] = set()
         self._failed: set[int] = set()
         self._pending: list[_Instance] = []
+        self._assertions = session.mir.client(Assertions)
+        self._is_exhausted = False
 
     def visit(self, root: Def) -> None:
         args = (terms.erased,) * len(self._types.generics(root).params)
         self._pending.append(_Instance(root, args))
-        while self._pending and len(self._seen) < _MAX_INSTANCES:
+        self._finish(root)
+
+    def call(self, callee: Ty, span: Span, caller: Def) -> None:
+        user = _Instance(caller, ())
+        self._call(callee.head, self._arguments(callee.args, user), span, user)
+        self._finish(caller)
+
+    def _finish(self, root: Def) -> None:
+        while self._pending and not self._is_exhausted:
+            if len(self._seen) >= _MAX_INSTANCES:
+                reason = f"constants were not evaluated in more than {_MAX_INSTANCES:,} instances"
+                self.findings.unknown(root.written.name_span, reason)
+                self._is_exhausted = True
+                return
             instance = self._pending.pop()
             key = instance.definition, instance.args, instance.closure
             if key not in self._seen:
@@ -147,11 +153,16 @@ class _Walk:
             if type(operand) is mir.NamedConst:
                 args = self._arguments(operand.args, instance)
                 if args:
-                    self._record(constants.outcome(operand.definition, args), instance)
+                    outcome = constants.outcome(operand.definition, args)
+                    self._record(outcome, instance, not operand.definition.crate.is_library)
                 if any(part.kind == terms.FN_PTR for part in terms.parts(operand.ty)):
                     self._call(operand.definition, args, operand.span, instance)
             elif type(operand) is mir.InlineConst:
-                self._record(constants.block(operand.body, instance.args), instance)
+                self._record(
+                    constants.block(operand.body, instance.args),
+                    instance,
+                    not instance.definition.crate.is_library and can_fail(operand.body),
+                )
             elif operand.ty.kind == terms.FN_DEF and operand.ty.head.kind in _FUNCTIONS:
                 args = self._arguments(operand.ty.args, instance)
                 self._call(operand.ty.head, args, operand.span, instance)
@@ -176,26 +187,82 @@ class _Walk:
     def _call(self, function: Def, args: Args, span: Span, user: _Instance) -> None:
         if any(arg.flags & (terms.HAS_UNKNOWN | terms.HAS_ALIAS) for arg in args):
             return
-        if not function.crate.is_local:
-            if function.diagnostic_item not in _NEVER_CALLING:
-                self._closures(args, user)
-            if not any(map(_is_telling, args)):
-                return
+        if not function.crate.is_local and function.diagnostic_item not in _NEVER_CALLING:
+            self._closures(args, user)
+        if (
+            not function.crate.is_local
+            and not any(map(self._is_telling, args))
+            and not self._asserts(function)
+        ):
+            return
         resolved = self._types.revealed.resolve(function, args)
         if resolved is None or resolved.kind != "item" or not resolved.definition.has_body:
             return
-        depth = 0 if resolved.definition.crate.is_local else user.foreign_depth + 1
-        if depth <= _MAX_FOREIGN_DEPTH:
-            used_at = span if user.definition.crate.is_local else user.used_at
-            self._pending.append(_Instance(resolved.definition, resolved.args, used_at, depth))
+        used_at = span if user.definition.crate.is_local else user.used_at
+        instance = _Instance(resolved.definition, resolved.args, used_at, user.depth + 1)
+        if self._is_endless(instance):
+            return
+        if resolved.definition.crate.is_local or self._may_come_back(instance):
+            self._pending.append(instance)
+        elif function.diagnostic_item not in _NEVER_CALLING:
+            for arg in args:
+                self._drop(arg, span, user)
+
+    def _is_telling(self, arg: Ty) -> bool:
+        """Whether foreign code can fail for this argument, or come back to the crate with it."""
+        return arg.kind == terms.CONST or any(map(_is_own, terms.parts(arg)))
+
+    def _asserts(self, function: Def) -> bool:
+        return not function.crate.is_library and self._assertions.has_any(function)
+
+    def _may_come_back(self, instance: _Instance) -> bool:
+        """Other crates' generic code is vast. With a type that it knows no trait of, it can only
+        drop that; and to drop a type without parameters, it need not be followed.
+        """
+        definition, args = instance.definition, instance.args
+        if self._assertions.has_any(definition) and (
+            not definition.crate.is_library or any(arg.kind == terms.CONST for arg in args)
+        ):
+            return True
+        own = [part for arg in args for part in terms.parts(arg) if _is_own(part)]
+        if any(
+            part.kind == terms.ADT
+            and _is_generic(self._session, part.head)
+            and self._types.revealed.needs_drop(part)
+            for part in own
+        ):
+            return True
+        bounds = (
+            each for each in self._types.predicates(definition) if each.kind == terms.IMPLEMENTS
+        )
+        with_code = (
+            terms.substitute(each, args) for each in bounds if each.head.lang not in _WITHOUT_CODE
+        )
+        if any(_is_own(part) for bound in with_code for part in terms.parts(bound)):
+            return True
+        return definition.parent is not None and definition.parent.kind is DefKind.TRAIT
+
+    def _is_endless(self, instance: _Instance) -> bool:
+        """As when `f::<T>` calls `f::<Option<T>>`."""
+        limit = self._session.program.local.recursion_limit
+        if instance.depth <= limit or max(map(_nesting, instance.args), default=0) <= limit:
+            return False
+        if instance.used_at is not None and instance.definition.crate.is_local:
+            message = (
+                f"reached the recursion limit while instantiating `{instance.definition.path}`"
+            )
+            self.findings.error(None, message, instance.used_at)
+        self._is_exhausted = True
+        return True
 
     def _closures(self, types: Args, user: _Instance) -> None:
         """A closure is built if it is called, and other crates are taken to call what they get."""
         for part in (part for ty in types for part in terms.parts(ty)):
             if part.kind in (terms.CLOSURE, terms.COROUTINE):
-                owner = part.head.owner
-                depth = 0 if owner.crate.is_local else user.foreign_depth
-                self._pending.append(_Instance(owner, part.args, user.used_at, depth, part.head))
+                instance = _Instance(
+                    part.head.owner, part.args, user.used_at, user.depth + 1, part.head
+                )
+                self._pending.append(instance)
 
     def _vtable(self, source: Ty, target: Ty, span: Span, user: _Instance) -> None:
         if target.kind != terms.DYN:
@@ -222,12 +289,22 @@ class _Walk:
                     for field in self._types.revealed.field_types(part, variant):
                         self._drop(field, span, user)
 
-    def _record(self, outcome: Outcome, instance: _Instance) -> None:
+    def _record(self, outcome: Outcome, instance: _Instance, may_fail: bool) -> None:
+        """Unless it `may_fail`, not to know a constant's value leaves nothing unchecked."""
         if outcome.view is not None or id(outcome.root) in self._failed:
             return
         self._failed.add(id(outcome.root))
         found = Findings()
         record(outcome, found)
+        for unknown in found.unknowns if may_fail else ():
+            span = (
+                unknown.span
+                if self._session.spec.files.owns(unknown.span.file)
+                else instance.used_at
+            )
+            self.findings.unknown(
+                span or instance.definition.span, f"a constant was not evaluated: {unknown.reason}"
+            )
         notes: tuple[Note, ...] = ()
         if instance.used_at is not None:
             shown = ", ".join(show(arg) for arg in instance.args if not arg.is_region)
@@ -262,7 +339,7 @@ class MonoPrecheck(_Walk):
     def clears(self, definition: Def) -> bool:
         if definition.has_body and not _is_generic(self._session, definition):
             self.visit(definition)
-        return not (self._has_doubts or self.findings.diagnostics or self._pending)
+        return not (self._has_doubts or self.findings or self._pending)
 
     def _reach(self, instance: _Instance, root: Def) -> None:
         reached = instance.definition
@@ -295,9 +372,12 @@ def _owned_parts(ty: Ty) -> Iterator[Ty]:
             yield from _owned_parts(arg)
 
 
-def _is_telling(arg: Ty) -> bool:
-    """Whether foreign code can fail for this argument, or come back to the crate with it."""
-    if arg.kind == terms.CONST:
-        return True
-    kinds = (terms.ADT, terms.FN_DEF)
-    return any(part.kind in kinds and part.head.crate.is_local for part in terms.parts(arg))
+def _is_own(part: Ty) -> bool:
+    return part.kind in (terms.ADT, terms.FN_DEF) and part.head.crate.is_local
+
+
+def _nesting(ty: Ty) -> int:
+    level, depth = {ty}, 0
+    while level:
+        level, depth = {arg for each in level for arg in each.args}, depth + 1
+    return depth

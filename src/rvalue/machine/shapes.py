@@ -12,7 +12,15 @@ from functools import cached_property
 from typing import Any
 
 from rvalue.machine.allocations import NOWHERE, Allocation
-from rvalue.machine.cells import POINTER, Blob, Poison, integer_kind, is_blank, uninitialized
+from rvalue.machine.cells import (
+    POINTER,
+    UNINIT,
+    Blob,
+    Poison,
+    integer_kind,
+    is_blank,
+    uninitialized,
+)
 from rvalue.machine.memory import Memory
 from rvalue.machine.repeated import run_of
 from rvalue.types.integers import Integer
@@ -37,6 +45,14 @@ class Shape:
     def kinds(self) -> bytes:
         """The kinds that its bytes will have, as far as they are the same for every value."""
         return bytes(self.size)
+
+    @cached_property
+    def has_padding(self) -> bool:
+        return (
+            type(self) in (RecordShape, Enum)
+            and type(self.bare) not in (Array, Bytes)
+            and UNINIT in self.kinds
+        )
 
     def load(self, allocation: Allocation, offset: int) -> Any:
         return ()
@@ -345,5 +361,34 @@ def store_repeated(
     array.memory.write(allocation, offset, (bytes(first.kinds) * count, first.cells * count))
 
 
+class Padded(tuple[Any, ...]):
+    """A value that was read from other bytes, with those: rustc keeps what lies in its padding."""
+
+    blob: Blob
+
+
+class _PaddedNumber(int):
+    blob: Blob
+
+
+def load_exactly(shape: Shape, allocation: Allocation, offset: int) -> Any:
+    value = shape.load(allocation, offset)
+    if type(value) in (tuple, int) and shape.has_padding:
+        value = Padded(value) if type(value) is tuple else _PaddedNumber(value)
+        value.blob = shape.memory.read(allocation, offset, shape.size)
+    return value
+
+
+def store_exactly(shape: Shape, allocation: Allocation, offset: int, value: Any) -> None:
+    if type(value) in (Padded, _PaddedNumber) and len(value.blob.kinds) == shape.size:
+        shape.memory.write(allocation, offset, value.blob)
+    else:
+        shape.store(allocation, offset, value)
+
+
 def transmute(source: Shape, target: Shape, value: Any) -> Any:
-    return target.load(source.spill(value), 0)
+    if not source.memory.is_const:
+        return target.load(source.spill(value), 0)
+    bytes_ = Allocation(source.kinds, source.align)
+    store_exactly(source, bytes_, 0, value)
+    return load_exactly(target, bytes_, 0)

@@ -227,7 +227,7 @@ def make_global(value: Any, is_mutable: bool, what: str, pointer_size: int) -> N
             pending += (*fragments, *_cells_of(part, POINTER))
         elif type(part) is Run:
             pending.append(part.value)
-        elif type(part) is tuple and id(part) not in seen:
+        elif isinstance(part, tuple) and id(part) not in seen:
             seen.add(id(part))
             pending += [each for each in part if type(each) is not int]
 

@@ -12,7 +12,15 @@ from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number, within
 from rvalue.machine.compile.unit import Unit
 from rvalue.machine.compile.variables import Variables
-from rvalue.machine.shapes import Enum, RecordShape, Scalar, Shape, Wide
+from rvalue.machine.shapes import (
+    Enum,
+    RecordShape,
+    Scalar,
+    Shape,
+    Wide,
+    load_exactly,
+    store_exactly,
+)
 from rvalue.mir.body import DEREF, FIELD, INDEX, SUBSLICE, Place, Projection
 from rvalue.types import terms
 from rvalue.types.layout.data import DirectTag, LayoutError
@@ -48,7 +56,12 @@ class Places:
             return typed(self.unit, found, shape)
         if not shape.layout.is_sized:
             return self.pointer(found)
-        return load(self.unit, self.checked(found, shape), shape)
+        found = self.checked(found, shape)
+        if self.variables.keeps_padding and shape.has_padding:
+            return self.unit.call(
+                load_exactly, self.unit.constant(shape), found.allocation, found.offset
+            )
+        return load(self.unit, found, shape)
 
     def write(self, place: Place, value: Code) -> None:
         variables, local = self.variables, place.local
@@ -57,7 +70,13 @@ class Places:
             is_first = not place.projections and variables.usages[local].writes == 1
             if is_first and is_blank(value.value):
                 return  # A new variable is uninitialised already.
-            store(self.unit, self.checked(self.address(place), shape), shape, value)
+            at = self.checked(self.address(place), shape)
+            if variables.keeps_padding and shape.has_padding:
+                self.unit.call(
+                    store_exactly, self.unit.constant(shape), at.allocation, at.offset, value
+                )
+            else:
+                store(self.unit, at, shape, value)
         elif not place.projections:
             variables.set(local, value)
         elif variables.shape(place.ty).size:

@@ -33,6 +33,8 @@ class Variables:
         self.usages = usage.usages
         self.args = args
         self.position = 0
+        is_suspect = usage.is_unsafe and not usage.body.owner.crate.is_library
+        self.keeps_padding = is_suspect and unit.linker.policy.enforce_validity
         self._prefix = unit.fresh("v") + "_"
         self._allocating: list[tuple[Node, int, str, Shape]] = []
         self._pinned = pinned
@@ -61,6 +63,11 @@ class Variables:
             found = self._in_memory[local] = (
                 usage.in_memory
                 or local in self._pinned
+                or (
+                    self.keeps_padding
+                    and usage.writes > 1
+                    and any(self.shape(ty).has_padding for ty in usage.projected)
+                )
                 or any(type(self.shape(ty)) is Bytes for ty in usage.projected)
             ) and self.shape(self.body.locals[local].ty).layout.is_sized
         return found

@@ -74,7 +74,8 @@ def _transmute(use: IntrinsicCall, value: Code) -> Code:
         raise UndefinedBehavior("transmuting between types of different sizes")
     if target.layout.is_uninhabited:
         raise UndefinedBehavior("a value of an uninhabited type was made")
-    source, target = source.bare, target.bare
+    if source.bare.size == target.bare.size == source.size:
+        source, target = source.bare, target.bare
     if not target.size:
         return UNIT
     if _is_held_alike(source, target):
