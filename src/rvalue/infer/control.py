@@ -100,8 +100,11 @@ def _let(cx: Context, node: ast.LetStatement) -> typed.LetStatement:
 def check_scrutinee(
     cx: Context, node: ast.Expr, patterns: Sequence[ast.Pattern], expected: Ty | None = None
 ) -> typed.Expr:
-    scrutinee = cx.check(node, expected)
+    diverged, scrutinee = cx.diverges, cx.check(node, expected)
     if typed.is_place(scrutinee):
+        is_unread = bool(patterns) and all(type(each) is ast.WildPattern for each in patterns)
+        if is_unread and shallow(scrutinee.ty) is never:
+            cx.diverges = diverged  # Only to read a `!` diverges, not to name its place.
         is_projection = type(scrutinee) is not typed.Variable
         if is_projection and any(written_ref_binding(each) == "ref mut" for each in patterns):
             make_mutable(cx, scrutinee)

@@ -140,7 +140,9 @@ def check_borrow(cx: Context, node: ast.Borrow, expected: Expectation) -> typed.
     if wanted is not None and wanted.kind in (terms.REF, terms.POINTER):
         is_place = is_place_syntax(node.operand)
         inner = wanted.pointee if is_place else expectation_of_value(cx, wanted.pointee)
-    operand = cx.check(node.operand, inner)
+    diverged, operand = cx.diverges, cx.check(node.operand, inner)
+    if node.raw and typed.is_place(operand) and terms.shallow(operand.ty) is terms.never:
+        cx.diverges = diverged
     mutable = node.mutable
     if mutable:
         make_mutable(cx, operand)
