@@ -32,7 +32,7 @@ def crate(name, edition, rules=None):
 def fixed_copy(fixes, folder):
     assert [(each.span, each.reason) for each in (*fixes.left, *fixes.unknown)] == []
     (change,) = fixes.files
-    assert comments(change.new) == comments(change.old)
+    assert comments(change.new) >= comments(change.old)
     shutil.copy(CASES / "noisy.rs", folder)
     (folder / "fixed.rs").write_text(change.new)
     return folder / "fixed.rs"
@@ -58,10 +58,13 @@ def test_diff_reports_just_what_is_marked(name, before, after):
 
 
 @pytest.mark.parametrize(("name", "before", "after"), MIGRATIONS)
-def test_a_migration_keeps_the_output_and_leaves_no_change(name, before, after, tmp_path):
+def test_a_migration_keeps_the_output_and_leaves_only_what_ends_a_deadlock(
+    name, before, after, tmp_path
+):
     fixed = fixed_copy(crate(name, before).fix(before, after), tmp_path)
     assert output(fixed, after, tmp_path) == output(CASES / name, before, tmp_path)
-    assert rvalue.load(fixed, edition=before).diff(before, after).changes == []
+    left = rvalue.load(fixed, edition=before).diff(before, after).changes
+    assert {each.function for each in left} <= {"crate::a_deadlock"}
 
 
 def test_rfc66_becomes_rust_that_does_the_same(tmp_path):
@@ -81,6 +84,37 @@ def test_repairs_compile_and_do_not_hang(tmp_path):
     assert "step before make a" in printed
     assert "make sized step sized drop dies sized drop sized" in printed
     assert "make new drop old step after" in printed
+
+
+def test_each_cure_is_what_a_person_would_write(tmp_path):
+    fixes = crate("cures.rs", 2021).fix()
+    assert ([each.span.line for each in fixes.fixes], fixes.errors) == (list(marks("cures.rs")), 0)
+    fixed = fixed_copy(fixes, tmp_path)
+    code = re.sub("//~.*", "", fixed.read_text())
+    assert [each for each in marks("cures.rs").values() if each not in code] == []
+    printed = output(fixed, 2021, tmp_path)
+    assert "step yes\nmake no\nstep no\n" in printed
+    assert "step first\nmake second\n" in printed
+    assert printed.endswith("[8, 251] {0: 8} [1, 10]\n")
+
+
+def test_inference_keeps_each_temporary_just_long_enough(tmp_path):
+    proposal = crate("inferred.rs", 2024, "inferred")
+    printed = proposal.run().stdout
+    assert [line.strip() for line in printed.splitlines()] == [
+        *("t -b -t -a", "-t next", "-u t -t", "t -b -t -a", "t -view of t -t", "inner t -t after"),
+        *("t -t", "none", "t -t next", "end -view of t -t", "t -t t -t end", "t -t end"),
+    ]
+    assert output(fixed_copy(proposal.fix("inferred", 2024), tmp_path), 2024, tmp_path) == printed
+
+
+@pytest.mark.parametrize("rules", ["2014-statement", "2014-every-borrow", "1.78"])
+def test_other_rules_become_rust_that_does_the_same(rules, tmp_path):
+    other = crate("proposals.rs", 2021, rules)
+    printed = other.run().stdout
+    assert printed != crate("proposals.rs", 2021).run().stdout
+    fixed = fixed_copy(other.fix(rules, "2021+1.95"), tmp_path)
+    assert rvalue.load(fixed, edition=2021, rules="1.95").run().stdout == printed
 
 
 def test_unsafe_spots_are_left_with_the_reason():

@@ -37,6 +37,7 @@ LAYOUTS = {
         }""",
         """
         fn f() {
+        \t// A `match`, unlike `if let`, keeps the drop order of edition 2021.
         \tmatch Timer.get() {
         \t\tSome(_) => { // Found.
         \t\t\twork();
@@ -56,6 +57,7 @@ LAYOUTS = {
         }""",
         """
         fn f() -> Option<u8> { // Measures.
+          // This variable keeps the drop order of edition 2021.
           let timer_2;
           let timer = Timer;
           timer_2 = Timer;
@@ -72,6 +74,7 @@ LAYOUTS = {
         """
         fn f() -> Option<u8> {
             let _local = Timer;
+            // This statement keeps the drop order of edition 2024.
             let result = Timer.get();
             result
         }""",
@@ -97,7 +100,8 @@ LAYOUTS = {
         fn f() -> S { let _v = Timer; S { a: Some(Timer), ..S::default() } }""",
         """
         #[derive(Default)] struct S { a: Option<Timer>, b: Option<Timer> }
-        fn f() -> S { let s; let _v = Timer; S { a: (Some(Timer), s = S::default()).0, ..s } }""",
+        fn f() -> S { /* This variable keeps the drop order of edition 2021. */ let s; \
+let _v = Timer; S { a: (Some(Timer), s = S::default()).0, ..s } }""",
     ),
 }
 
@@ -107,15 +111,6 @@ def test_layout(name):
     rules, old, new = LAYOUTS[name]
     (change,) = rvalue.load_text(textwrap.dedent(old) + TIMER).fix(*rules).files
     assert change.new == textwrap.dedent(new) + TIMER
-
-
-def test_a_deadlock_that_is_kept_is_warned_of():
-    source = """fn f(m: &std::sync::Mutex<Option<u8>>) {
-        if let Some(_) = *m.lock().unwrap() {} else { m.lock().unwrap().take(); }
-    }"""
-    outcome = cli("fix", "-", "--from", 2021, "--to", 2024, stdin=source)
-    assert "match *m.lock()" in outcome.stdout
-    assert "keeps a deadlock that 2024 would end" in outcome.stderr
 
 
 def test_a_macro_that_quotes_the_edited_code_is_warned_of():

@@ -3,6 +3,7 @@
 import pytest
 
 import rvalue
+from support import cli
 
 pytestmark = pytest.mark.library
 
@@ -48,3 +49,54 @@ def test_extension(rules):
 
     changed = {each.function.removeprefix("crate::") for each in unused.diff(2024, rules).changes}
     assert changed == EXTENDED[rules] ^ EXTENDED["2021"]
+
+
+@pytest.mark.parametrize(
+    ("rules", "statement", "printed"),
+    [
+        ("2024+calls", "let _v = T(1).get();", "next drop"),
+        (
+            "2021+no-branches",
+            "let _v = if true { &T(1) as *const T } else { return };",
+            "drop next",
+        ),
+        ("2024+no-ref-fields", "let ref _v = T(1).0;", "drop next"),
+        ("2021+tails", 'let _v = ({ *T(1).get() }, print!("same "));', "drop same next"),
+        ("1.88+constructors", "let _v = Some(&T(1));", "next drop"),
+        ("2024+1.88", "let _v = Some(&T(1));", "drop next"),
+        ("2014", 'let _v = *T(1).get() > 0 && { print!("right "); true };', "right drop next"),
+        (
+            "2014+lazy-left",
+            'let _v = *T(1).get() > 0 && { print!("right "); true };',
+            "drop right next",
+        ),
+        ("2014-statement", 'if *T(1).get() > 0 { print!("then ") }', "then drop next"),
+        ("2014-every-borrow", "T::get(&T(1));", "next drop"),
+        ("2014-every-borrow", "if true { T::get(&T(1)); }", "drop next"),
+        ("rfc66", "let _v = T(1).both().1;", "next drop"),
+        ("rfc66", "let _v = T(1).both().0;", "drop next"),
+    ],
+)
+def test_switches(rules, statement, printed):
+    both = "impl T { fn both(&self) -> (u8, &u8) { (0, &self.0) } }"
+    source = f'{PRELUDE}{both} fn main() {{ {statement} print!("next "); }}'
+    assert rvalue.load_text(source, rules=rules).run().stdout.strip() == printed
+
+
+def test_inference_stops_at_a_loop_a_closure_and_the_function():
+    source = f"""fn a() {{ let mut v = &0; for _ in 0..2 {{ v = T(1).get(); }} drop(v); }}
+    fn b() {{ let mut v = &0; (|| v = T(1).get())(); drop(v); }}
+    fn c() -> &'static u8 {{ T(1).get() }}{PRELUDE}"""
+    today, inferred = (rvalue.load_text(source, rules=each).check() for each in (None, "inferred"))
+    assert [(n.code, n.location) for n in inferred] == [(n.code, n.location) for n in today]
+    assert len(today) == 3
+
+
+def test_the_list_of_rules():
+    listed = cli("rules", "1.88+calls", "--format", "json").json
+    on = {each["name"] for each in listed["switches"] if each["on"]}
+    assert {"calls", "branches", "macros-past-if-let"} <= on
+    assert "constructors" not in on
+    assert "let v = t().trim();" in cli("rules").stdout
+    refused = cli("check", "-", "--rules", "2024+call")
+    assert (refused.status, "there is no switch `call`" in refused.stderr) == (2, True)

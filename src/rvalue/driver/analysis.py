@@ -245,7 +245,8 @@ class Analysis:
     @cached_property
     def configuration(self) -> str:
         """A digest of all that a result rests on, apart from the files that `observed` tells of."""
-        options = self.project.target.triple, self.rule_set.name, self.settings, self.limits
+        rules = self.rule_set.name, self.rule_set.release
+        options = self.project.target.triple, rules, self.settings, self.limits
         return digest(code_stamp(), self.spec.configuration, repr(options))
 
     def observed(self) -> list[dict[str, str]]:

@@ -27,9 +27,12 @@ class Fault(Struct):
 
 
 class Change(Struct):
-    """For an error or a deadlock, `before` or `after` is None: it is absent under those rules."""
+    """For an error or a deadlock, `before` or `after` is None: it is absent under those rules.
 
-    kind: Literal["temporary", "capture", "error", "deadlock"]
+    For a call, each is a `Fault` that says what is called.
+    """
+
+    kind: Literal["temporary", "capture", "variable", "call", "error", "deadlock"]
     function: str
     span: Span
     type: str | None
@@ -38,6 +41,28 @@ class Change(Struct):
     message: str
     observable: bool = True
     crosses: Label | None = None  # The first observable thing that the drop moves past.
+    harmless: str | None = None  # Why nothing can observe it.
+    allowed_by: str | None = None  # The lint whose `allow` accepts it.
+
+    @property
+    def counts(self) -> bool:
+        """Whether someone has yet to look at it."""
+        return self.observable and self.allowed_by is None
+
+
+class Hidden(Struct):
+    """Code that was not compared, because its `cfg` does not hold."""
+
+    span: Span
+    cfg: str
+
+
+class Needless(Struct):
+    """A `let` that only holds a temporary, which the second rules would keep alive without it."""
+
+    span: Span
+    function: str
+    name: str
 
 
 class Broken(Unknown):
@@ -53,6 +78,9 @@ class Diff(Struct):
     unobservable: int = 0
     unknown: list[Unknown] = []
     bodies: int = 0
+    accepted: int = 0  # Observable changes that the source allows, listed or not.
+    hidden: list[Hidden] = []
+    needless: list[Needless] = []
 
     @property
     def has_errors(self) -> bool:
@@ -60,4 +88,4 @@ class Diff(Struct):
 
     @property
     def observable(self) -> list[Change]:
-        return [change for change in self.changes if change.observable]
+        return [change for change in self.changes if change.counts]

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Final
 
 from rvalue.names.definitions import Def
+from rvalue.query.memo import query
 from rvalue.rewrite.compare.effects import Effects
 from rvalue.source.diagnostics import Diagnostic, Findings
 
 if TYPE_CHECKING:
+    from rvalue.checks.levels import Levels
+    from rvalue.checks.passes import Pass
     from rvalue.mir.queries import Mir
 
 RELOCK: Final = "relock"
@@ -17,24 +21,22 @@ _HAZARDS: Final = (RELOCK, "guard_across_await", "dangling_temporary")
 
 
 class Side:
-    def __init__(self, mir: Mir) -> None:
+    def __init__(self, mir: Mir, last: Sequence[Pass] = (), levels: Levels | None = None) -> None:
+        """`last` are the checks that need the machine. With `levels`, allowed errors are none."""
         self.mir = mir
         self.semantics = mir.semantics
         self.rules = mir.semantics.rules
         self.effects = Effects(mir)
-        self._findings: dict[Def, Findings] = {}
+        self._last = last
+        self._levels = levels
 
+    @query
     def findings(self, definition: Def) -> Findings:
-        if definition not in self._findings:
-            self._findings[definition] = self._check(definition)
-        return self._findings[definition]
-
-    def _check(self, definition: Def) -> Findings:
         """The lints run beside borrow errors too: curing one must not seem to cause a deadlock."""
         from rvalue.checks.passes import check_definition
         from rvalue.lints import check_guards
 
-        findings = check_definition(self.mir, definition, lints=(check_guards,))
+        findings = check_definition(self.mir, definition, self._last, (check_guards,))
         errors = [each for each in findings.diagnostics if each.level == "error"]
         if errors and not self.semantics.body(definition).typed.findings:
             linted = {(each.code, each.span) for each in findings.diagnostics}
@@ -44,5 +46,12 @@ class Side:
 
     def faults(self, definition: Def) -> list[Diagnostic]:
         """Errors, and findings of the lints that mean a hang or a dangling pointer."""
-        found = self.findings(definition).diagnostics
-        return [each for each in found if each.level == "error" or each.code in _HAZARDS]
+        return [
+            each
+            for each in self.findings(definition).diagnostics
+            if each.code in _HAZARDS
+            or (each.level == "error" and self._is_refused(each, definition))
+        ]
+
+    def _is_refused(self, error: Diagnostic, definition: Def) -> bool:
+        return self._levels is None or self._levels.apply(error, definition) is not None

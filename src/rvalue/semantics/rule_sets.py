@@ -14,7 +14,7 @@ from typing import Any, Final, NamedTuple
 from msgspec import Struct
 
 from rvalue.infer.capture_rules import CaptureRules
-from rvalue.semantics.switches import NEWEST_RELEASE, OLDEST_RELEASE, SWITCHES
+from rvalue.semantics.switches import GROUPS, NEWEST_RELEASE, OLDEST_RELEASE, SWITCHES
 from rvalue.source.errors import InputError
 from rvalue.source.spans import Span
 
@@ -26,6 +26,7 @@ class RuleSet(Struct, frozen=True, kw_only=True):
     summary: str
     edition: int | None  # None: each span's own.
     release: int
+    is_proposal: bool  # No rustc has these rules.
     # For other crates' code, if that differs: it shares the release, and nothing else.
     elsewhere: RuleSet | None
 
@@ -79,11 +80,20 @@ class RuleSet(Struct, frozen=True, kw_only=True):
     def captures_at(self, closure: Span) -> CaptureRules:
         return self.at(closure).captures(closure.edition)
 
+    def may_extend_more_than(self, other: RuleSet) -> bool:
+        return any(getattr(self, each) and not getattr(other, each) for each in _EXTENDING)
+
     def promotes_as(self, other: RuleSet) -> bool:
         return (
             self.calls_in_branches_are_promoted == other.calls_in_branches_are_promoted
             and self.const_blocks_decide_promotion == other.const_blocks_decide_promotion
         )
+
+
+_EXTENDING: Final = [
+    each.field
+    for each in (*GROUPS["Extension"], SWITCHES["stored-format"], SWITCHES["lone-format-argument"])
+]
 
 
 def is_from_another_crate(span: Span) -> bool:
@@ -175,6 +185,7 @@ def _parse(name: str, release: int) -> RuleSet:
         summary="; ".join(summaries),
         edition=edition,
         release=release,
+        is_proposal=bool(chosen),
         elsewhere=_parse(_OWN, release) if edition or chosen else None,
         **settings,
     )

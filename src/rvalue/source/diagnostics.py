@@ -42,6 +42,10 @@ class Diagnostic(Struct):
     notes: tuple[Note, ...] = ()
 
 
+class NeedsStatic(Diagnostic):
+    """A borrow that has to last as long as the program, so that no variable can hold its value."""
+
+
 class Unknown(Struct):
     """Something that could not be analysed, and why. It is never an error."""
 

@@ -11,7 +11,7 @@ from rvalue.checks.borrows.rule_notes import notes_on_temporary, notes_on_variab
 from rvalue.checks.borrows.slots import STATIC_REGION
 from rvalue.checks.borrows.wording import UseSpans, Wording
 from rvalue.mir import body as mir
-from rvalue.source.diagnostics import Diagnostic, Edit, Label, Note
+from rvalue.source.diagnostics import Diagnostic, Edit, Label, NeedsStatic, Note
 from rvalue.source.spans import Span
 from rvalue.types.display import show
 from rvalue.types.terms import ADT, CLOSURE
@@ -153,7 +153,7 @@ class ScopeErrors:
         notes = notes_on_temporary(self._semantics, local, _wants_static(reason))
         if isinstance(reason, UsedLater):
             notes.append(Note("help", "bind the value with `let`, so that it lives longer"))
-        return Diagnostic(
+        return (NeedsStatic if _wants_static(reason) else Diagnostic)(
             "error",
             "E0716",
             "temporary value dropped while borrowed",

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from typing import TYPE_CHECKING
 
 import click
 
 from rvalue.cli import options, terminal
-from rvalue.cli.request import Request
+from rvalue.cli.commands.diff import crates_to_move
+from rvalue.cli.request import Request, split_line
 from rvalue.cli.status import Status, status_of
 from rvalue.report.text import printable_lines
 
@@ -42,8 +44,9 @@ def command(
 ) -> Status:
     """Rewrite the source. Each edit is analysed again before it is written.
 
-    Without rule sets, bind the temporary behind an E0716 and release a scrutinee's guard early.
-    With them, make the code do under --to what it does under --from.
+    Without rule sets, cure errors about temporaries and borrows, and release a scrutinee's guard
+    early. With them, make the code do under --to what it does under --from. FILE:LINE picks the
+    fixes of one line.
     """
     from rvalue.driver.fix import fix_crates
     from rvalue.report.fixes import account, fixes_json, patch
@@ -55,11 +58,18 @@ def command(
     if len(paths) > 1 and (to_stdout or "-" in paths):
         raise click.UsageError("`--stdout` and `-` take only one PATH")
     to_stdout |= "-" in paths and not as_patch and output_format == "text"
-    crates = request.analyses(paths)
+    places = [split_line(each) for each in paths]
+    lines: dict[str, list[int]] = {}
+    for path, line in places:
+        if line is not None and not os.path.isfile(path):
+            raise click.UsageError(f"a line needs a file, and {path} is none")
+        if line is not None and (path, None) not in places:
+            lines.setdefault(path, []).append(line)
+    crates = crates_to_move(request, [path for path, _ in places], before, after)
     file = crates[0].project.file
     if to_stdout and file is None:
         raise click.UsageError("`--stdout` needs a file; for a package, use `--diff`")
-    fixes = fix_crates(crates, before, after, only=file if to_stdout else None)
+    fixes = fix_crates(crates, before, after, file if to_stdout else None, lines)
     request.progress.close()
     is_saved = not (to_stdout or as_patch or dry_run or "-" in paths)
     if is_saved:
@@ -67,6 +77,8 @@ def command(
     if to_stdout and file is not None:
         _print_source(fixes, crates[0], file)
     elif as_patch:
+        if fixes.files and fixes.top != os.path.realpath("."):
+            request.note(f"the patch names files from {fixes.top}")
         sys.stdout.write(patch(fixes, request.styles, sys.stdout.isatty()))
     if to_stdout or as_patch:
         print(account(fixes, request.error_styles, is_saved), file=sys.stderr)

@@ -20,6 +20,12 @@ def diff_data(diff: Diff) -> dict[str, object]:
         "unobservable": diff.unobservable,
         "unknown": [{"span": span_json(each.span), "reason": each.reason} for each in diff.unknown],
         "bodies": diff.bodies,
+        "accepted": diff.accepted,
+        "hidden": [{"span": span_json(each.span), "cfg": each.cfg} for each in diff.hidden],
+        "needless_lets": [
+            {"span": span_json(each.span), "function": each.function, "name": each.name}
+            for each in diff.needless
+        ],
     }
 
 
@@ -34,6 +40,8 @@ def _change(change: Change) -> dict[str, object]:
         "function": change.function,
         "message": change.message,
         "observable": change.observable,
+        "harmless": change.harmless,
+        "allowed_by": change.allowed_by,
         "crosses": crosses and {"span": span_json(crosses.span), "what": crosses.text},
     }
 

@@ -2,29 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Final
 
 from rvalue.report.diff import wording
 from rvalue.report.drawing import draw
 from rvalue.report.marks import Mark, numeral
 from rvalue.report.spans import location
-from rvalue.report.styles import Styles
+from rvalue.report.styles import Role, Styles
 from rvalue.report.text import printable, wrap
-from rvalue.rewrite.changes import Change, Diff, DropPoint, Fault
+from rvalue.rewrite.changes import Broken, Change, Diff, DropPoint, Fault
 from rvalue.semantics.rules import Rule
 
-_UNKNOWNS_SHOWN: Final = 5
+_PLACES_SHOWN: Final = 5
 
 
 def diff_text(diff: Diff, styles: Styles, everything: bool = False) -> str:
     stated: set[tuple[str, Rule]] = set()
     parts = ["\n".join(_section(each, diff, styles, stated)) for each in wording.by_function(diff)]
-    unknown = diff.unknown if everything else diff.unknown[:_UNKNOWNS_SHOWN]
-    label = styles.paint("warning", "unknown")
-    rows = [f"{label} {printable(wording.gap(each))}" for each in unknown]
-    if len(unknown) < len(diff.unknown):
-        rows.append(f"and {len(diff.unknown) - len(unknown)} more (--all shows them)")
+
+    def listed(role: Role, label: str, texts: Sequence[str]) -> list[str]:
+        shown = texts if everything else texts[:_PLACES_SHOWN]
+        rows = [f"{styles.paint(role, label)} {printable(each)}" for each in shown]
+        more = len(texts) - len(shown)
+        return [*rows, f"and {more} more (--all shows them)"] if more else rows
+
+    rows = [
+        *listed("error", "error", [wording.gap(n) for n in diff.unknown if type(n) is Broken]),
+        *listed(
+            "warning", "unknown", [wording.gap(n) for n in diff.unknown if type(n) is not Broken]
+        ),
+        *listed("note", "needless", [wording.needless(each, diff) for each in diff.needless]),
+    ]
+    if diff.hidden and everything:
+        rows += listed(
+            "note", "hidden", [f"at {location(n.span)}: `cfg({n.cfg})`" for n in diff.hidden]
+        )
+    elif diff.hidden:
+        rows += listed("note", "note", [wording.hidden_by_cfg(diff.hidden)])
     return "\n\n".join(filter(None, (*parts, "\n".join(rows), wording.summary(diff))))
 
 
@@ -52,6 +67,14 @@ def _marks(change: Change, number: int, diff: Diff, others: list[Change]) -> lis
     """The longer life is drawn, and the end of the shorter one is marked on the way."""
     states = [(change.before, diff.before), (change.after, diff.after)]
     points = [(state, rules) for state, rules in states if isinstance(state, DropPoint)]
+    if change.kind == "call":
+        faults = [(state, rules) for state, rules in states if isinstance(state, Fault)]
+        return [
+            m for state, rules in faults for m in wording.fault_marks(state, number, rules, "call")
+        ]
+    if change.kind == "variable" and change.crosses is not None:
+        label = f"{change.type}, dropped before that under {diff.after}"
+        return [Mark(change.span, label, number), Mark(change.crosses.span, change.crosses.text)]
     for state, rules in states:
         if isinstance(state, Fault):
             moved = (each.span for each in others if each.crosses)

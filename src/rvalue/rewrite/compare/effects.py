@@ -8,22 +8,18 @@ from typing import TYPE_CHECKING, Final
 
 from rvalue.mir import body as mir
 from rvalue.names.definitions import Def, DefKind
+from rvalue.query.memo import query
 from rvalue.source.limits import MAX_TYPE_SIZE
 from rvalue.types import terms
 from rvalue.types.environment import Environment, Instance
 from rvalue.types.terms import ADT, Ty
+from rvalue.workspace.known import effects as known
 
 if TYPE_CHECKING:
     from rvalue.mir.queries import Mir
 
 _MAX_CALL_DEPTH: Final = 4
-_COUNTED: Final = ("Rc", "Arc", "Weak")
-_MARKER_BOUNDS: Final = ("Sized", "MetaSized", "PointeeSized", "Copy", "Destruct", "Allocator")
-# These library functions only hand a value on, or look through a pointer.
-_CONDUITS: Final = frozenset(
-    ("branch", "from_residual", "from_output", "deref", "deref_mut", "unwrap", "expect", "must_use")
-)
-_MODULES_WITH_CALLBACKS: Final = ("fmt::", "task::")
+_COUNTED: Final = ("counts", "counts weakly")
 _OWN_CODE: Final = frozenset(
     (terms.PARAM, terms.PROJECTION, terms.OPAQUE, terms.CLOSURE, terms.COROUTINE, terms.FN_DEF)
 )
@@ -43,16 +39,13 @@ class Effects:
     def __init__(self, bodies: Mir) -> None:
         self._mir = bodies
         self._types = bodies.types
-        self._weights: dict[tuple[Ty, Environment], Weight] = {}
-        self._inert: dict[tuple[Def, int], bool] = {}
 
     def weight(self, ty: Ty, env: Environment) -> Weight:
         if ty.flags & terms.HAS_UNKNOWN or not env.needs_drop(ty):
             return Weight.MEMORY
-        if (ty, env) not in self._weights:
-            self._weights[ty, env] = self._weigh(ty, env)
-        return self._weights[ty, env]
+        return self._weigh(ty, env)
 
+    @query
     def _weigh(self, root: Ty, env: Environment) -> Weight:
         most, seen, pending = Weight.MEMORY, {root}, [root]
         while pending and most < Weight.ANY:
@@ -74,13 +67,13 @@ class Effects:
         if ty.kind != ADT:
             return Weight.ANY, ()
         adt: Def = ty.head
-        if adt.crate.is_library and adt.name in _COUNTED:
-            return Weight.COUNT, () if adt.name == "Weak" else ty.args
-        if adt.crate.is_library and adt.name in ("Ref", "RefMut"):
+        destructor = known.DESTRUCTORS.get(adt)
+        if destructor in _COUNTED:
+            return Weight.COUNT, ty.args if destructor == "counts" else ()
+        if destructor == "ends a borrow":
             return Weight.CELL, ()
         has_destructor = self._types.destructor(adt) is not None
-        is_container = has_destructor and adt.crate.is_library and adt.crate.name == "alloc"
-        if is_container or adt.attribute("rustc_insignificant_dtor"):
+        if (has_destructor and destructor == "frees") or adt.attribute("rustc_insignificant_dtor"):
             return Weight.MEMORY, ty.args
         if has_destructor:
             return Weight.ANY, ()
@@ -102,16 +95,15 @@ class Effects:
             return self._is_inert_in_library(instance, call, env)
         if not function.crate.is_local or not function.has_body or depth == _MAX_CALL_DEPTH:
             return False
-        if (function, depth) not in self._inert:
-            self._inert[function, depth] = self._has_inert_body(function, depth + 1)
-        return self._inert[function, depth]
+        return self._has_inert_body(function, depth + 1)
 
     def _is_inert_in_library(self, instance: Instance, call: mir.Call, env: Environment) -> bool:
         """`core` and `alloc` reach the world only through what they are given."""
         function = instance.definition
-        if function.name in _CONDUITS:
-            return "Lazy" not in function.path
-        if function.crate.name == "std" and "collections::" not in function.path:
+        callee = call.callee.ty
+        if callee.head in known.CONDUITS:
+            return not any(each.kind == ADT and each.head in known.LAZY for each in callee.args)
+        if _is_from_system(function):
             return False
         arguments = [each.ty for each in call.arguments]
         if any(self.weight(ty, env) > Weight.COUNT or _reaches_out(ty, env) for ty in arguments):
@@ -120,9 +112,10 @@ class Effects:
         return not any(
             _has_own_code(env.instantiate(bound, instance.args))
             for bound in bounds
-            if bound.kind == terms.IMPLEMENTS and bound.head.name not in _MARKER_BOUNDS
+            if bound.kind == terms.IMPLEMENTS and bound.head not in known.MARKERS
         )
 
+    @query
     def _has_inert_body(self, function: Def, depth: int) -> bool:
         body, env = self._mir.built(function), self._types.env(function)
         if body.has_unknowns:
@@ -143,10 +136,12 @@ class Effects:
 def sees_counts(call: mir.Call) -> bool:
     """Whether the call is given an `Rc` or the like, and may ask how many there are."""
     callee = call.callee.ty
-    if callee.kind == terms.FN_DEF and callee.head.name in (*_CONDUITS, "clone"):
+    if callee.kind == terms.FN_DEF and (
+        callee.head in known.CONDUITS or callee.head in known.CLONE
+    ):
         return False
     return any(
-        part.kind == ADT and part.head.crate.is_library and part.head.name in _COUNTED
+        part.kind == ADT and known.DESTRUCTORS.get(part.head) in _COUNTED
         for argument in call.arguments
         for part in terms.parts(argument.ty)
     )
@@ -179,11 +174,9 @@ def _reaches_out(ty: Ty, env: Environment) -> bool:
         if part.kind in _REACHES_OUT:
             return True
         if part.kind == ADT and part.head.crate.is_library:
-            if part.head.path.partition("::")[2].startswith(_MODULES_WITH_CALLBACKS):
+            if part.head in known.REACHES_OUT:
                 return True
             if not env.is_freeze(part) and all(map(env.is_freeze, _type_arguments(part))):
-                return True
-            if "Cell" in part.head.name:
                 return True
     return False
 
@@ -200,6 +193,6 @@ def _has_own_code(term: Ty) -> bool:
     )
 
 
-def _is_from_system(adt: Def) -> bool:
-    """A type such as `io::Lines`, whose methods `core` would call."""
-    return adt.crate.name == "std" and "hash::" not in adt.path
+def _is_from_system(item: Def) -> bool:
+    """A function such as `fs::read`, or a type such as `io::Lines`, whose methods `core` calls."""
+    return item.crate.name == "std" and item not in known.SELF_CONTAINED

@@ -15,6 +15,7 @@ from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.environment import Environment
 from rvalue.types.terms import Ty
+from rvalue.workspace.known.effects import DROP
 
 Node = mir.Statement | mir.Terminator
 Step = tuple[int, Def | None]  # A field's index, or -1 for the contents of a box; its variant.
@@ -85,7 +86,7 @@ def _drops(block: mir.Block, body: mir.Body) -> dict[Node, list[Dropped]]:
     if type(end) is mir.Drop:
         return {end: [Dropped(end.place, end.span if end.is_replace else None)]}
     function = end.callee.ty.head if type(end) is mir.Call else None
-    if not isinstance(function, Def) or function.diagnostic_item != "mem_drop":
+    if not isinstance(function, Def) or function not in DROP:
         return {}
     source: Node = end
     last = block.statements[-1] if block.statements else None

@@ -12,8 +12,10 @@ from rvalue.semantics.rules import Rule
 from rvalue.semantics.tree import Scope
 from rvalue.types import terms
 from rvalue.types.terms import Ty
+from rvalue.workspace.known.effects import RAW_POINTERS
 
 _MAY_HIDE_BORROW = terms.HAS_REGION | terms.HAS_CLOSURE | terms.HAS_OPAQUE
+_Held = dict[Scope | None, list[Ty]]  # The variables and extended temporaries of each scope.
 
 
 class Rescoped(Struct, eq=False):
@@ -40,7 +42,7 @@ def may_borrow(ty: Ty) -> bool:
 
 def has_raw_pointer(ty: Ty) -> bool:
     return any(
-        part.kind == terms.POINTER or (part.kind == terms.ADT and part.head.name == "NonNull")
+        part.kind == terms.POINTER or (part.kind == terms.ADT and part.head in RAW_POINTERS)
         for part in terms.parts(ty)
     )
 
@@ -66,11 +68,14 @@ def rescoped(body: BodySemantics, theirs: Semantics) -> list[Rescoped]:
     other.uses = body.uses  # No rule set changes these.
     if other.rules.promotes_as(body.rules):
         other.promotion = body.promotion
-    found = (_compare(each, body, other) for each in candidates)
+    held = _held_types(body)
+    found = (_compare(each, body, other, held) for each in candidates)
     return [each for each in found if each is not None]
 
 
-def _compare(temporary: Expr, body: BodySemantics, other: BodySemantics) -> Rescoped | None:
+def _compare(
+    temporary: Expr, body: BodySemantics, other: BodySemantics, held: _Held
+) -> Rescoped | None:
     (before, rule_before), (theirs, rule_after) = (
         body.lifetime(temporary),
         other.lifetime(temporary),
@@ -86,7 +91,7 @@ def _compare(temporary: Expr, body: BodySemantics, other: BodySemantics) -> Resc
     if before is None or after is None:
         return Rescoped(*ends, passes_code=True, may_change_errors=True, may_dangle=False)
     inner, outer = (after, before) if before.contains(after) else (before, after)
-    passed = _variables_between(inner, outer, body)
+    passed = _variables_between(inner, outer, held)
     if passed == []:
         return None
     holds_borrow = env.needs_drop(temporary.ty) and may_borrow(temporary.ty)
@@ -96,12 +101,12 @@ def _compare(temporary: Expr, body: BodySemantics, other: BodySemantics) -> Resc
         may_fail = holds_borrow or (is_lent and any(map(may_borrow, dropped)))
         return Rescoped(*ends, bool(dropped), may_fail, may_dangle=False)
     node = inner.node
-    may_fail = holds_borrow or (is_lent and (not isinstance(node, Expr) or _may_lend_out(node)))
+    may_fail = holds_borrow or (is_lent and (not isinstance(node, Expr) or may_lend_out(node)))
     may_dangle = is_lent and isinstance(node, Expr) and has_raw_pointer(node.ty)
     return Rescoped(*ends, True, may_fail, may_dangle and temporary.ty.kind != terms.REF)
 
 
-def _may_lend_out(expr: Expr) -> bool:
+def may_lend_out(expr: Expr) -> bool:
     """Whether a borrow can leave it: in its value, or in a variable that it changes."""
     return may_borrow(expr.ty) or any(
         may_borrow(each.left.ty)
@@ -111,7 +116,16 @@ def _may_lend_out(expr: Expr) -> bool:
     )
 
 
-def _variables_between(inner: Scope, outer: Scope, body: BodySemantics) -> list[Ty] | None:
+def _held_types(body: BodySemantics) -> _Held:
+    held: _Held = {}
+    for name, home in body.scopes.variables.items():
+        held.setdefault(home, []).append(body.typed.local_types[name])
+    for expr, how in body.scopes.extensions.items():
+        held.setdefault(how.scope, []).append(expr.ty)
+    return held
+
+
+def _variables_between(inner: Scope, outer: Scope, held: _Held) -> list[Ty] | None:
     """The types of all that dies between the ends of two scopes; None if code may run there."""
     passed: list[Ty] = []
     while inner is not outer:
@@ -119,9 +133,7 @@ def _variables_between(inner: Scope, outer: Scope, body: BodySemantics) -> list[
         if parent is None or inner.kind == "statement" or not _ends_with(parent, inner):
             return None
         if parent.kind == "remainder":
-            tree, types = body.scopes, body.typed.local_types
-            passed += [types[name] for name, home in tree.variables.items() if home is parent]
-            passed += [expr.ty for expr, how in tree.extensions.items() if how.scope is parent]
+            passed += held.get(parent, ())
         inner = parent
     return passed
 

@@ -28,6 +28,7 @@ from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.display import show
 from rvalue.types.terms import Ty
+from rvalue.workspace.known.effects import IDENTITY
 
 Position = tuple[str, int]  # A file's path and an offset.
 Key = tuple[Position, str, int]  # Where it is, what it is, and how many such came before.
@@ -50,6 +51,7 @@ class Value(Struct, eq=False):
     key: Key
     local: mir.LocalDecl
     weight: Weight
+    bit: int
 
     @property
     def description(self) -> str:
@@ -64,8 +66,8 @@ class Event(Struct, eq=False):
     span: Span
     call: mir.Call | None = None
     dropped: Value | None = None
-    alive: set[Key] = set()
-    gone: set[Key] = set()  # Dropped already.
+    alive: int = 0  # Bit `n` is the timeline's nth value.
+    gone: int = 0  # Dropped already.
     follows: set[Key] = set()  # The events, other than drops, that can come just before it.
 
     @property
@@ -143,14 +145,12 @@ class Timeline:
                     held, gone = held & ~bits, gone | bits
         values = self._values(body, holdings, {drop[0] for drop in drops})
 
-        def named(bits: int) -> set[Key]:
-            owners = (holdings.owners[bit] for bit in members(bits))
-            return {values[owner].key for owner in owners if owner in values}
-
+        targets = [values[owner].bit if owner in values else 0 for owner in holdings.owners]
+        alive, dead = _Renumbering(targets), _Renumbering(targets)
         for node, event in events.items():
             if node in states:
                 held, gone, last = states[node]
-                event.alive, event.gone = named(held & ~holdings.lost(node)), named(gone)
+                event.alive, event.gone = alive(held & ~holdings.lost(node)), dead(gone)
                 event.follows.update(keys[number] for number in members(last))
                 self.events[event.key] = event
         for local, span, named_at, held, gone in drops:
@@ -160,8 +160,8 @@ class Timeline:
             site = value.key[0] if named_at is None else self._locate(named_at)
             key = (site, f"drop {value.key}", 0)
             event = self.events.setdefault(key, Event(key, "drop", span, dropped=value))
-            event.alive |= named(held) - {value.key}
-            event.gone |= named(gone)
+            event.alive |= alive(held) & ~value.bit
+            event.gone |= dead(gone)
 
     def _values(self, body: mir.Body, holdings: Holdings, dropped: set[int]) -> dict[int, Value]:
         """Keys are given out in the order of creation, which an edit does not change."""
@@ -173,14 +173,17 @@ class Timeline:
         for number in dict.fromkeys(made):
             if number in dropped:
                 local = body.locals[number]
-                key = self._key(local.span, _name(local.ty))
-                values[number] = self.values[key] = Value(key, local, self._weight(local.ty))
+                key = self._key(local.span, type_name(local.ty))
+                value = Value(key, local, self._weight(local.ty), 1 << len(self.values))
+                values[number] = self.values[key] = value
         return values
 
     def _event(self, node: Node, body: mir.Body, holdings: Holdings) -> Event | None:
         is_access = touches_shared_memory(node, body)
+        if type(node) is mir.Call and _does_nothing(node):
+            return None
         if type(node) is mir.Call and node not in holdings.drops:
-            key = self._key(node.span, _name(node.callee.ty))
+            key = self._key(node.span, type_name(node.callee.ty))
             return Event(key, "access" if is_access else "call", node.span, node)
         if type(node) is mir.Yield:
             return Event(self._key(node.span, "await"), "await", node.span)
@@ -189,7 +192,35 @@ class Timeline:
         return Event(self._key(node.span, "access"), "access", node.span) if is_access else None
 
 
-def _name(ty: Ty) -> str:
+def _does_nothing(call: mir.Call) -> bool:
+    """`identity`, and the allocation with which `vec!` begins."""
+    callee = call.callee.ty
+    if callee.kind != terms.FN_DEF or not callee.head.crate.is_library:
+        return False
+    is_allocation = call.destination.ty.is_box and not call.arguments
+    return callee.head in IDENTITY or (is_allocation and call.span.context is not None)
+
+
+class _Renumbering:
+    """Bit `n` becomes `targets[n]`. Neighbours differ in few bits, so only those are looked at."""
+
+    def __init__(self, targets: list[int]) -> None:
+        self._targets = targets
+        self._sources: dict[int, int] = {}
+        for number, target in enumerate(targets):
+            self._sources[target] = self._sources.get(target, 0) | 1 << number
+        self._last = self._result = 0
+
+    def __call__(self, bits: int) -> int:
+        for number in members(bits ^ self._last):
+            target = self._targets[number]
+            is_set = bits & self._sources[target]
+            self._result = self._result | target if is_set else self._result & ~target
+        self._last = bits
+        return self._result
+
+
+def type_name(ty: Ty) -> str:
     """A closure's type is printed with its position, which an edit shifts."""
     return re.sub(r"@[^}]*", "", show(ty))
 
@@ -221,7 +252,8 @@ def _states(body: mir.Body, holdings: Holdings, events: dict[Node, int]) -> dict
         for target, absent in holdings.exits(block.terminator):
             known = entries.get(target)
             old = known or _State(0, 0, 0)
-            merged = _State(held & ~absent | old.held, gone | old.gone, last | old.last)
+            passed_on = gone if target > number else 0  # The next pass has values of its own.
+            merged = _State(held & ~absent | old.held, passed_on | old.gone, last | old.last)
             if merged != known:
                 entries[target] = merged
                 if target not in pending:
@@ -237,19 +269,23 @@ class Crossing(Struct):
     is_earlier: bool  # Whether the second timeline is the one that drops it first.
 
 
-def crossings(first: Timeline, second: Timeline) -> Iterator[Crossing]:
-    """Those that can be observed, among the values and events that both have."""
+def crossings(
+    first: Timeline, second: Timeline, is_free: Callable[[Value], bool] = lambda _: False
+) -> Iterator[Crossing]:
+    """The first observable one of each value that both have, and that is not free to move."""
+    values = list(first.values.values())
+    targets = [first.values[key].bit if key in first.values else 0 for key in second.values]
+    their_alive, their_gone = _Renumbering(targets), _Renumbering(targets)
+    seen = sum(each.bit for each in values if is_free(each))
     for key, event in first.events.items():
         other = second.events.get(key)
         if other is None:
             continue
-        earlier, later = _overtaken(event, other), _overtaken(other, event)
-        for name in sorted(earlier | later):
-            value = first.values.get(name)
-            if value is not None and name in second.values and first.can_tell(event, value):
-                yield Crossing(value, event, name in earlier)
-
-
-def _overtaken(event: Event, other: Event) -> set[Key]:
-    """What is alive at the one, and dropped by the other. To be unborn or moved is not enough."""
-    return (event.alive & other.gone) - (other.alive & event.gone)
+        # To be unborn or moved is not enough: it is alive at the one, and dropped by the other.
+        earlier = event.alive & their_gone(other.gone)
+        later = their_alive(other.alive) & event.gone
+        for number in members((earlier ^ later) & ~seen):
+            value = values[number]
+            if not (event.dropped and is_free(event.dropped)) and first.can_tell(event, value):
+                seen |= value.bit
+                yield Crossing(value, event, bool(earlier & value.bit))

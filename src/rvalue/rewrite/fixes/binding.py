@@ -15,11 +15,13 @@ from rvalue.rewrite.compare.scopes import is_borrowed, may_borrow
 from rvalue.rewrite.fixes.code import Code, Unfixable, covers, extent, is_from_macro
 from rvalue.rewrite.fixes.layout import Range
 from rvalue.rewrite.fixes.names import name_for
-from rvalue.rewrite.fixes.order import begun_by, statements_begun_by
+from rvalue.rewrite.fixes.order import begun_by, operands_to_spill, statements_begun_by
 from rvalue.rewrite.fixes.placement import Home, prefixed, safely_placed
 from rvalue.rewrite.fixes.text import Copy, Layer, Name, Part, Rewrite
 from rvalue.semantics.tree import Node
 from rvalue.types import terms
+
+_MOST_SPILLED = 3
 
 
 def bind(
@@ -31,6 +33,27 @@ def bind(
 ) -> list[Rewrite]:
     """`is_noticed` says whose drops must not move. With `exact`, nobody's does."""
     binder = _Binder(code, code.in_creation_order(list(temporaries)), home, is_noticed, exact)
+    return binder.rewrites()
+
+
+def bind_ahead(
+    code: Code, temporaries: Sequence[Expr], home: Home, is_noticed: Callable[[Expr], bool]
+) -> list[Rewrite]:
+    """With plain `let`s alone, where `bind` would assign in place: earlier operands get one too.
+
+    let first = g(); let t = T(); f(first, t.name())
+    """
+    chosen: list[Expr] = []
+    needs_more = False
+    for temporary in code.in_creation_order(list(temporaries)):
+        spilled = operands_to_spill(code, temporary, home.first, chosen) if home.first else None
+        if spilled is None:
+            raise Unfixable("it is not sure to be evaluated")
+        needs_more |= home.first not in (temporary, *begun_by(code, temporary, chosen))
+        chosen += [*spilled, temporary]
+    if not needs_more or len(chosen) > len(temporaries) + _MOST_SPILLED:
+        raise Unfixable("another form is plainer")
+    binder = _Binder(code, code.in_creation_order(chosen), home, is_noticed, False, is_ahead=True)
     return binder.rewrites()
 
 
@@ -64,7 +87,9 @@ class _Binder:
         home: Home,
         is_noticed: Callable[[Expr], bool],
         exact: bool,
+        is_ahead: bool = False,
     ) -> None:
+        self._is_ahead = is_ahead
         self._code = code
         self._temporaries = temporaries
         self._home = home
@@ -87,6 +112,8 @@ class _Binder:
             declarations.append(["let mut " if self._is_changed(temporary) else "let ", name, ";"])
             ends_others = any(self._is_noticed(n) or self._exact for n in self._others(temporary))
             host = None if ends_others else self._host(temporary)
+            if host is None and self._is_ahead:
+                raise Unfixable("a `;` would drop a temporary inside it")
             if host is None:
                 rewrites += self._in_place(temporary, ends_others)
                 continue
@@ -137,7 +164,7 @@ class _Binder:
     def _host(self, temporary: Expr) -> Node | None:
         """The outermost place ahead of which it can be evaluated."""
         code, home = self._code, self._home
-        if any(
+        if self._is_ahead or any(
             node is home.first for node in (temporary, *begun_by(code, temporary, self._hoisted))
         ):
             return home.first

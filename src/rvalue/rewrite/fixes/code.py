@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import takewhile
 
 from rvalue.infer import typed
@@ -11,6 +13,7 @@ from rvalue.infer.typed import Expr
 from rvalue.rewrite.fixes.layout import Layout, Range
 from rvalue.rewrite.fixes.names import Names
 from rvalue.semantics.queries import BodySemantics
+from rvalue.semantics.switches import NEWEST_RELEASE
 from rvalue.semantics.tree import Node
 from rvalue.source.spans import Span
 
@@ -45,18 +48,21 @@ def _children(node: Node) -> Iterator[Node]:
 
 
 class Code:
-    def __init__(self, body: BodySemantics, layout: Layout) -> None:
+    def __init__(self, body: BodySemantics, layout: Layout, release: int = NEWEST_RELEASE) -> None:
+        """`release` is the oldest that has to compile the edits."""
+        self.release = release
         self.body = body
         self.uses = body.uses
         self.layout = layout
         start, end = extent(body.typed.definition.span)
-        self.names = Names(layout.text[start:end])
+        self.names = Names(layout.code(start, end))
         self.parent: dict[Node, Node] = {}
+        self._index: dict[Node, int] = {}  # Among its parent's children.
         pending: list[Node] = [body.typed.value]
         while pending:
             node = pending.pop()
-            for child in _children(node):
-                self.parent[child] = node
+            for index, child in enumerate(_children(node)):
+                self.parent[child], self._index[child] = node, index
                 pending.append(child)
 
     def ancestors(self, node: Node) -> Iterator[Node]:
@@ -113,10 +119,19 @@ class Code:
         )
         return [f"#{group.text}" for _, group in pairs if re.match(r"\[\s*cfg\s*\(", group.text)]
 
+    def expressions_in(self, within: Range) -> list[Expr]:
+        return _inside(self._expressions, within)
+
     def temporaries_in(self, within: Range) -> list[Expr]:
-        return [
-            each for each in dict.fromkeys(self.uses.temporaries) if covers(within, extent(each))
-        ]
+        return _inside(self._temporaries, within)
+
+    @cached_property
+    def _expressions(self) -> list[Expr]:
+        return sorted(self.uses.of, key=_start)
+
+    @cached_property
+    def _temporaries(self) -> list[Expr]:
+        return sorted(dict.fromkeys(self.uses.temporaries), key=_start)
 
     def in_creation_order(self, temporaries: list[Expr]) -> list[Expr]:
         """Operands come before their operation, and an assignment's right side before its left."""
@@ -125,12 +140,21 @@ class Code:
             path = [1 << 30]
             child: Node = expr
             for parent in self.ancestors(expr):
-                index = next(n for n, each in enumerate(_children(parent)) if each is child)
+                index = self._index[child]
                 path.append(-index if evaluates_right_first(parent) else index)
                 child = parent
             return path[::-1]
 
         return sorted(dict.fromkeys(temporaries), key=moment)
+
+
+def _start(expr: Expr) -> int:
+    return expr.span.call_site().start
+
+
+def _inside(by_start: list[Expr], within: Range) -> list[Expr]:
+    first, last = (bisect_left(by_start, at, key=_start) for at in within)
+    return [each for each in by_start[first:last] if extent(each)[1] <= within[1]]
 
 
 def evaluates_right_first(node: Node) -> bool:

@@ -6,14 +6,18 @@ from collections.abc import Sequence
 
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
+from rvalue.names.definitions import Local
 from rvalue.rewrite.fixes.binding import value_of
 from rvalue.rewrite.fixes.code import Code, Unfixable, extent, is_from_macro
 from rvalue.rewrite.fixes.layout import Range
 from rvalue.rewrite.fixes.names import name_for_scrutinee
 from rvalue.rewrite.fixes.order import statements_begun_by
-from rvalue.rewrite.fixes.placement import enclosed, opening, prefixed
-from rvalue.rewrite.fixes.text import NOWHERE, Copy, Layer, Name, Part, Rewrite
+from rvalue.rewrite.fixes.placement import Statements, enclosed, opening, prefixed
+from rvalue.rewrite.fixes.text import NOWHERE, Copy, Layer, Name, Part, Remark, Rewrite
+from rvalue.semantics.tree import Node
 from rvalue.types import terms
+
+_LET_ELSE = 65  # The release that brought it.
 
 
 def _pattern(code: Code, branch: typed.If) -> tuple[typed.Let, Range, int]:
@@ -32,7 +36,7 @@ def _pattern(code: Code, branch: typed.If) -> tuple[typed.Let, Range, int]:
     return let, (start, end), equals.end
 
 
-def if_let_as_match(code: Code, branch: typed.If) -> list[Rewrite]:
+def if_let_as_match(code: Code, branch: typed.If, remark: str | None = None) -> list[Rewrite]:
     """A `match` keeps its scrutinee's temporaries through all arms, as `if let` did before 2024."""
     layout = code.layout
     let, pattern, equals = _pattern(code, branch)
@@ -48,6 +52,8 @@ def if_let_as_match(code: Code, branch: typed.If) -> list[Rewrite]:
         return [part for each in comments for part in (Copy(*each, step), inner)]
 
     parts: list[Part] = ["match ", Copy(*scrutinee), " {", inner, *kept(remarks)]
+    if remark is not None:
+        parts.insert(0 if layout.starts_line(start) else len(parts), Remark(remark))
     parts += [Copy(*pattern, step), " => ", Copy(*then, step), inner]
     if branch.otherwise is None:
         parts.append("_ => {}")
@@ -67,15 +73,49 @@ def capture_whole(code: Code, closure: typed.Closure, variables: Sequence[str]) 
     if is_from_macro(closure.span):
         raise Unfixable("a macro writes the closure")
     mentions = [[f"let _ = &{name};"] for name in variables]
-    body = closure.body
+    return [_at_start(code, closure.body, mentions)]
+
+
+def _at_start(code: Code, body: Expr, statements: Statements) -> Rewrite:
     while (block := code.written_block(body)) is None and body.span.is_desugaring:
         inner = list(typed.operands(body))
         if not inner:
             break
         body = inner[-1]
     if block is not None:
-        return [opening(code, block, mentions)]
-    return [enclosed(code, extent(body), Layer.AROUND_EXPRESSION, mentions)]
+        return opening(code, block, statements)
+    return enclosed(code, extent(body), Layer.AROUND_EXPRESSION, statements)
+
+
+def declare_again(code: Code, holder: Node, variables: Sequence[Local]) -> list[Rewrite]:
+    """`let a = a;` for each, which puts their drops in an order that no pattern decides."""
+    if any(each.span.context is not None for each in variables):
+        raise Unfixable("a macro writes the pattern")
+    words = [(each, each.span.text.split()[-1]) for each in variables]
+    statements: Statements = [
+        ["let mut " if each.mutable else "let ", Name(word, each.span.end - 1), f" = {word};"]
+        for each, word in words
+    ]
+    if type(holder) is typed.LetStatement and code.is_in_written_block(holder):
+        start, end = code.statement_range(holder)
+        added = [part for each in statements for part in (code.layout.separator(start), *each)]
+        return [Rewrite(start, end, Layer.AROUND_EXPRESSION, [Copy(start, end), *added])]
+    if type(holder) is typed.Let:
+        branch = next(each for each in code.ancestors(holder) if type(each) is not typed.Logical)
+        holder = branch.then if type(branch) is typed.If else branch
+    body = holder.body if isinstance(holder, typed.Arm) else holder
+    if not isinstance(body, Expr):
+        raise Unfixable("a macro writes the statement")
+    return [_at_start(code, body, statements)]
+
+
+def through_identity(code: Code, expr: Expr, crate: str) -> list[Rewrite]:
+    """No rule set extends through a function whose result is just its type parameter."""
+    if not code.is_written(expr):
+        raise Unfixable("a macro writes the borrow")
+    within = code.layout.without_parentheses(*extent(expr))
+    parts: list[Part] = [f"{crate}::convert::identity(", Copy(*within), ")"]
+    return [Rewrite(*within, Layer.AROUND_EXPRESSION, parts)]
 
 
 def tail_as_statement(code: Code, tail: Expr) -> list[Rewrite]:
@@ -121,6 +161,8 @@ def while_let_as_loop(code: Code, branch: typed.If) -> list[Rewrite]:
     """`loop { let P = e else { break }; ... }`"""
     layout = code.layout
     let, _, _ = _pattern(code, branch)
+    if code.release < _LET_ELSE:
+        raise Unfixable("`let ... else` is later than the package's `rust-version`")
     block = code.written_block(branch.then)
     keyword, (start, end) = next(layout.before(let.span.start)), extent(let)
     if (

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import takewhile
 
 from rvalue.source.diagnostics import Findings
 from rvalue.source.files import SourceFile
@@ -12,6 +13,13 @@ from rvalue.syntax.lexer import lex
 from rvalue.syntax.tokens import LITERAL, Group, Token
 
 Range = tuple[int, int]
+
+
+def _words(trees: Iterable[Token]) -> str:
+    return "".join(
+        _words(tree.trees) if isinstance(tree, Group) else tree.word + " " * (tree.word != ".")
+        for tree in trees
+    )
 
 
 class Layout:
@@ -57,7 +65,9 @@ class Layout:
 
     def with_parentheses(self, start: int, end: int) -> Range:
         while next(self.before(start), None) is None and not self.after(end):
-            opening = len(self.text[:start].rstrip()) - 1
+            opening = start - 1
+            while opening > 0 and self.text[opening].isspace():
+                opening -= 1
             if self.text[opening] != "(":
                 break
             start, end = opening, self.after(opening)[0].end
@@ -84,6 +94,10 @@ class Layout:
             if gap.strip():
                 found.append((last - len(gap.lstrip()), first + len(gap.rstrip())))
         return found
+
+    def code(self, start: int, end: int) -> str:
+        """The words of a stretch of one group, without its comments."""
+        return _words(takewhile(lambda tree: tree.start < end, self.after(start)))
 
     def _line_before(self, offset: int) -> str:
         return self.text[self.text.rfind("\n", 0, offset) + 1 : offset]

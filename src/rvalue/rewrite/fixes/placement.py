@@ -64,6 +64,18 @@ def before(code: Code, node: Node, as_extended: bool = True) -> Home:
     return Home(extent(node), node, declare, ends_late=True, beside=extent(node))
 
 
+def within_block(code: Code, scope: Scope, temporary: Expr) -> Home:
+    """For a temporary of a later statement, which a block or a remainder holds until its end."""
+    child = code.body.scopes.of[temporary]
+    while child.parent is not None and child.parent is not scope:
+        child = child.parent
+    if not code.is_in_written_block(child.node) or is_from_macro(scope.span):
+        raise Unfixable("a macro writes its scope")
+    home = before(code, child.node)
+    home.within = extent(child.node)[0], extent(scope.span)[1]
+    return home
+
+
 def until_after(code: Code, let: typed.LetStatement) -> Home:
     """For temporaries that must end with a `let` statement, but not its variables."""
 
@@ -182,9 +194,14 @@ def _in_each_pass(code: Code, branch: typed.If) -> Home:
     return Home((condition, end), branch, declare)
 
 
-def homes_of(code: Code, scope: Scope, needed: Range) -> Iterator[Callable[[], Home]]:
+def homes_of(
+    code: Code, scope: Scope, needed: Range, temporary: Expr | None = None
+) -> Iterator[Callable[[], Home]]:
     """The ways to outlast the text at `needed` until `scope` ends, the plainest first."""
     node = scope.node
+    if temporary is not None and is_held_from_later(code, scope, temporary):
+        yield partial(within_block, code, scope, temporary)
+        return
     if scope.kind == "remainder":
         if not is_from_macro(node.span) and code.is_in_written_block(node):
             yield partial(before, code, node)
@@ -209,6 +226,18 @@ def homes_of(code: Code, scope: Scope, needed: Range) -> Iterator[Callable[[], H
         yield partial(around, code, value, as_value=True)
     if type(node) is typed.LetStatement and code.is_in_written_block(node):
         yield partial(until_after, code, node)
+
+
+def is_held_from_later(code: Code, scope: Scope, temporary: Expr) -> bool:
+    """Whether a block or a remainder holds it, though no `let` of its own extends it."""
+    if scope.kind == "remainder":
+        return scope.node not in code.ancestors(temporary)
+    how = code.body.extension(temporary)
+    block = typed.unadjusted(scope.node) if isinstance(scope.node, Expr) else None
+    is_widened = how is not None and how.rule in (rules.EVERY_BORROW, rules.INFERRED)
+    if type(block) is not typed.Block or not is_widened:
+        return False
+    return block.tail not in (temporary, *code.ancestors(temporary)) or scope.rule is None
 
 
 def homes_in_argument(code: Code, scope: Scope, inner: Expr) -> Iterator[Callable[[], Home]]:

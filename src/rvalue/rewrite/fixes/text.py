@@ -43,7 +43,13 @@ class Name(Struct, frozen=True):
     origin: int
 
 
-Part = str | Copy | Name
+class Remark(Struct, frozen=True):
+    """A comment: on a line of its own if what follows it begins one, and else within the line."""
+
+    text: str
+
+
+Part = str | Copy | Name | Remark
 
 
 class Rewrite(Struct, eq=False):
@@ -114,8 +120,21 @@ class Rewritten:
                 self._copy(part, index + 1, indent + part.indent, is_moved or part.is_moved)
             elif isinstance(part, Name):
                 self._pieces.append(_Piece(part.text, part.origin))
+            elif isinstance(part, Remark):
+                margin = self._margin()
+                text = f"/* {part.text} */ " if margin is None else f"// {part.text}\n{margin}"
+                self._pieces.append(_Piece(text, rewrite.end - 1))
             elif part:
                 self._pieces.append(_Piece(part.replace("\n", "\n" + indent), rewrite.end - 1))
+
+    def _margin(self) -> str | None:
+        """The present line, if it is blank so far."""
+        line = ""
+        for piece in reversed(self._pieces):
+            line = piece.text[piece.text.rfind("\n") + 1 :] + line
+            if line.strip() or "\n" in piece.text:
+                break
+        return None if line.strip() else line
 
     def _keep(self, start: int, end: int, indent: str, is_moved: bool) -> None:
         text = self.layout.text

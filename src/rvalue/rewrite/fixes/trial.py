@@ -1,12 +1,15 @@
-"""Trying candidates on a copy of the crate, until all that are left hold up.
+"""Trying candidates on copies of the crate, until all that are left hold up.
 
-Each round applies the present candidate of every spot, loads the edited crate once, and compares
-each body with what is expected of it. A spot that is blamed goes on to its next candidate.
+Each round applies the present candidate of every spot, loads each build once with the new text,
+and has `judging` compare each body with what it was. A spot that is blamed goes on to its next
+candidate.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Final
 
 from msgspec import Struct
@@ -14,49 +17,50 @@ from msgspec import Struct
 from rvalue.infer import typed
 from rvalue.infer.typed import TypedBody
 from rvalue.names.definitions import Def
-from rvalue.rewrite.compare.effects import Weight
-from rvalue.rewrite.compare.timeline import Key, Position, Timeline, crossings, position, settled
+from rvalue.query.memo import Memo
+from rvalue.rewrite.compare.timeline import Position, position, settled
+from rvalue.rewrite.fixes.builds import Build
 from rvalue.rewrite.fixes.code import covers, extent
+from rvalue.rewrite.fixes.judging import Baseline, Intent, Problem, note_intent
 from rvalue.rewrite.fixes.layout import Layout
-from rvalue.rewrite.fixes.plan import Fix, Left, Plan, Spot, Task
-from rvalue.rewrite.fixes.text import NOWHERE, Rewrite, Rewritten
-from rvalue.rewrite.sides import Side
+from rvalue.rewrite.fixes.plan import Fix, Left, Plan, Spot
+from rvalue.rewrite.fixes.text import Rewrite, Rewritten
 from rvalue.source.failures import Failure
+from rvalue.source.files import SourceFile
 from rvalue.source.spans import Span
 
-_MAX_ROUNDS: Final = 24
+_MAX_ROUNDS: Final = 32
 
-
-class Edited(Struct):
-    """The crate with new text: its bodies that pass a test, and the rules that it must suit."""
-
-    bodies: Callable[[Callable[[Span], bool]], Sequence[Def]]
-    sides: Sequence[Side]
-
-
-Reload = Callable[[Mapping[str, str]], Edited]
 Attempt = Callable[[Callable[[Def], object], Def], object]  # Its result, or a `Failure`.
 
 
-class _Problem(Struct):
-    reason: str
-    offset: int = NOWHERE
-    values: tuple[Key, ...] = ()
+class Task(Struct, eq=False):
+    """Spots whose edits are to the file at the real `path`, and the bodies that they change."""
+
+    path: str
+    layout: Layout
+    spots: list[Spot]
+    baselines: list[Baseline]  # The first is the body in which they were found.
+    unfixed: list[Spot]  # That body's other spots, whose drops are not this task's to keep.
+
+    @property
+    def live(self) -> list[Spot]:
+        return [spot for spot in self.spots if spot.rewrites]
 
 
-def settle(tasks: Sequence[Task], reload: Reload, attempt: Attempt) -> Plan:
+def settle(tasks: Sequence[Task], attempt: Attempt) -> Plan:
     def is_settled(task: Task, step: Callable[[Task], bool]) -> bool:
-        result = attempt(lambda _: step(task), task.definition)
+        result = attempt(lambda _: step(task), task.baselines[0].definition)
         if isinstance(result, Failure):
             _give_up(task, result.message)
         return result is not False
 
     pending = [task for task in tasks if not is_settled(task, _begin)]
     for _ in range(_MAX_ROUNDS):
-        pending = [task for task in pending if any(spot.rewrites for spot in task.spots)]
+        pending = [task for task in pending if task.live]
         if not pending:
             break
-        holds = _Round(pending, reload).holds
+        holds = _Round(pending).holds
         pending = [task for task in pending if not is_settled(task, holds)]
     for task in pending:
         _give_up(task, "no edit held up beside the others in this body")
@@ -66,7 +70,7 @@ def settle(tasks: Sequence[Task], reload: Reload, attempt: Attempt) -> Plan:
 def _begin(task: Task) -> bool:
     for spot in task.spots:
         spot.advance()
-    return not any(spot.rewrites for spot in task.spots)
+    return not task.live
 
 
 def _give_up(task: Task, reason: str) -> None:
@@ -74,119 +78,128 @@ def _give_up(task: Task, reason: str) -> None:
         spot.rewrites, spot.reason = [], spot.reason or reason
 
 
-def _by_file(tasks: Sequence[Task]) -> list[Rewritten]:
-    rewrites: dict[Layout, list[Rewrite]] = {}
+def _by_file(tasks: Sequence[Task]) -> dict[str, Rewritten]:
+    layouts = {task.path: task.layout for task in reversed(tasks)}
+    rewrites: dict[str, list[Rewrite]] = {}
     for task in tasks:
-        rewrites.setdefault(task.layout, []).extend(r for s in task.spots for r in s.rewrites)
-    return [Rewritten(layout, each) for layout, each in rewrites.items()]
+        rewrites.setdefault(task.path, []).extend(r for s in task.spots for r in s.rewrites)
+    return {path: Rewritten(layouts[path], each) for path, each in rewrites.items()}
 
 
 def _plan(tasks: Sequence[Task]) -> Plan:
-    plan = Plan(edits=[edit for file in _by_file(tasks) for edit in file.edits()])
+    plan = Plan(edits=[edit for file in _by_file(tasks).values() for edit in file.edits()])
     for task in tasks:
         for spot in sorted(task.spots, key=lambda each: extent(each.span)):
             if spot.rewrites:
                 edits = tuple(Rewritten(task.layout, spot.rewrites).edits())
-                plan.fixes.append(Fix(spot.title, spot.span, edits, spot.answers, spot.warning))
+                title = spot.candidate.title
+                plan.fixes.append(Fix(title, spot.span, edits, spot.answers, spot.warning))
             else:
-                plan.left.append(Left(spot.span, spot.reason))
+                (plan.waived if spot.is_waived else plan.left).append(Left(spot.span, spot.reason))
     return plan
 
 
-class _Round:
-    def __init__(self, tasks: Sequence[Task], reload: Reload) -> None:
-        self._files = {each.layout.file.path: each for each in _by_file(tasks)}
-        edited = reload({path: each.text for path, each in self._files.items()})
-        self._sides = edited.sides
-        ranges = [(task.layout.file.path, extent(task.definition.span)) for task in tasks]
+class EditedBuild:
+    """A build with rewritten files, which finds the twins of its old bodies."""
 
-        def holds_a_task(span: Span) -> bool:
-            path, start, end = self._old_extent(span)
-            return any(path == file and covers((start, end), each) for file, each in ranges)
+    def __init__(self, build: Build, files: dict[str, Rewritten], old: Sequence[Def]) -> None:
+        self._files: Memo[SourceFile, Rewritten | None] = Memo(
+            lambda file: files.get(build.real_path(file.path))
+        )
+        self.version = build.edited({path: each.text for path, each in files.items()})
+        starts = sorted((each.span.call_site().file.path, *extent(each.span)) for each in old)
 
-        self._twins = {
-            (each.path, self._locate(each.span)): each for each in edited.bodies(holds_a_task)
-        }
+        def holds_one(span: Span) -> bool:
+            path, start, end = self.old_extent(span)
+            at = bisect_left(starts, (path, start, 0))
+            return at < len(starts) and starts[at][0] == path and starts[at][1] < end
 
-    def _old_extent(self, span: Span) -> tuple[str, int, int]:
+        bodies = self.version.bodies(holds_one)
+        self._twins = {(each.path, self.locate(each.span)): each for each in bodies}
+
+    def twin(self, definition: Def) -> Def | None:
+        return self._twins.get((definition.path, position(definition.span)))
+
+    def old_extent(self, span: Span) -> tuple[str, int, int]:
         span = span.call_site()
-        file = self._files.get(span.file.path)
+        file = self._files[span.file]
         if file is None:
             return span.file.path, span.start, span.end
         return span.file.path, file.origin(span.start), file.origin(span.end - 1) + 1
 
-    def _locate(self, span: Span) -> Position:
-        path, _, end = self._old_extent(span)
-        if path not in self._files:
+    def locate(self, span: Span) -> Position:
+        file = self._files[span.call_site().file]
+        if file is None:
             return position(span)
-        return path, settled(self._files[path].layout.text, end - 1)
+        path, _, end = self.old_extent(span)
+        return path, settled(file.layout.text, end - 1)
+
+
+class _Round:
+    def __init__(self, tasks: Sequence[Task]) -> None:
+        files = _by_file(tasks)
+        bodies: dict[Build, list[Def]] = {}
+        self._intents: dict[str, Intent] = {}
+        for task in tasks:
+            for baseline in task.baselines:
+                bodies.setdefault(baseline.build, []).append(baseline.definition)
+            intents = partial(self._intent, task.baselines[0].build)
+            for spot in task.spots:
+                note_intent(spot, intents, is_made=bool(spot.rewrites))
+            for spot in task.unfixed:
+                note_intent(spot, intents, is_made=False)
+        self._builds: Memo[Build, EditedBuild] = Memo(
+            lambda build: EditedBuild(build, files, bodies[build])
+        )
+
+    def _intent(self, build: Build, path: str) -> Intent:
+        return self._intents.setdefault(build.real_path(path), Intent())
 
     def holds(self, task: Task) -> bool:
         """If not, the spots that are to blame have moved on."""
-        live = [spot for spot in task.spots if spot.rewrites]
-        twin = self._twins.get((task.definition.path, position(task.definition.span)))
-        problems = [_Problem("the edited code would not parse")]
-        for side in self._sides if twin else ():
-            assert twin is not None
-            problems = list(self._faults(task, side, twin)) or list(self._moves(task, side, twin))
-            if problems:
-                break
+        for baseline in task.baselines:
+            if blamed := self._blamed(baseline):
+                where = "" if baseline.is_own else baseline.build.where
+                for spot, reason in blamed.items():
+                    spot.advance(f"{where}, {reason}" if where else reason)
+                return False
+        self._warn_of_quotes(task)
+        return True
+
+    def _blamed(self, baseline: Baseline) -> dict[Spot, str]:
+        live = [spot for spot in baseline.spots if spot.rewrites]
+        if not live:
+            return {}
+        if baseline.gap is not None:
+            unsure = [spot for spot in live if not spot.candidate.is_exact]
+            return dict.fromkeys(unsure, f"an edit could not be checked: {baseline.gap}")
+        edited = self._builds[baseline.build]
+        problems = [Problem("the edited code would not parse")]
+        if twin := edited.twin(baseline.definition):
+            intent = self._intent(baseline.build, position(baseline.definition.span)[0])
+            problems = baseline.problems(edited.version, twin, edited.locate, intent)
         blamed: dict[Spot, str] = {}
         for problem in problems:
             if culprit := _culprit(problem, live):
                 blamed.setdefault(culprit, problem.reason)
         if problems and not blamed:
             nearest = min(live, key=lambda spot: abs(spot.within[0] - problems[0].offset))
-            blamed = {nearest: problems[0].reason}
-        for spot, reason in blamed.items():
-            spot.advance(reason)
-        if twin is not None and not problems:
-            self._warn_of_quotes(task, self._sides[0].semantics.body(twin).typed, live)
-        return not problems
+            return {nearest: problems[0].reason}
+        return blamed
 
-    def _warn_of_quotes(self, task: Task, edited: TypedBody, live: Sequence[Spot]) -> None:
-        known = {each.value for each in _quotes(task.typed)}
-        for quote in _quotes(edited):
-            _, start, end = self._old_extent(quote.span)
-            for spot in live:
-                if quote.value not in known and covers((start, end), extent(spot.span)):
+    def _warn_of_quotes(self, task: Task) -> None:
+        baseline = task.baselines[0]
+        edited = self._builds[baseline.build]
+        twin = edited.twin(baseline.definition)
+        if twin is None:
+            return
+        old = baseline.build.original.after.semantics.body(baseline.definition).typed
+        known = {each.value for each in _quotes(old)}
+        for quote in _quotes(edited.version.after.semantics.body(twin).typed):
+            if quote.value not in known:
+                _, start, end = edited.old_extent(quote.span)
+                for spot in (n for n in task.live if covers((start, end), extent(n.span))):
                     spot.warning = spot.warning or "a macro quotes this code, so its text changes"
-
-    def _faults(self, task: Task, side: Side, twin: Def) -> Iterator[_Problem]:
-        cured = {key for spot in task.spots if spot.rewrites for key in spot.cures}
-        findings, faults = side.findings(twin), side.faults(twin)
-        for each in findings.diagnostics:
-            key = each.code, self._locate(each.span)
-            if key in cured or (each in faults and key not in task.faults):
-                name = f"`{each.code}`" if each.code else "an error"
-                yield _Problem(f"the edited code would have {name}: {each.message}", key[1][1])
-        for unknown in findings.unknowns:
-            reason = f"the edited code could not be checked: {unknown.reason}"
-            yield _Problem(reason, self._locate(unknown.span)[1])
-
-    def _moves(self, task: Task, side: Side, twin: Def) -> Iterator[_Problem]:
-        expected, actual = task.expected, Timeline(side, twin, self._locate)
-        free = {k for s in task.spots if s.moves_drops or not s.rewrites for k in s.values}
-        for key in {**expected.events, **actual.events}:
-            old, new = expected.events.get(key), actual.events.get(key)
-            event = old or new
-            assert event is not None
-            if event.dropped is None and (old is None or new is None or old.follows != new.follows):
-                yield _Problem(
-                    f"{event.description} would change, or run at another time", key[0][1]
-                )
-        for key in sorted(expected.values.keys() ^ actual.values.keys()):
-            value = expected.values.get(key) or actual.values[key]
-            if key not in free and value.weight > Weight.COUNT:
-                yield _Problem(f"{value.description} would be dropped elsewhere", key[0][1], (key,))
-        for each in crossings(expected, actual):
-            values = tuple(v.key for v in (each.value, each.event.dropped) if v is not None)
-            if free.isdisjoint(values):
-                when = "before" if each.is_earlier else "after"
-                reason = (
-                    f"{each.value.description} would be dropped {when} {each.event.description}"
-                )
-                yield _Problem(reason, each.value.key[0][1], values)
 
 
 def _quotes(body: TypedBody) -> list[typed.Constant]:
@@ -195,7 +208,7 @@ def _quotes(body: TypedBody) -> list[typed.Constant]:
     return [each for each in constants if each.span.context and not isinstance(each.value, int)]
 
 
-def _culprit(problem: _Problem, spots: Sequence[Spot]) -> Spot | None:
+def _culprit(problem: Problem, spots: Sequence[Spot]) -> Spot | None:
     """The spot that is about one of the values; or else the smallest around the problem."""
     owners = [each for each in spots if not each.values.isdisjoint(problem.values)]
     curers = [each for each in spots if any(at[1] == problem.offset for _, at in each.cures)]
