@@ -126,12 +126,15 @@ def test_package(tmp_path):
     assert cli("eval", "src/regs.rs", cwd=tmp_path).stdout == "const regs::PRIVATE: u8 = 2;\n"
     assert cli("eval", "src/regs.rs", "-e", "PRIVATE", cwd=tmp_path).stdout == "2\n"
     write_files(tmp_path, {"build.rs": "fn main() {}"})
-    assert "--build-scripts" in cli("eval", cwd=tmp_path).stderr
+    assert cli("eval", cwd=tmp_path).stderr == ""
+    write_files(tmp_path, {"src/regs.rs": "#[cfg(probed)] const PRIVATE: u8 = 2;"})
+    unsure = cli("eval", cwd=tmp_path)
+    assert (unsure.status, "--build" in unsure.stderr) == (3, True)
 
 
-def test_future_has_no_known_size():
+def test_a_future_has_rustcs_size():
     source = "async fn f() {} const fn size<F>(_: &impl Fn() -> F) -> usize { size_of::<F>() }"
-    assert run("-e", "size(&f)", source=source)[:2] == (3, "")
+    assert run("-e", "size(&f)", source=source)[:2] == (0, "1\n")
 
 
 def test_targets():

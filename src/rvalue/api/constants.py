@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from rvalue.api.values import to_python
-from rvalue.source.diagnostics import Diagnostic
+from rvalue.source.diagnostics import Diagnostic, Unknown
 from rvalue.source.errors import RvalueError
 from rvalue.source.stack import with_deep_stack
 
@@ -40,26 +40,30 @@ class UnknownValue(EvaluationError):
 
 
 def value_of(constant: Constant) -> Any:
+    if constant.problem is not None:
+        raise error_of(constant.problem, constant.complaint)
+    assert constant.value is not None
+    return to_python(constant.value)
+
+
+def error_of(problem: Diagnostic | Unknown, complaint: str) -> EvaluationError:
     from rvalue.driver.messages import message_of
 
-    if constant.problem is None:
-        assert constant.value is not None
-        return to_python(constant.value)
-    message = message_of(constant.problem)
+    message = message_of(problem)
     at = message.location
     place = f"{at.file_name}:{at.line_start}:{at.column_start}: " if at else ""
-    kind = CompileError if isinstance(constant.problem, Diagnostic) else UnknownValue
-    raise kind(place + constant.complaint, message)
+    kind = CompileError if isinstance(problem, Diagnostic) else UnknownValue
+    return kind(place + complaint, message)
 
 
 class Constants(Mapping[str, Any]):
     """Constants, statics and discriminants by their paths. Each is evaluated when it is read.
 
-    A key may also start with `crate::`, or be the end of just one path.
+    A key may also start with `crate::`, be the end of just one path, or lead into a dependency.
     """
 
-    def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator = evaluator
+    def __init__(self, evaluator: Evaluator, public: bool = False) -> None:
+        self._evaluator, self._public = evaluator, public
 
     @cached_property
     def _outer(self) -> dict[str, Def]:
@@ -71,6 +75,11 @@ class Constants(Mapping[str, Any]):
 
     @with_deep_stack
     def _by_path(self, in_bodies: bool) -> dict[str, Def]:
+        if self._public:
+            listed = (
+                each for each in self._evaluator.public() if not self._evaluator.is_generic(each[1])
+            )
+            return {path.removeprefix("crate::"): each for path, each in listed}
         found: dict[str, Def] = {}
         for each in self._evaluator.definitions(in_bodies):
             if each.name != "_" and not self._evaluator.is_generic(each):
@@ -85,7 +94,11 @@ class Constants(Mapping[str, Any]):
         if found := self._outer.get(path) or self._all.get(path):
             return found
         name = path.rpartition("::")[2]
-        matches = [each for each in self._evaluator.matching(path) if each.name == name]
+        matches = [
+            each
+            for own, each in self._evaluator.chosen(path)
+            if (own or each.name).rpartition("::")[2] == name
+        ]
         return matches[0] if len(matches) == 1 else None
 
     @with_deep_stack

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from msgspec.structs import replace
 
 from rvalue.driver.analysis import Analysis
+from rvalue.source.diagnostics import Diagnostic, Unknown
 from rvalue.source.errors import InputError
 from rvalue.source.stack import with_deep_stack
 from rvalue.workspace.crates import CrateSpec
@@ -19,6 +20,7 @@ from rvalue.workspace.project import Options, Project, discover, discover_text
 if TYPE_CHECKING:
     from rvalue.driver.desugar import Desugared
     from rvalue.driver.eval.constants import Evaluator
+    from rvalue.driver.eval.layouts import TypeLayout
     from rvalue.driver.explain.results import Explanations
     from rvalue.driver.fix import Fixes
     from rvalue.driver.messages import Message
@@ -133,6 +135,28 @@ class Crate:
         from rvalue.api.constants import Constants
 
         return Constants(self._evaluator)
+
+    @cached_property
+    def public_constants(self) -> Mapping[str, Any]:
+        """Those that the crate exports, under their public names. A set of flags is its bits."""
+        from rvalue.api.constants import Constants
+        from rvalue.driver.eval.constants import Evaluator
+
+        return Constants(Evaluator(self._analysis, public=True), public=True)
+
+    @with_deep_stack
+    def layout(self, name: str) -> TypeLayout:
+        """The size, alignment, fields, padding and niche of a type, or of an `async fn`'s future.
+
+        Raises `InputError` if there is no such type, and `EvaluationError` if it has no layout.
+        """
+        from rvalue.api.constants import error_of
+        from rvalue.driver.eval.layouts import layout_of
+
+        found = layout_of(self._analysis, name)
+        if isinstance(found, Diagnostic | Unknown):
+            raise error_of(found, found.message if isinstance(found, Diagnostic) else found.reason)
+        return found
 
     @with_deep_stack
     def evaluate(self, expression: str) -> Any:

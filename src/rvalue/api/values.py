@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from rvalue.consteval import values
@@ -33,7 +34,8 @@ class Opaque(NamedTuple):
     text: str
 
 
-def to_python(value: Value) -> Any:
+def to_python(value: Value, member: Callable[[values.Record], object] | None = None) -> Any:
+    """`member` may give what is to stand for the variant of a plain enum."""
     match value := content_of(value):
         case values.Integer() | values.Float() | values.Address():
             return value.number
@@ -44,20 +46,22 @@ def to_python(value: Value) -> Any:
         case values.Integers():
             return bytes(value.numbers) if value.is_bytes else value.numbers
         case values.Elements():
-            return tuple([to_python(item) for item in value.items])
+            return tuple([to_python(item, member) for item in value.items])
         case values.Repeated():
             item = value.item
             is_byte = isinstance(item, values.Integer) and (item.bits, item.is_signed) == (8, False)
-            return (bytes if is_byte else tuple)([to_python(item)]) * value.count
+            return (bytes if is_byte else tuple)([to_python(item, member)]) * value.count
         case values.Record():
-            return _record(value)
+            return (member(value) if member and value.is_plain_enum else None) or _record(
+                value, member
+            )
         case values.Symbolic():
             return Opaque(value.kind, value.text)
     return value
 
 
-def _record(record: values.Record) -> Any:
-    items = tuple([to_python(field) for field in record.fields])
+def _record(record: values.Record, member: Callable[[values.Record], object] | None) -> Any:
+    items = tuple([to_python(field, member) for field in record.fields])
     # `Some(None)` stays a `Variant`, or it could not be told from `None`.
     if record.is_option and items != (None,):
         return items[0] if items else None

@@ -13,14 +13,19 @@ from msgspec.structs import replace
 
 from rvalue.cli import terminal
 from rvalue.cli.progress import ProgressBar
+from rvalue.cli.status import Status, status_of
 from rvalue.report.styles import Styles
+from rvalue.report.text import plural
 from rvalue.workspace.options import Options
 
 if TYPE_CHECKING:
     from rvalue.driver.analysis import Analysis
+    from rvalue.source.diagnostics import Diagnostic, Unknown
     from rvalue.source.failures import Failure
     from rvalue.workspace.crates import CrateSpec
     from rvalue.workspace.project import Project
+
+_UNKNOWNS_SHOWN = 10
 
 
 class Request:
@@ -90,12 +95,48 @@ class Request:
         projects = [self.project(path, target) for path in names]
         return [self.open(project, spec) for project in projects for spec in project.roots]
 
-    def analysis(self, path: str, target: str | None = None) -> Analysis:
-        """For a question about just one crate: a package's library, or else its only binary."""
-        from rvalue.api.crate import main_crate
+    def main_crates(
+        self, path: str | None, target: str | None, only_one: bool = True
+    ) -> list[Analysis]:
+        """A package's library, or else its only binary; or each block of a Markdown file.
 
-        project = self.project(path, target)
-        return self.open(project, main_crate(project))
+        With no path, and outside any package, it is an empty crate.
+        """
+        from rvalue.api.crate import main_crate
+        from rvalue.workspace.project import discover_text
+
+        if path is None and not self.options.manifest_path and not in_package():
+            project = discover_text("", options=replace(self.options, target=target))
+        else:
+            project = self.project(path or ".", target)
+        is_each = not only_one and project.roots[0].block is not None
+        return [
+            self.open(project, spec)
+            for spec in (project.roots if is_each else [main_crate(project)])
+        ]
+
+    def at_line(self, argument: str) -> tuple[str, int | None]:
+        """As `split_line`. In a Markdown file, the line also chooses the block."""
+        path, line = split_line(argument)
+        self.options = replace(self.options, line=line)
+        return path, line
+
+    def report_problems(self, problems: Sequence[Diagnostic | Unknown]) -> Status:
+        """On stderr, so that stdout stays a header. One fault can fail many constants."""
+        if not problems:
+            return Status.OK
+        from rvalue.driver.messages import message_of
+        from rvalue.report.diagnostics import as_text
+
+        messages = list(dict.fromkeys(map(message_of, problems)))
+        unknowns = [message for message in messages if message.is_unknown]
+        sys.stdout.flush()
+        for message in (*unknowns[:_UNKNOWNS_SHOWN], *(m for m in messages if not m.is_unknown)):
+            sys.stderr.write(as_text(message, self.error_styles))
+        if len(unknowns) > _UNKNOWNS_SHOWN:
+            more = plural(len(unknowns) - _UNKNOWNS_SHOWN, "more place")
+            self.note(f"{more} not analysed; `--format json` lists all")
+        return status_of(errors=any(each.is_error for each in messages), unknowns=bool(unknowns))
 
     def open(self, project: Project, spec: CrateSpec) -> Analysis:
         """Its failures are reported, and set the exit status, when the command ends."""
@@ -130,6 +171,12 @@ class Request:
     @cached_property
     def _standard_input(self) -> str:
         return terminal.read_standard_input()
+
+
+def in_package() -> bool:
+    from rvalue.workspace.files import ancestors
+
+    return any(os.path.isfile(os.path.join(each, "Cargo.toml")) for each in ancestors(os.getcwd()))
 
 
 def split_line(argument: str) -> tuple[str, int | None]:

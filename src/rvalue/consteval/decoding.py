@@ -30,12 +30,17 @@ class TooLarge(Exception):
     pass
 
 
-def decode(machine: Machine, view: View, static: Def | None = None) -> Value:
-    """Raises `Fault`. `static` is the one whose value this is, which may refer to itself."""
+def decode(
+    machine: Machine, view: View, static: Def | None = None, opens_newtypes: bool = False
+) -> Value:
+    """Raises `Fault`. `static` is the one whose value this is, which may refer to itself.
+
+    With `opens_newtypes`, a struct of one private field is a wrapper, as a set of flags is.
+    """
     memory = machine.memory
     was_in_static, memory.in_static = memory.in_static, True  # So mutable statics can be read.
     try:
-        return _Decoder(machine, static).value(view)
+        return _Decoder(machine, static, opens_newtypes).value(view)
     except TooLarge:
         raise Unsupported("its value is too large to write out; pick a part with `-e`") from None
     finally:
@@ -47,8 +52,9 @@ def integer(machine: Machine, number: int, ty: Ty) -> values.Integer:
 
 
 class _Decoder:
-    def __init__(self, machine: Machine, static: Def | None) -> None:
+    def __init__(self, machine: Machine, static: Def | None, opens_newtypes: bool) -> None:
         self._machine = machine
+        self._opens_newtypes = opens_newtypes
         self._static = static
         self._open: set[tuple[object, ...]] = set()  # The targets that are being decoded.
         self._parts = 0  # Elements that each take an object.
@@ -142,7 +148,9 @@ class _Decoder:
             self._cycles += 1
             return values.Symbolic("cycle", f"&{static.path}" if static else "cycle")
         self._spend(parts=1)
-        return values.Reference(self._target(key, target), is_mutable=view.ty.head)
+        return values.Reference(
+            self._target(key, target), view.ty.head, static is not None and allocation.is_guarded
+        )
 
     def _target(self, key: tuple[object, ...], target: View) -> Value:
         if key in self._shared:
@@ -186,6 +194,8 @@ class _Decoder:
         shape = cast(ast.StructItem, variant.written).shape
         labels, fields = tuple(types.field_names(variant)), self._all(view.fields())
         if adt.kind is DefKind.STRUCT:
+            if self._opens_newtypes and is_closed_newtype(adt):
+                return values.Wrapper(adt.name, fields[0])
             return values.Record(adt.name, shape, labels, fields)
         number = self._machine.layouts.discriminants(adt)[types.variant_index(variant)]
         return values.Record(
@@ -196,7 +206,8 @@ class _Decoder:
             variant.name,
             integer(self._machine, number, types.discriminant_type(adt)),
             is_option=adt.lang == "Option",
-            is_plain_enum=not fields and is_plain_enum(adt),
+            is_plain_enum=(is_plain := not fields and is_plain_enum(adt)),
+            enum=enum_key(adt) if is_plain else None,
         )
 
     def _of_library(self, view: View) -> Value | None:
@@ -253,6 +264,16 @@ def _is_atomic(adt: Def) -> bool:
 
 def _is_argument(wrapper: values.Wrapper, around: Ty) -> bool:
     return any(arg.kind == terms.ADT and arg.head.name == wrapper.name for arg in around.args)
+
+
+def is_closed_newtype(adt: Def) -> bool:
+    """Whether it is a struct of one field, which other crates cannot see."""
+    fields = cast(ast.StructItem, adt.written).fields if adt.kind is DefKind.STRUCT else ()
+    return len(fields) == 1 and not (fields[0].visibility and fields[0].visibility.path is None)
+
+
+def enum_key(adt: Def) -> str:
+    return f"{adt.crate.name}::{adt.path} {adt.span.start}"
 
 
 def is_plain_enum(adt: Def) -> bool:

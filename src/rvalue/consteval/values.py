@@ -85,11 +85,13 @@ class Record(Struct, frozen=True):
     discriminant: Integer | None = None
     is_option: bool = False
     is_plain_enum: bool = False  # None of its enum's variants has a field.
+    enum: str | None = None  # If it is plain: which it is, as in `Constant.enum`.
 
 
 class Reference(Struct, frozen=True):
     target: Value
     is_mutable: bool = False
+    changes: bool = False  # It leads into a static that the program can change.
 
 
 class Wrapper(Struct, frozen=True):
@@ -141,6 +143,7 @@ class Constant(Struct):
     type: str
     value: Value | None = None
     problem: Diagnostic | Unknown | None = None
+    enum: str | None = None  # For the discriminant of a plain enum: a key of that enum.
 
     @property
     def name(self) -> str:

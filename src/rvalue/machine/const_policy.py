@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from rvalue.machine.allocations import Pointer
-from rvalue.machine.faults import Refused
+from rvalue.machine.comparisons import Comparisons
+from rvalue.machine.faults import Refused, Restart
 from rvalue.machine.functions import Function
-from rvalue.machine.policy import Native, Operation, Policy
+from rvalue.machine.policy import Native, Operation, Policy, Probe
+from rvalue.mir.body import Body, Statement, Terminator
 from rvalue.types import terms
 from rvalue.types.integers import failed_attempt
 
@@ -30,6 +33,10 @@ class ConstPolicy(Policy):
         self.counts_like_rustc = "counts_like_rustc" in switches
         self.enforce_alignment = self.enforce_validity = "enforce_validity" in switches
         self.exact_frames = "exact_frames" in switches
+        self._comparisons = Comparisons(machine) if "records_comparisons" in switches else None
+
+    def probes(self, function: Function, body: Body) -> Mapping[Statement | Terminator, Probe]:
+        return self._comparisons.probes(function, body) if self._comparisons else {}
 
     def replace(self, function: Function) -> Native | Function | None:
         name = function.definition.lang
@@ -40,7 +47,10 @@ class ConstPolicy(Policy):
         return self._panic if name in ("panic", "begin_panic") else None
 
     def _panic(self, message: Pointer) -> NoReturn:
-        raise Refused(f"evaluation panicked: {self.machine.memory.text(message)}")
+        if self._comparisons is None:
+            raise Restart("records_comparisons")
+        text = self.machine.memory.text(message)
+        raise Refused(f"evaluation panicked: {text}", self._comparisons.label())
 
     def _panic_with_reference(self, reference: Any) -> NoReturn:
         self._panic(self.machine.shape(terms.ref(terms.str_)).load(*reference))

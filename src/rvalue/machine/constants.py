@@ -59,8 +59,8 @@ class _Evaluation(Struct, eq=False):
     @property
     def name(self) -> str:
         if self.body is not None or self.function.definition.kind is DefKind.ANON_CONST:
-            return self.function.name.removesuffix("::") + "::{constant}" * bool(self.body)
-        return self.function.name
+            return self.function.instance_name.removesuffix("::") + "::{constant}" * bool(self.body)
+        return self.function.instance_name
 
 
 class Constants:

@@ -21,6 +21,7 @@ from rvalue.workspace.known.intrinsics import has_fallback, is_intrinsic
 
 if TYPE_CHECKING:
     from rvalue.machine.core import Machine
+    from rvalue.types.context import Types
 
 Kind = Literal[
     "item",  # A function, or the initializer of a constant.
@@ -39,8 +40,15 @@ class Function:
     """For a closure, `definition` and `args` are those of the item that holds it."""
 
     def __init__(
-        self, kind: Kind, definition: Def, args: Args, closure: ClosureDef | None, number: int
+        self,
+        kind: Kind,
+        definition: Def,
+        args: Args,
+        closure: ClosureDef | None,
+        number: int,
+        types: Types,
     ) -> None:
+        self._types = types
         self.kind = kind
         self.definition = definition
         self.args = args
@@ -53,6 +61,29 @@ class Function:
         shown = [show(arg) for arg in self.args if not arg.is_region]
         name = self.definition.path.removeprefix("crate::")
         name += f"::<{', '.join(shown)}>" if shown else ""
+        return name + "::{closure}" if self.closure else name
+
+    @property
+    def instance_name(self) -> str:
+        """As Rust spells it: `Buffer::<8>::MASK`, or `<Buffer<8> as Wire>::SIZE`."""
+        definition, holder = self.definition, self.definition.parent
+        if holder is None or holder.kind not in (DefKind.IMPL, DefKind.TRAIT) or not self.args:
+            return self.name
+        types = self._types
+        count = len(types.generics(holder).params)
+        if holder.kind is DefKind.TRAIT:
+            trait: Ty | None = terms.implements(holder, *self.args[:count])
+        else:
+            trait = (declared := types.impl_trait(holder)) and terms.substitute(declared, self.args)
+        if trait is not None:
+            owner = "<{} as {}>".format(*show(terms.erase_all(trait)).split(": ", 1))
+        else:
+            this = terms.erase_all(terms.substitute(types.type_of(holder), self.args))
+            owner = (
+                show(this).replace("<", "::<", 1) if this.kind == terms.ADT else f"<{show(this)}>"
+            )
+        own = [show(arg) for arg in self.args[count:] if not arg.is_region]
+        name = f"{owner}::{definition.name}" + (f"::<{', '.join(own)}>" if own else "")
         return name + "::{closure}" if self.closure else name
 
     @property
@@ -113,7 +144,9 @@ class Functions:
         found = self._interned.get(key)
         if found is None:
             number = len(self._interned)
-            found = self._interned[key] = Function(kind, definition, args, closure, number)
+            found = self._interned[key] = Function(
+                kind, definition, args, closure, number, self.machine.types
+            )
         return found
 
     @query

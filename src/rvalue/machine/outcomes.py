@@ -70,7 +70,7 @@ def failure(
         frame, *repeats = group
         times = f" ({len(repeats) + 1} times)" if repeats else ""
         label = Label(frame.span, "the failure occurred here" * (frame is frames[0]))
-        notes.append(Note("note", f"inside `{frame.function.name}`{times}", (label,)))
+        notes.append(Note("note", f"inside `{frame.function.instance_name}`{times}", (label,)))
     if len(notes) > _MAX_NOTES:
         half = _MAX_NOTES // 2
         notes[half:-half] = [Note("note", f"... and {len(notes) - 2 * half} more frames")]

@@ -5,9 +5,10 @@ from __future__ import annotations
 import sys
 
 import click
+from msgspec.structs import replace
 
 from rvalue.cli import options, terminal
-from rvalue.cli.request import Request, split_line
+from rvalue.cli.request import Request
 from rvalue.cli.status import Status, status_of
 from rvalue.report.spans import location
 from rvalue.report.text import printable_lines
@@ -27,8 +28,12 @@ def command(request: Request, path: str, item: str | None) -> Status:
     """
     from rvalue.driver.desugar import desugar
 
-    path, line = split_line(path)
-    result = desugar(request.analysis(path), item, line)
+    path, line = request.at_line(path)
+    first, *other_blocks = request.main_crates(path, None, only_one=item is not None)
+    result = desugar(first, item, line)
+    for block in other_blocks:
+        more = desugar(block.with_text({block.spec.root: result.text}), item, line)
+        result = replace(more, errors=result.errors + more.errors, left=result.left + more.left)
     request.progress.close()
     sys.stdout.write(printable_lines(result.text) if sys.stdout.isatty() else result.text)
     for error in result.errors:

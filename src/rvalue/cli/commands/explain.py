@@ -14,7 +14,7 @@ from rvalue.cli.options import (
     project_options,
     rules_option,
 )
-from rvalue.cli.request import Request, split_line
+from rvalue.cli.request import Request
 from rvalue.cli.status import Status, status_of
 from rvalue.cli.terminal import write
 
@@ -73,7 +73,7 @@ def command(
     from rvalue.driver.explain.bodies import Question, explain
     from rvalue.report.explain.view import View
 
-    path, line = split_line(paths[0])
+    path, line = request.at_line(paths[0])
     if line is not None and len(paths) > 1:
         raise click.UsageError("PATH:LINE cannot be used with other paths")
     lessons = _lessons(kinds) or frozenset(_LESSONS if expressions else ())

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property, lru_cache
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from rvalue.checks.cycles import length_cycle
-from rvalue.consteval.decoding import decode, integer, is_plain_enum
+from rvalue.consteval.decoding import decode, enum_key, integer, is_plain_enum
 from rvalue.consteval.errors import discriminant_errors, enums_cast_in, problem_of
 from rvalue.consteval.values import Constant, ConstantKind
 from rvalue.consteval.wrapped_literals import wrapped_literal
 from rvalue.driver.analysis import Analysis
+from rvalue.driver.eval.public import in_dependency, path_in_trait_impl, public_items
 from rvalue.driver.selection import has_path, in_file
 from rvalue.machine.core import Machine
 from rvalue.machine.faults import Fault, Limits
@@ -25,7 +26,13 @@ from rvalue.source.diagnostics import Cyclic, Diagnostic, Findings, Unknown
 from rvalue.source.failures import Failure
 from rvalue.syntax import ast
 from rvalue.types import terms
+from rvalue.types.context import ADT_KINDS
 from rvalue.types.display import show
+from rvalue.workspace.cfg import Undecided
+
+if TYPE_CHECKING:
+    from rvalue.driver.eval.c_types import Declaration
+    from rvalue.driver.eval.exports import Export
 
 _VALUES = (DefKind.CONST, DefKind.STATIC, DefKind.ASSOC_CONST)
 _APPLIED = (terms.ADT, terms.ARRAY)
@@ -36,16 +43,24 @@ class Evaluation(Struct):
     constants: list[Constant]
     problems: list[Diagnostic | Unknown] = []  # Of the crate: constants may be missing for them.
     missing: list[str] = []  # The items that were asked for and not found.
+    exports: list[Export] = []  # One for each constant, if they were asked for.
+    c_types: list[Declaration] = []
 
 
 class Evaluator:
-    def __init__(self, analysis: Analysis, max_steps: int | None = None) -> None:
-        """With `max_steps` it has a machine of its own, so that no other answer is cut short."""
+    def __init__(
+        self, analysis: Analysis, max_steps: int | None = None, public: bool = False
+    ) -> None:
+        """With `max_steps` it has a machine of its own, so that no other answer is cut short.
+
+        With `public` it knows only what the crate exports, and by the names that others use.
+        """
+        self._public = public
         self._analysis = analysis
         self._max_steps = max_steps
 
-    def __reduce__(self) -> tuple[type, tuple[Analysis, int | None]]:
-        return Evaluator, (self._analysis, self._max_steps)
+    def __reduce__(self) -> tuple[type, tuple[Analysis, int | None, bool]]:
+        return Evaluator, (self._analysis, self._max_steps, self._public)
 
     @cached_property
     def _machine(self) -> Machine:
@@ -53,33 +68,99 @@ class Evaluator:
             return self._analysis.machine
         return Machine(self._analysis.mir, Limits(steps=self._max_steps))
 
-    def report(self, items: Sequence[str] = (), expressions: Sequence[str] = ()) -> Evaluation:
+    def report(
+        self, items: Sequence[str] = (), expressions: Sequence[str] = (), exports: bool = False
+    ) -> Evaluation:
         """All the crate's constants, unless some items or expressions are asked for."""
-        question = ("eval", tuple(items), tuple(expressions), self._max_steps)
-        return self._analysis.cached(question, lambda: self._report(items, expressions))
+        question = (
+            "eval",
+            tuple(items),
+            tuple(expressions),
+            exports,
+            self._public,
+            self._max_steps,
+        )
+        return self._analysis.cached(question, lambda: self._report(items, expressions, exports))
 
-    def _report(self, items: Sequence[str], expressions: Sequence[str]) -> Evaluation:
-        crate = self._analysis.program.local
+    def _report(
+        self, items: Sequence[str], expressions: Sequence[str], exports: bool
+    ) -> Evaluation:
+        crate, is_all = self._analysis.program.local, not items and not expressions
         problems: list[Diagnostic | Unknown] = [*crate.findings.diagnostics]
-        problems += crate.findings.unknowns if crate.has_unexpanded_macros else ()
-        if not items and not expressions:
-            constants = self._all(
-                [each for each in self.definitions() if not self.is_generic(each)]
-            )
-            # `const _` is there to fail or to hold items, and has no value worth showing.
-            shown = [each for each in constants if each.problem or not each.path.endswith("::_")]
-            return Evaluation(shown, problems)
-        found = {item: self.matching(item) for item in items}
+        unknowns = crate.findings.unknowns
+        problems += [u for u in unknowns if crate.has_unexpanded_macros or type(u) is Undecided]
+        found = {item: self.chosen(item) for item in items}
         chosen = list(dict.fromkeys(each for matches in found.values() for each in matches))
-        constants = [*self._all(chosen), *map(self.expression, expressions)]
+        if is_all:
+            listed = self.public() if self._public else [(None, d) for d in self.definitions()]
+            chosen = [(path, each) for path, each in listed if not self.is_generic(each)]
+        own = list(dict.fromkeys(each for _, each in chosen if each.crate is crate))
+        known = dict(zip(own, self._all(own), strict=True))
+        pairs = []
+        for path, definition in chosen:
+            constant = known.get(definition) or self.constant(definition)
+            # `const _` is there to fail or to hold items, and has no value worth showing.
+            if constant.problem or not (is_all and definition.name == "_"):
+                pairs.append((definition, replace(constant, path=path) if path else constant))
+        constants = [*(constant for _, constant in pairs), *map(self.expression, expressions)]
         missing = [item for item, matches in found.items() if not matches]
-        is_complete = not missing and all(each.problem is None for each in constants)
-        return Evaluation(constants, [] if is_complete else problems, missing)
+        is_complete = not (is_all or missing) and all(each.problem is None for each in constants)
+        result = Evaluation(constants, [] if is_complete else problems, missing)
+        if exports:
+            from rvalue.driver.eval.exports import describe_exports
+
+            definitions = [*(each for each, _ in pairs), *[None] * len(expressions)]
+            paths = self._public_paths if self._public else None
+            types = (paths or self._reachable(ADT_KINDS, in_bodies=False)) if is_all else ()
+            result.exports, result.c_types = describe_exports(
+                self._machine, definitions, types, paths
+            )
+        return result
+
+    def chosen(self, item: str) -> list[tuple[str | None, Def]]:
+        """Each with the path to give it, if that is not its own."""
+        found: list[tuple[str | None, Def]]
+        if self._public:
+            wanted = f"::{item.removeprefix('crate::')}::"
+            found = [each for each in self.public() if wanted in f"::{each[0]}::"]
+            found = [each for each in found if each[0] == f"crate{wanted[:-2]}"] or found
+        else:
+            found = [(None, each) for each in self.matching(item)]
+        program = self._analysis.program
+        if not found and (start := in_dependency(program, item)):
+            inside = public_items(program, start, item)
+            found = [
+                (p, each) for p, each in inside if _is_listed(each) and not self.is_generic(each)
+            ]
+        return found
+
+    @cached_property
+    def _public_items(self) -> list[tuple[str, Def]]:
+        program = self._analysis.program
+        return list(public_items(program, program.local.root, "crate"))
+
+    @cached_property
+    def _public_paths(self) -> dict[Def, str]:
+        paths: dict[Def, str] = {}
+        for path, each in self._public_items:
+            paths.setdefault(each, path)
+        return paths
+
+    def public(self) -> Sequence[tuple[str, Def]]:
+        """The constants that other crates can name, each with such a path."""
+        found = [(path, each) for path, each in self._public_items if _is_listed(each)]
+        types, paths = self._analysis.types, self._public_paths
+        in_impls = ((path_in_trait_impl(types, each, paths), each) for each in self.definitions())
+        return found + [(path, each) for path, each in in_impls if path]
 
     # Finding constants
 
     def definitions(self, in_bodies: bool = True) -> list[Def]:
         """Constants, statics and variants, in the file that was asked about if there is one."""
+        return self._reachable((), in_bodies)
+
+    def _reachable(self, kinds: Collection[DefKind], in_bodies: bool) -> list[Def]:
+        """The definitions of these kinds; with none, those that have values to list."""
         analysis = self._analysis
         file = analysis.project.file
         is_there = in_file(file, None) if file and file != analysis.spec.root else None
@@ -94,8 +175,9 @@ class Evaluator:
         found, pending = [], [analysis.program.local.root]
         while pending:
             definition = pending.pop()
-            if definition.kind is DefKind.ENUM or enter(definition):
-                if _is_listed(definition) and (is_there is None or is_there(definition)):
+            if definition.kind in (DefKind.ENUM, *kinds) or enter(definition):
+                is_wanted = definition.kind in kinds if kinds else _is_listed(definition)
+                if is_wanted and (is_there is None or is_there(definition)):
                     found.append(definition)
                 if in_bodies and definition.has_body and _may_hold_constants(definition):
                     analysis.attempt(Def.body, definition)
@@ -183,7 +265,7 @@ class Evaluator:
                 return replace(constant, problem=next(iter(errors.values())))
         try:
             static = definition if definition.kind is DefKind.STATIC else None
-            constant.value = decode(machine, outcome.view, static)
+            constant.value = decode(machine, outcome.view, static, self._public)
         except Fault as fault:
             constant.problem = Unknown(constant.span, fault.message)
         return constant
@@ -206,6 +288,7 @@ class Evaluator:
         ty = machine.types.discriminant_type(adt)
         errors = self._errors_of(adt)
         constant = replace(_blank(variant), type=show(ty))
+        constant.enum = enum_key(adt) if _is_plain(adt) else None
         if errors:
             constant.problem = errors.get(variant) or next(iter(errors.values()))
         else:
@@ -239,10 +322,12 @@ def _is_listed(definition: Def) -> bool:
     return not (isinstance(macro, Def) and macro.crate.is_library)
 
 
-@lru_cache(maxsize=1)  # It is asked for each variant in turn.
+_is_plain = lru_cache(maxsize=1)(is_plain_enum)  # It is asked for each variant in turn.
+
+
 def _shows_discriminants(adt: Def) -> bool:
     """Only then can a program see them: by a cast, or by reading the tag."""
-    return adt.attribute("repr") is not None or is_plain_enum(adt)
+    return adt.attribute("repr") is not None or _is_plain(adt)
 
 
 def _may_hold_constants(definition: Def) -> bool:

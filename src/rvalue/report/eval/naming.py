@@ -6,14 +6,25 @@ import re
 from collections.abc import Callable
 
 from rvalue.consteval.values import Constant
+from rvalue.report.text import printable
+
+# What would end a comment, start a trigraph, or name an encoding.
+_WOULD_ESCAPE = r"(?<=\*)/|(?<=/)\*|(?<=\?)\?|(?<=coding)[:=]"
 
 
 def segments(constant: Constant) -> list[str]:
     """`<Frame as Wire>::SIZE` gives `Frame`, `Wire`, `SIZE`."""
-    if constant.kind == "expression":
-        return ["VALUE"]
+    return ["VALUE"] if constant.kind == "expression" else _segments(constant.name)
+
+
+def path_words(path: str) -> list[str]:
+    """Of a type: `regs::Pair<u8>` gives `regs`, `Pair_u8`."""
+    *outer, last = _segments(path)
+    return [*outer, _words(last)]
+
+
+def _segments(name: str) -> list[str]:
     parts, depth, start = [], 0, 0
-    name = constant.name
     for mark in re.finditer(r"->|[<>]|::", name):
         depth += {"<": 1, ">": -1}.get(mark[0], 0)
         if mark[0] == "::" and depth == 0:
@@ -48,7 +59,26 @@ class Names:
         return name
 
 
+def c_identifier(name: str) -> str:
+    """In ASCII, and outside the names that belong to the compiler."""
+    name = re.sub(r"[^A-Za-z0-9_]", lambda found: f"u{ord(found[0]):04x}", name)
+    return f"r{name}" if re.match(r"_[_A-Z]|\d", name) else name
+
+
+def doc_lines(doc: str) -> list[str]:
+    """As lines that stay inside a comment, in C and in Python."""
+    lines = (printable(line).rstrip("\\ ") for line in doc.split("\n")) if doc else ()
+    return [re.sub(_WOULD_ESCAPE, r" \g<0>", line) for line in lines]
+
+
+def c_comment(doc: str) -> list[str]:
+    lines = doc_lines(doc)
+    if len(lines) <= 1:
+        return [f"/** {line} */" for line in lines]
+    return ["/**", *(f" * {line}".rstrip() for line in lines), " */"]
+
+
 def comment(text: str) -> str:
     """Text that stays inside a one-line comment, in C and in Python."""
     plain = re.sub(r"[^ -~]|\\", "?", text)
-    return re.sub(r"(?<=\*)/|(?<=/)\*|(?<=\?)\?|(?<=coding)[:=]", r" \g<0>", plain)
+    return re.sub(_WOULD_ESCAPE, r" \g<0>", plain)
