@@ -9,8 +9,7 @@ import pytest
 import marks
 from marks import checked, marked
 from rvalue.driver.check import check_crate
-from rvalue.lints import find_guards
-from support import analyse, cli, definition, need_toolchain, rustc, write_files
+from support import analyse, cli, need_toolchain, rustc, write_files
 
 FOLDER = Path(__file__).with_name("guards")
 RUNNABLE = ("temporaries", "identity", "calls")
@@ -21,7 +20,8 @@ def cases(names):
 
 
 @pytest.mark.parametrize(
-    ("source", "edition"), cases([*RUNNABLE, "scrutinees", "awaits", "dangling"])
+    ("source", "edition"),
+    cases([*RUNNABLE, "scrutinees", "awaits", "dangling", "orders", "waits", "values"]),
 )
 def test_findings_are_as_marked(source, edition):
     assert checked(source, edition) == marked(source, edition)
@@ -129,24 +129,15 @@ def test_a_finding_shows_creation_conflict_end_and_rule():
         assert shown in text
 
 
-def test_findings_as_data_follow_the_rule_set():
-    old = analyse(QUEUE, edition=2021)
-    drain = definition(old, "drain")
-    found = find_guards(old.mir, drain)
-    assert [(step.span.line, step.callee) for step in found.relocks[0].steps] == [
-        (8, "`retry`"),
-        (3, "`lock`"),
-    ]
-    assert [(each.scrutinee.span.line, each.is_relocked) for each in found.scrutinees] == [
-        (6, True)
-    ]
-    assert not find_guards(old.with_rules("2024").mir, drain).relocks
+def test_findings_follow_the_rule_set():
+    assert checked(QUEUE, 2021) == {(6, "relock"), (12, "relock")}
+    assert checked(QUEUE, 2024) == {(12, "relock")}
 
 
 def test_the_end_is_that_on_the_path_of_the_conflict():
-    analysis = analyse(QUEUE)
-    (relock,) = find_guards(analysis.mir, definition(analysis, "early")).relocks
-    assert relock.guard.dropped.line == 17
+    (finding,) = cli("check", "-", "--format", "json", stdin=QUEUE).json_lines
+    (end,) = [each for each in finding["spans"] if each["label"] == "the guard is dropped here"]
+    assert end["line_start"] == 17
 
 
 @pytest.mark.parametrize("allowing", ["with", "user"])

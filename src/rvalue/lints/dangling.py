@@ -5,36 +5,33 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final, Literal, NamedTuple
 
-from rvalue.lints.catalog import words
-from rvalue.lints.contents import is_library_type, is_raw_pointer, may_borrow
-from rvalue.lints.findings import DanglingTemporary, Life
-from rvalue.lints.flow.order import normal_successors
-from rvalue.lints.summaries import Summaries
+from rvalue.infer import typed
+from rvalue.lints.call_graph import Callees
+from rvalue.lints.contents import is_raw_pointer, may_borrow
 from rvalue.mir import body as mir
 from rvalue.mir.body import RESULT, Body, Call, Place
-from rvalue.names.definitions import Def
+from rvalue.mir.dataflow import solve
+from rvalue.mir.graph import normal_successors
+from rvalue.names.definitions import Def, Local
+from rvalue.query.memo import query
 from rvalue.semantics.signatures import declared_signature, shares_with
+from rvalue.source.diagnostics import Diagnostic
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.terms import ADT, REF, Ty
+from rvalue.workspace.known.calls import OWNERS, POINTER_USES
 
-# What these lend out dies with them. A guard, an `Rc` or an iterator lends what lives elsewhere.
-_OWNERS: Final = (
-    *("Vec", "VecDeque", "Box", "String", "CString", "CStr", "OsString", "OsStr", "PathBuf"),
-    *("Path", "Cell", "RefCell", "UnsafeCell", "MaybeUninit", "Atomic", "Option", "Result"),
-)
-_POINTING: Final = words(
-    "as_ptr as_mut_ptr as_ptr_range as_mut_ptr_range as_non_null get from from_ref from_mut into"
-)
-_STORING: Final = words("push push_back push_front insert set store replace extend")
-_READING: Final = ("read", "replace", "copy")  # They give what is behind a pointer.
-_DEEPEST_CALL: Final = 4
+_Kind = Literal["reference", "lent", "raw", "stale"]
+_CHECKED: Final = ("reference", "lent")  # The borrow check keeps these from outliving it.
 
 
 class _Mark(NamedTuple):
-    """How a local depends on the temporary. "stale" is "raw" after the temporary's end."""
+    """How a local depends on the temporary. "stale" is "raw" after the temporary's end.
 
-    kind: Literal["reference", "raw", "stale"]
+    "lent" is "raw" inside a type with a lifetime.
+    """
+
+    kind: _Kind
     origin: Span  # Where the pointer was made.
     is_stored: bool = False  # It is in what the local points to.
 
@@ -42,24 +39,58 @@ class _Mark(NamedTuple):
 _Marks = dict[int, _Mark]
 
 
-def find_dangling(summaries: Summaries, body: Body) -> Iterator[DanglingTemporary]:
-    if not any(summaries.contents.raw_pointer(local.ty) for local in body.locals):
-        return
-    borrowed: set[int] = set()
-    moved: set[int] = set()
-    for block in body.blocks:
-        for node in block.nodes:
-            value = node.value if type(node) is mir.Assign else node
-            if isinstance(value, mir.Ref | mir.RawRef) and _is_inside(body, value.place):
-                borrowed.add(value.place.local)
-            elif isinstance(value, mir.Rvalue | mir.Terminator):
-                moved.update(o.place.local for o in mir.operands(value) if type(o) is mir.Move)
-    for number in sorted(borrowed - moved):
-        local = body.locals[number]
-        if local.expression is not None and not local.is_forever:
-            found = _Trace(summaries, body, number, 0).dangling()
-            if found is not None:
-                yield found
+class Pointers:
+    def __init__(self, callees: Callees) -> None:
+        self.callees = callees
+
+    @query(on_cycle=lambda self, body, parameter, kind: {})
+    def summary(self, body: Body, parameter: int, kind: _Kind) -> _Marks:
+        """Where the pointers that come from one parameter are when the body returns."""
+        trace = _Trace(self, body, None)
+        trace.solve({parameter: _Mark(kind, body.span)})
+        return trace.at_return
+
+    def find(self, body: Body) -> tuple[list[Diagnostic], bool]:
+        """The findings, and whether any other body was read."""
+        found, reads_others = [], False
+        for number in self._owners(body):
+            trace = _Trace(self, body, number)
+            found += trace.dangling()
+            reads_others |= trace.reads_others
+        return found, reads_others
+
+    def _owners(self, body: Body) -> Iterator[int]:
+        """The temporaries and patterns' bindings that are borrowed and never moved."""
+        borrowed: set[int] = set()
+        moved: set[int] = set()
+        for block in body.blocks:
+            for node in block.nodes:
+                value = node.value if type(node) is mir.Assign else node
+                if isinstance(value, mir.Ref | mir.RawRef) and _is_inside(body, value.place):
+                    borrowed.add(value.place.local)
+                elif isinstance(value, mir.Rvalue | mir.Terminator):
+                    moved.update(o.place.local for o in mir.operands(value) if type(o) is mir.Move)
+        for number in sorted(borrowed - moved):
+            local = body.locals[number]
+            if (local.expression is not None and not local.is_forever) or (
+                local.variable
+                and _owns_contents(local.ty)
+                and local.variable in self._bindings(body.owner)
+            ):
+                yield number
+
+    @query
+    def _bindings(self, definition: Def) -> set[Local]:
+        """Those that live only through an arm or a closure, as a temporary would."""
+        patterns: list[typed.Pattern] = []
+        for expr in typed.walk(self.callees.mir.inference.typed_body(definition).value):
+            if type(expr) is typed.Match and expr.source in ("match", "for next"):
+                patterns += [arm.pattern for arm in expr.arms]
+            elif type(expr) is typed.Let:
+                patterns.append(expr.pattern)
+            elif type(expr) is typed.Closure:
+                patterns += [each.pattern for each in expr.params]
+        return {each.local for pattern in patterns for each in typed.bindings(pattern)}
 
 
 def _is_inside(body: Body, place: Place, after: int = 0) -> bool:
@@ -74,42 +105,49 @@ def _is_inside(body: Body, place: Place, after: int = 0) -> bool:
 class _Trace:
     """Forward dataflow of the pointers into one temporary, or in a callee, of one parameter."""
 
-    def __init__(self, summaries: Summaries, body: Body, temporary: int | None, depth: int) -> None:
-        self._summaries = summaries
+    def __init__(self, pointers: Pointers, body: Body, temporary: int | None) -> None:
+        self._pointers, self._callees = pointers, pointers.callees
         self._body = body
         self._temporary = temporary
-        self._depth = depth
         self._used: tuple[_Mark, Span] | None = None
         self._kept: tuple[_Mark, Span] | None = None
         self._read: set[int] = set()
-        self._at_return: _Marks = {}
+        self.at_return: _Marks = {}
+        self.reads_others = False
 
-    def dangling(self) -> DanglingTemporary | None:
+    def dangling(self) -> list[Diagnostic]:
         assert self._temporary is not None
-        self._solve({})
+        self.solve({})
         found, local = self._used or self._kept, self._body.locals[self._temporary]
         if found is None:
-            return None
-        owner = self._body.owner
-        life = Life(owner, local.span, local.ty, local.scope_end, local, owner)
-        return DanglingTemporary(life, found[0].origin, found[1], self._used is not None)
+            return []
+        from rvalue.lints import wording
 
-    def _solve(self, entry: _Marks) -> None:
-        states, pending = {0: entry}, {0}
-        while pending:
-            number = min(pending)
-            pending.remove(number)
-            block, marks = self._body.blocks[number], dict(states[number])
+        is_matched = (
+            local.variable is not None and local.matched and not local.matched.is_desugaring
+        )
+        made = local.matched if is_matched and local.matched else local.span
+        life = wording.Life(self._body.owner, made, local.ty, local.scope_end, local)
+        return [
+            wording.dangling(self._callees, life, found[0].origin, found[1], self._used is not None)
+        ]
+
+    def solve(self, entry: _Marks) -> None:
+        def transfer(number: int, before: _Marks) -> list[tuple[int, _Marks]]:
+            block, marks = self._body.blocks[number], dict(before)
             for node in block.nodes:
                 self._apply(node, marks)
-            for successor in normal_successors(block.terminator):
-                is_new = successor not in states
-                known = states.setdefault(successor, {})
-                for local, mark in marks.items():
-                    if local not in known or (mark.kind == "stale" != known[local].kind):
-                        known[local], is_new = mark, True
-                if is_new:
-                    pending.add(successor)
+            return [(each, marks) for each in normal_successors(block.terminator)]
+
+        def join(known: _Marks, arriving: _Marks) -> _Marks:
+            more = {
+                n: m
+                for n, m in arriving.items()
+                if n not in known or m.kind == "stale" != known[n].kind
+            }
+            return known | more if more else known
+
+        solve(self._body, entry, transfer, join)
 
     def _apply(self, node: mir.Statement | mir.Terminator, marks: _Marks) -> None:
         if type(node) is mir.Assign:
@@ -123,14 +161,16 @@ class _Trace:
             if node.local == self._temporary:
                 self._expire(marks)
         elif type(node) is mir.Return:
-            self._at_return.update(marks)
+            if self._temporary is not None and self._temporary <= self._body.parameter_count:
+                self._expire(marks)  # A parameter has no marker for its end.
+            self.at_return.update(marks)
             for local, mark in marks.items():
                 if mark.kind == "stale" and (local == RESULT or mark.is_stored):
                     self._kept = self._kept or (mark, mark.origin)
 
     def _expire(self, marks: _Marks) -> None:
         for local, mark in list(marks.items()):
-            if mark.kind == "reference":
+            if mark.kind in _CHECKED:
                 del marks[local]
                 continue
             marks[local] = mark._replace(kind="stale")
@@ -143,7 +183,7 @@ class _Trace:
             marks.pop(place.local, None)
             if mark is not None:
                 marks[place.local] = mark
-        elif mark is not None and mark.kind != "reference":
+        elif mark is not None and mark.kind not in _CHECKED:
             self._store(place, mark, marks)
         elif is_raw_pointer(place.ty):
             marks.pop(self._owner(place)[0], None)
@@ -187,6 +227,8 @@ class _Trace:
             marks.pop(place.local, None)
         if mark is None or not self._may_point(place.ty):
             return None
+        if mark.kind == "lent" and not may_borrow(place.ty):
+            mark = mark._replace(kind="raw")
         if place.is_indirect:
             return mark._replace(is_stored=False) if mark.is_stored else None
         return mark
@@ -213,21 +255,21 @@ class _Trace:
         return made if mark.kind == "reference" else mark
 
     def _may_point(self, ty: Ty) -> bool:
-        return may_borrow(ty) or bool(self._summaries.contents.raw_pointer(ty))
+        return may_borrow(ty) or bool(self._callees.contents.raw_pointer(ty))
 
     def _of_call(self, call: Call, marks: _Marks) -> _Mark | None:
         given = [self._of_operand(argument, marks) for argument in call.arguments]
         callee, result = call.callee.ty, None
         if callee.kind != terms.FN_DEF or not any(given):
             return None
-        instance = self._summaries.types.env(self._body.owner).resolve(callee.head, callee.args)
+        instance = self._callees.types.env(self._body.owner).resolve(callee.head, callee.args)
         function = instance.definition if instance else callee.head
         for position, mark in enumerate(given):
             if mark is None or mark.is_stored:
                 continue
             if function.crate.is_library:
                 result = result or self._through_library(call, position, mark, marks)
-            elif function.has_body and self._depth < _DEEPEST_CALL:
+            elif function.has_body:
                 result = result or self._through_body(call, function, position, mark, marks)
         return result if self._may_point(call.destination.ty) else None
 
@@ -235,33 +277,37 @@ class _Trace:
         self, call: Call, position: int, mark: _Mark, marks: _Marks
     ) -> _Mark | None:
         name, result = call.callee.ty.head.name, call.destination.ty
-        given = call.arguments[position].ty
+        given, use = call.arguments[position].ty, POINTER_USES.get(name)
         if mark.kind != "reference":
-            if position > 0 and name in _STORING:
+            if position > 0 and use == "store":
                 self._store_behind(call.arguments[0], mark, marks)
                 return None
-            return None if name.startswith(_READING) else mark
-        signature = declared_signature(call.callee.ty, self._summaries.types)
+            return None if use == "read" or name == "replace" else mark
+        signature = declared_signature(call.callee.ty, self._callees.types)
         if signature is None:
             return None
         if given.kind != REF:
             return self._through_option(call, mark) if position == 0 else None
         declared = signature.inputs[position]
-        is_conversion = name.startswith(("from", "into"))
+        is_conversion = use == "convert"
         if not (
             is_conversion or _owns_contents(given.pointee) or self._is_only_owner(given.pointee)
         ):
             return None
         # `Cell::<*const T>::get` gives a pointer too, but one that it holds.
-        is_own_address = name != "get" or is_library_type(given.pointee, "UnsafeCell")
-        if name in _POINTING and is_own_address and self._summaries.contents.raw_pointer(result):
+        is_own_address = name != "get" or getattr(given.pointee.head, "lang", None) == "unsafe_cell"
+        if (
+            use in ("point", "convert")
+            and is_own_address
+            and self._callees.contents.raw_pointer(result)
+        ):
             return _Mark("raw", call.span)
         lends = declared.kind == REF and shares_with(declared.args[0], signature.output)
         return mark if lends and not is_conversion else None
 
     def _is_only_owner(self, ty: Ty) -> bool:
         """Whether the temporary is a new `Rc` or `Arc` of this type."""
-        return is_library_type(ty, "Rc", "Arc") and any(
+        return self._callees.contents.role(ty) == "shared" and any(
             type(call := block.terminator) is Call
             and (call.destination.local, call.destination.ty) == (self._temporary, ty)
             and getattr(call.callee.ty.head, "name", "") == "new"
@@ -271,16 +317,15 @@ class _Trace:
     def _through_option(self, call: Call, mark: _Mark) -> _Mark | None:
         """A method of an `Option` or a `Result` that has a reference into the temporary."""
         name, last = call.callee.ty.head.name, call.arguments[-1].ty
-        if not is_library_type(call.arguments[0].ty, "Option", "Result"):
+        if self._callees.contents.role(call.arguments[0].ty) != "wrapper":
             return None
-        if name in ("unwrap", "expect", "branch"):
+        if POINTER_USES.get(name) == "unwrap":
             return mark
-        if name.startswith(("map", "and_then")) and last.kind == terms.CLOSURE:
-            body = self._summaries.closure_body(last.head)
-            if body is not None and name != "map_err":
-                inner = _Trace(self._summaries, body, None, self._depth + 1)
-                inner._solve({2: mark})
-                return inner._at_return.get(RESULT)
+        if POINTER_USES.get(name) == "map" and last.kind == terms.CLOSURE:
+            body = self._callees.closure_body(last.head)
+            if body is not None:
+                returned = self._pointers.summary(body, 2, mark.kind).get(RESULT)
+                return returned and returned._replace(origin=call.span)
         return None
 
     def _through_body(
@@ -292,19 +337,22 @@ class _Trace:
             return None
         if mark.kind == "reference" and given.kind != REF:
             return None
-        body = self._summaries.mir.built(function)
-        inner = _Trace(self._summaries, body, None, self._depth + 1)
-        inner._solve({position + 1: mark._replace(kind="raw") if mark.kind == "stale" else mark})
+        body = self._callees.mir.built(function)
+        self.reads_others = True
+        inner = self._pointers.summary(
+            body, position + 1, "reference" if mark.kind == "reference" else "raw"
+        )
         origin = call.span if mark.kind == "reference" else mark.origin
-        for local, left in inner._at_return.items():
+        for local, left in inner.items():
             if left.is_stored and 0 < local <= len(call.arguments):
                 self._store_behind(call.arguments[local - 1], _Mark("raw", origin), marks)
-        returned = inner._at_return.get(RESULT)
+        returned = inner.get(RESULT)
         if returned is None or returned.is_stored:
             return None
         # A pointer in a type with a lifetime is the borrow check's to judge.
-        is_checked = mark.kind == "reference" and may_borrow(call.destination.ty)
-        return mark if is_checked or mark.kind == "stale" else _Mark(returned.kind, origin)
+        if mark.kind in _CHECKED and may_borrow(call.destination.ty):
+            return mark if returned.kind == "reference" else _Mark("lent", origin)
+        return mark if mark.kind == "stale" else _Mark(returned.kind, origin)
 
     def _store_behind(self, reference: mir.Operand, mark: _Mark, marks: _Marks) -> None:
         if isinstance(reference, mir.Copy | mir.Move) and reference.ty.kind == REF:
@@ -313,5 +361,5 @@ class _Trace:
 
 def _owns_contents(ty: Ty) -> bool:
     if ty.kind == ADT:
-        return is_library_type(ty, *_OWNERS)
+        return ty.head in OWNERS
     return ty.kind in (terms.ARRAY, terms.SLICE, terms.STR)

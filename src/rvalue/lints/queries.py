@@ -1,105 +1,235 @@
-"""Chooses the bodies that deserve a walk, and gathers each definition's findings."""
+"""Chooses the bodies that deserve a summary, and gathers each definition's findings and facts."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from msgspec import Struct
+
+from rvalue.lints.call_graph import LOCKS, Callees
+from rvalue.lints.captures import find_uncaptured
 from rvalue.lints.catalog import catalog_of
-from rvalue.lints.findings import GuardFindings, Relock
-from rvalue.lints.summaries import Summaries
-from rvalue.mir.body import Body, Call
+from rvalue.lints.contents import peeled
+from rvalue.lints.dangling import Pointers
+from rvalue.lints.facts import BodyFacts
+from rvalue.lints.lost_writes import find_lost_writes
+from rvalue.mir import body as mir
+from rvalue.mir.body import Body
 from rvalue.names.definitions import Def, DefKind
+from rvalue.query.memo import query
+from rvalue.source.diagnostics import Diagnostic, Findings
+from rvalue.source.spans import Span
 from rvalue.types import terms
-from rvalue.types.terms import Ty
+from rvalue.types.environment import Environment
+from rvalue.types.terms import FN_DEF, Args, Ty
 
 if TYPE_CHECKING:
+    from rvalue.lints.locks import LockLints
     from rvalue.mir.queries import Mir
 
 
-class Guards:
+class BodyLints(Struct):
+    """Without `reads_others`, it rests on no other definition's body."""
+
+    findings: Findings
+    facts: BodyFacts
+    reads_others: bool = False
+
+    def add(self, diagnostics: list[Diagnostic], reads_others: bool) -> None:
+        self.findings.diagnostics += diagnostics
+        self.reads_others |= reads_others
+
+
+class Coercion(NamedTuple):
+    """A closure or a function becomes a trait object or a fn pointer."""
+
+    code: Ty
+    target: Ty
+    span: Span
+
+
+class Lints:
     """The lints' knowledge of one crate under one rule set."""
 
-    def __init__(self, mir: Mir) -> None:
-        crate = mir.types.program.local
+    def __init__(self, queries: Mir) -> None:
+        self._crate = crate = queries.types.program.local
         package = crate.spec.package
         settings = package.metadata.get("rvalue") if package else None
         catalog = catalog_of(settings if isinstance(settings, dict) else {}, crate.name)
-        self.summaries = Summaries(mir, catalog)
-        self._found: dict[Def, GuardFindings] = {}
+        self.callees = Callees(queries, catalog)
+        self._contents, self._mir = self.callees.contents, queries
+        self._pointers = Pointers(self.callees)
 
-    def findings(self, definition: Def) -> GuardFindings:
-        found = self._unfiltered(definition)
-        relocks = [each for each in found.relocks if self._is_news(each, definition)]
-        return GuardFindings(relocks, found.scrutinees, found.awaits, found.dangling)
+    @query
+    def of(self, definition: Def) -> BodyLints:
+        result = BodyLints(Findings(), self._place_in_crate(definition))
+        bodies = bodies_of(self._mir, definition)
+        reason = self.reason_to_follow(definition)
+        coercions = self.coercions(definition, None, self._mir.types.env(definition))
+        result.reads_others = reason != "none" or bool(coercions) or self._passes_code(definition)
+        if reason == "locks" or coercions:
+            self._locks().examine(definition, result, reason == "locks", coercions)
+        for body in bodies:
+            if any(self._contents.raw_pointer(ty) for ty in {local.ty for local in body.locals}):
+                result.add(*self._pointers.find(body))
+        result.add(*find_lost_writes(self.callees, definition, bodies))
+        if len(bodies) > 1:
+            result.add(*find_uncaptured(self.callees, definition))
+        return result
 
-    def _is_news(self, relock: Relock, definition: Def) -> bool:
-        """A callee's guard is reported here only if the callee alone shows no conflict."""
-        owner, created = relock.guard.owner, relock.guard.created
-        if owner is definition:
-            return True
-        return all(each.guard.created is not created for each in self._unfiltered(owner).relocks)
+    def _locks(self) -> LockLints:
+        from rvalue.lints.locks import LockLints
 
-    def _unfiltered(self, definition: Def) -> GuardFindings:
-        found = self._found.get(definition)
-        if found is None:
-            found = self._found[definition] = GuardFindings()
-            for body in self.summaries.mir.built(definition).family():
-                if body.kind in ("function", "closure", "coroutine"):
-                    self._examine(body, found)
-            first = {each.guard.created: each for each in reversed(found.relocks)}
-            found.relocks = list(first.values())[::-1]
-        return found
+        return self._mir.client(LockLints)
 
-    def _examine(self, body: Body, found: GuardFindings) -> None:
-        contents = self.summaries.contents
-        types = {local.ty for local in body.locals}
-        if any(map(contents.raw_pointer, types)):
-            from rvalue.lints.dangling import find_dangling
+    # Which definitions are followed
 
-            found.dangling += find_dangling(self.summaries, body)
-        has_guard = any(map(contents.guard, types))
-        if not has_guard and not self.summaries.crate_names_a_lock:
-            return
-        is_thorough = self._sets_up_locks(body)
-        if has_guard or self._may_cause_conflict(body, is_thorough):
-            from rvalue.lints.flow.walk import follow
-            from rvalue.lints.scrutinees import find_in_scrutinees
-
-            run = follow(self.summaries, body, is_thorough)
-            found.relocks += run.relocks.values()
-            found.awaits += run.awaits.values()
-            if run.calls_under:
-                calls, relocked = run.calls_under, run.relocks
-                found.scrutinees += find_in_scrutinees(self.summaries, body, calls, relocked)
-
-    def _sets_up_locks(self, body: Body) -> bool:
-        """Without parameters, as in `main` or a test, it knows which of its locks are the same."""
-        if body.kind == "closure" or body.owner.kind is not DefKind.FUNCTION:
-            return False
-        return not self.summaries.types.signature(body.owner).inputs
-
-    def _may_cause_conflict(self, body: Body, is_thorough: bool) -> bool:
-        """Whether it gives a function that locks either code to run or one lock twice."""
-        contents = self.summaries.contents
-        for block in body.blocks:
-            call = block.terminator
-            if type(call) is not Call or call.callee.ty.kind != terms.FN_DEF:
-                continue
+    @query
+    def reason_to_follow(self, definition: Def) -> Literal["locks", "callees have none", "none"]:
+        """It has a guard, a channel or a thread, or it shows a callee's locks in a new light."""
+        callees, contents = self.callees, self._contents
+        if callees.direct(definition).effects & LOCKS or (
+            definition.kind is DefKind.STATIC and callees.is_lazy(definition)
+        ):
+            return "locks"
+        bodies = bodies_of(self._mir, definition)
+        if any(
+            contents.guard(peeled(local.ty))
+            for body in bodies
+            for local in body.locals[: body.parameter_count + 1]
+        ):
+            return "locks"
+        # Without parameters, as in `main` or a test, it knows which of its locks are the same.
+        is_closed = definition.kind is DefKind.FUNCTION and not bodies[-1].parameter_count
+        has_asked = False
+        for call, function in self._own_calls(definition, None, self._mir.types.env(definition)):
             inputs = [each.ty for each in call.arguments]
-            locks = list(filter(None, map(contents.lock, inputs))) if len(inputs) > 1 else []
-            may_surprise = len(set(locks)) < len(locks) or any(map(contents.callable, inputs))
-            if (may_surprise or is_thorough) and self._may_lock(body, call.callee.ty):
+            locks = list(filter(None, map(contents.lock, inputs)))
+            bare = sum(contents.role(_pointed_to(ty)) == "lock" for ty in inputs)
+            is_set_up = is_closed and any(map(contents.is_telling, inputs))
+            if is_set_up or bare > 1 or len(set(locks)) < len(locks) or not function.crate.is_local:
+                if callees.may(function, LOCKS):
+                    return "locks"
+                has_asked = True
+            elif _may_bring_code(self, call):
+                if self._wraps(function):
+                    return "locks"
+                has_asked = True
+        return "callees have none" if has_asked else "none"
+
+    def _own_calls(
+        self, definition: Def, args: Args | None, env: Environment
+    ) -> Iterator[tuple[mir.Call, Def]]:
+        for call, function, _ in self._instances_called(definition, args, env):
+            yield call, function
+
+    def _instances_called(
+        self, definition: Def, args: Args | None, env: Environment
+    ) -> Iterator[tuple[mir.Call, Def, Args]]:
+        for call in self.callees.direct(definition).calls:
+            ty = call.callee.ty if args is None else env.instantiate(call.callee.ty, args)
+            callee = self.callees.of(ty, env) if ty.kind == FN_DEF else None
+            if callee and callee.kind == "body" and self._contents.is_own(callee.function.crate):
+                yield call, callee.function, callee.args
+
+    @query(on_cycle=lambda self, function: False)
+    def _wraps(self, function: Def) -> bool:
+        """Whether it locks, or hands code on to a function that does."""
+        if self.callees.direct(function).effects & LOCKS:
+            return True
+        for call, inner in self._own_calls(function, None, self._mir.types.env(function)):
+            if (
+                _may_bring_code(self, call) or call.callee.ty.flags & terms.HAS_PARAM
+            ) and self._wraps(inner):
                 return True
         return False
 
-    def _may_lock(self, body: Body, callee: Ty) -> bool:
-        summaries, function = self.summaries, callee.head
-        if callee.args and summaries.contents.own_type(callee.args[0]):
-            args = callee.args
-            if function.name in ("eq", "ne"):  # References compare as what they point to.
-                args = tuple(each.pointee if each.kind == terms.REF else each for each in args)
-            instance = summaries.types.env(body.owner).resolve(function, args)
-            function = instance.definition if instance else function
-        if summaries.acquisition(function) or summaries.thread_local_cell(function):
-            return True
-        return function.crate.is_local and function.has_body and bool(summaries.of(function).kinds)
+    def _passes_code(self, definition: Def) -> bool:
+        calls = self._instances_called(definition, None, self._mir.types.env(definition))
+        return any(_is_code(arg) for _, _, args in calls for arg in args)
+
+    @query(on_cycle=lambda self, definition, args, env: ())
+    def coercions(self, definition: Def, args: Args | None, env: Environment) -> Sequence[Coercion]:
+        """Its own, and those that its callees make of the closures that it gives them."""
+        found = []
+        for cast in self.callees.direct(definition).coercions:
+            source, target = (
+                ty if args is None else env.instantiate(ty, args)
+                for ty in (cast.operand.ty, cast.ty)
+            )
+            while cast.kind == "unsize" and source.kind == target.kind != terms.DYN and source.args:
+                source, target = (each.args[each.kind == terms.REF] for each in (source, target))
+            is_kept = cast.ty.kind != terms.REF  # A reference is seldom stored.
+            if _is_code(source) and is_kept and (args is None or source in args):
+                found.append(
+                    Coercion(
+                        source,
+                        target,
+                        source.head.span if source.kind == terms.CLOSURE else cast.operand.span,
+                    )
+                )
+        for _, function, given in self._instances_called(definition, args, env):
+            if any(_is_code(each) and each.size < 64 for each in given):
+                found += self.coercions(function, given, env)
+        return found
+
+    # The crate's call graph
+
+    def _place_in_crate(self, definition: Def) -> BodyFacts:
+        direct, parent = self.callees.direct(definition), definition.parent
+        trait = (
+            self._mir.types.impl_trait(parent) if parent and parent.kind is DefKind.IMPL else None
+        )
+        implemented = next(iter(trait.head.members(definition.name)), None) if trait else None
+        is_main = definition.name == "main" and parent is self._crate.root
+        is_test = definition.kind is DefKind.FUNCTION and definition.attribute("test") is not None
+        is_public = (implemented.parent if implemented else definition).visibility is None
+        is_function = definition.kind in (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
+        return BodyFacts(
+            definition.path,
+            "main"
+            if is_main or is_test
+            else "public"
+            if is_public and is_function and self._is_library()
+            else "",
+            implemented.path if implemented and self._contents.is_own(implemented.crate) else "",
+            tuple(each.path for each in direct.callees),
+            tuple(each.path for each in direct.escapes),
+            direct.starts_threads,
+        )
+
+    def _is_library(self) -> bool:
+        spec = self._crate.spec
+        if spec.kind == "file":
+            return not self._crate.root.members("main")
+        return spec.kind in ("lib", "proc-macro")
+
+
+def bodies_of(queries: Mir, definition: Def) -> list[Body]:
+    """Those of a definition that run, each after the closures inside it."""
+    family = queries.built(definition).family()
+    return [each for each in family if each.kind not in ("promoted", "const block")]
+
+
+def _may_bring_code(lints: Lints, call: mir.Call) -> bool:
+    contents = lints.callees.contents
+    inputs = [each.ty for each in call.arguments]
+    is_generic = any(map(contents.own_type, call.callee.ty.args[1:] or call.callee.ty.args))
+    return any(_is_code(_pointed_to(ty)) or _pointed_to(ty).kind == terms.DYN for ty in inputs) or (
+        is_generic and any(map(contents.lock, inputs))
+    )
+
+
+def _is_code(ty: Ty) -> bool:
+    return ty.kind in (terms.CLOSURE, FN_DEF)
+
+
+def _pointed_to(ty: Ty) -> Ty:
+    while (
+        ty.kind == terms.REF
+        or (ty.kind == terms.ADT and ty.head.diagnostic_item in ("Arc", "Rc"))
+        or ty.is_box
+    ):
+        ty = ty.pointee
+    return ty

@@ -8,20 +8,20 @@ from typing import Final
 from rvalue.checks.origins import is_foreign
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
-from rvalue.lints.contents import is_raw_pointer, may_borrow
-from rvalue.lints.findings import GuardInScrutinee, Life
-from rvalue.lints.summaries import CALL_TRAITS, Summaries
+from rvalue.lints import wording
+from rvalue.lints.call_graph import WORKS, Callees
+from rvalue.lints.contents import is_raw_pointer, may_borrow, peeled
+from rvalue.lints.flow.values import Guard
 from rvalue.mir import body as mir
 from rvalue.mir.body import Body, Call, Place
-from rvalue.names.definitions import DefKind
+from rvalue.mir.dataflow import solve
+from rvalue.mir.graph import normal_successors
+from rvalue.names.definitions import Def
 from rvalue.semantics.signatures import declared_signature, shares_with
+from rvalue.source.diagnostics import Diagnostic
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.terms import Ty
-
-# The modules of `std` whose functions may wait, or talk to the system.
-_WORKING_MODULES: Final = frozenset(["io", "fs", "net", "process", "thread", "sync", "os"])
-_CHEAP_TRAITS: Final = ("Clone", "PartialEq", "PartialOrd", "Default", "Deref", "DerefMut", "From")
 
 # How a local may borrow from the guard: by its own references, or by what lies behind them.
 _POINTS: Final = 1
@@ -29,47 +29,54 @@ _CONTAINS: Final = 2
 
 
 def find_in_scrutinees(
-    summaries: Summaries,
+    callees: Callees,
     body: Body,
-    calls_under: Mapping[int, Mapping[Call, Span]],
+    calls_under: Mapping[int, Mapping[Call, Guard]],
     relocked: Container[Span],
-) -> Iterator[GuardInScrutinee]:
-    """`calls_under` has each temporary's calls, with where the guard that it then held was made."""
-    semantics = summaries.mir.semantics.body(body.owner)
+) -> Iterator[Diagnostic]:
+    """`calls_under` has each temporary's calls, with the guard that it then held."""
+    semantics = callees.mir.semantics.body(body.owner)
     scopes = semantics.scopes.of
     constructs = list(_constructs(semantics.typed.value))
     for local, calls in calls_under.items():
-        holder = body.locals[local]
-        temporary, guard = holder.expression, summaries.contents.guard(holder.ty)
-        if temporary is None or guard is None:
+        holder, guards = body.locals[local], calls.values()
+        temporary, ty = holder.expression, callees.contents.guard(holder.ty)
+        if (
+            temporary is None
+            or ty is None
+            or any(g.chain[0].span in relocked or g.kind.stream for g in guards)
+        ):
             continue
-        is_relocked = any(created in relocked for created in calls.values())
         for construct, scrutinee, patterns, arms in reversed(constructs):
             if not scopes[scrutinee].contains(scopes[temporary]):
                 continue
-            inside = _spans(arms)
-            looped = _spans(_loops(construct, arms))
+            inside, looped = _spans(arms), _spans(_loops(construct, arms))
             working = (
                 call
-                for call in calls
+                for call, guard in calls.items()
                 if call.span in inside
-                if is_relocked or call.span in looped or _is_work(summaries, call)
+                if call.span in looped or _is_work(callees, body, call, guard)
             )
             work = next(working, None)
             if work is None:
                 continue
             bound = {each.local for pattern in patterns for each in typed.bindings(pattern)}
-            borrowers = _borrowers(summaries, body, local)
-            if all(body.locals[each].variable not in bound for each in borrowers):
-                life = Life(body.owner, calls[work], guard, holder.scope_end, holder, body.owner)
-                yield GuardInScrutinee(
-                    life, temporary, scrutinee, construct, work.span, is_relocked
+            if all(
+                body.locals[each].variable not in bound for each in _borrowers(callees, body, local)
+            ):
+                life = wording.Life(
+                    body.owner, calls[work].chain[0].span, ty, holder.scope_end, holder
                 )
+                yield wording.in_scrutinee(callees, life, construct, work.span)
                 break
 
 
 def _spans(roots: Iterable[Expr]) -> set[Span]:
-    return {expr.span for root in roots for expr in typed.walk(root)}
+    inside = [expr for root in roots for expr in typed.walk(root)]
+    return {
+        *(each.span for each in inside),
+        *(e.keyword_span for e in inside if type(e) is typed.Await),
+    }
 
 
 def _loops(construct: typed.Match | typed.If, arms: Sequence[Expr]) -> list[Expr]:
@@ -101,53 +108,49 @@ def _tests(condition: Expr) -> Iterator[typed.Let]:
         yield from _tests(condition.right)
 
 
-def _is_work(summaries: Summaries, call: Call) -> bool:
-    """Whether the call may take long. What the library does in memory, or a panic, does not."""
-    if call.target is None or call.source == "await":
-        return False
+def _is_work(callees: Callees, body: Body, call: Call, guard: Guard) -> bool:
+    """Whether the call may take long. What is done in memory without a loop, or a panic, does not.
+
+    An `.await` under a blocking guard has a lint of its own.
+    """
+    if call.source == "await":
+        return guard.kind.is_async
     callee = call.callee.ty
-    if callee.kind != terms.FN_DEF:
-        return True
-    function, trait = callee.head, callee.head.parent
-    if function.kind in (DefKind.STRUCT, DefKind.VARIANT) or _makes_future(summaries, call):
+    is_async = callee.kind == terms.FN_DEF and getattr(callee.head.written, "is_async", False)
+    if call.target is None or is_async:
         return False
-    if not function.crate.is_library or trait.lang in CALL_TRAITS:
+    found: list[Def] = []
+    if callees.effects_of_call(call, callees.types.env(body.owner), found) & WORKS:
         return True
-    if summaries.acquisition(function) and function.crate.name == "std":
+    closures = (
+        callees.closure_body(ty.head)
+        for each in call.arguments
+        if (ty := peeled(each.ty)).kind == terms.CLOSURE
+    )
+    ends = ((each, block.terminator) for each in closures if each for block in each.blocks)
+    # Everyone waits for an exclusive guard of a lock, so there any function of the project counts.
+    is_urgent = guard.mode == "exclusive" and guard.kind.failure != "panics"
+    is_called = callee.kind == terms.FN_DEF and call.source in ("function", "method")
+    if is_urgent and is_called and callees.contents.is_own(callee.head.crate) and found:
         return True
-    if function.crate.name == "std" and function.path.split("::")[1] in _WORKING_MODULES:
-        return function.name not in ("into_inner", "new") and "Error" not in function.path
-    if trait.kind is DefKind.TRAIT and trait.name not in _CHEAP_TRAITS:
-        receiver = callee.args[0]
-        if receiver.kind == terms.ADT and receiver.head.crate.is_local and call.source == "method":
-            return function.name not in ("into", "to_owned", "to_string")
-    return any(_runs_work(summaries, argument.ty) for argument in call.arguments)
+    return any(callees.may(each, WORKS) for each in found) or any(
+        type(end) is Call and _is_work(callees, inner, end, guard) for inner, end in ends
+    )
 
 
-def _makes_future(summaries: Summaries, call: Call) -> bool:
-    return bool(getattr(call.callee.ty.head.written, "is_async", False))
-
-
-def _runs_work(summaries: Summaries, ty: Ty) -> bool:
-    if ty.kind == terms.FN_DEF:
-        return ty.head.kind is DefKind.FUNCTION and not ty.head.crate.is_library
-    body = summaries.closure_body(ty.head) if ty.kind == terms.CLOSURE else None
-    ends = (block.terminator for block in body.blocks) if body else ()
-    return any(type(end) is Call and _is_work(summaries, end) for end in ends)
-
-
-def _borrowers(summaries: Summaries, body: Body, temporary: int) -> set[int]:
+def _borrowers(callees: Callees, body: Body, temporary: int) -> set[int]:
     """The locals that may borrow from the temporary, or take over its guard, on any path."""
-    marks = {temporary: _CONTAINS}
+    marks: dict[int, int] = {}  # At the point in hand.
+    found = {temporary}
     owners = {temporary}  # Their contents are not borrowed from the guard: they are the guard.
 
     def read(place: Place) -> int:
         mark = marks.get(place.local, 0)
         if place.local in owners:
-            return _CONTAINS if summaries.contents.guard(place.ty) else 0
+            return _CONTAINS if callees.contents.guard(place.ty) else 0
         if place.is_indirect:
             mark = _POINTS | _CONTAINS if mark & _CONTAINS else 0
-        return mark if _may_refer(place.ty) or summaries.contents.guard(place.ty) else 0
+        return mark if _may_refer(place.ty) or callees.contents.guard(place.ty) else 0
 
     def used(operand: mir.Operand) -> int:
         return read(operand.place) if isinstance(operand, mir.Copy | mir.Move) else 0
@@ -164,8 +167,8 @@ def _borrowers(summaries: Summaries, body: Body, temporary: int) -> set[int]:
         return mark
 
     def of_call(call: Call) -> int:
-        result, signature = call.destination.ty, declared_signature(call.callee.ty, summaries.types)
-        if not _may_refer(result) and not summaries.contents.guard(result):
+        result, signature = call.destination.ty, declared_signature(call.callee.ty, callees.types)
+        if not _may_refer(result) and not callees.contents.guard(result):
             return 0
         mark = 0
         for position, argument in enumerate(call.arguments):
@@ -187,21 +190,29 @@ def _borrowers(summaries: Summaries, body: Body, temporary: int) -> set[int]:
                 mark |= _POINTS | _CONTAINS
         return mark
 
-    is_changed = True
-    while is_changed:
-        is_changed = False
-        for block in body.blocks:
-            for node in () if block.is_cleanup else block.nodes:
-                if type(node) is mir.Assign:
-                    local, mark = node.place.local, of_rvalue(node.value)
-                elif type(node) is Call:
-                    local, mark = node.destination.local, of_call(node)
-                else:
-                    continue
-                if mark & ~marks.get(local, 0):
-                    marks[local] = marks.get(local, 0) | mark
-                    is_changed = True
-    return set(marks)
+    def transfer(number: int, before: dict[int, int]) -> list[tuple[int, dict[int, int]]]:
+        nonlocal marks
+        block, marks = body.blocks[number], dict(before)
+        for node in block.nodes:
+            if type(node) is mir.Assign:
+                local, mark = node.place.local, of_rvalue(node.value)
+            elif type(node) is Call:
+                local, mark = node.destination.local, of_call(node)
+            else:
+                continue
+            if mark:
+                marks[local] = marks.get(local, 0) | mark
+                found.add(local)
+        return [(each, marks) for each in normal_successors(block.terminator)]
+
+    def join(known: dict[int, int], arriving: dict[int, int]) -> dict[int, int]:
+        more = {
+            n: mark | known.get(n, 0) for n, mark in arriving.items() if mark & ~known.get(n, 0)
+        }
+        return known | more if more else known
+
+    solve(body, {temporary: _CONTAINS}, transfer, join)
+    return found
 
 
 def _may_refer(ty: Ty) -> bool:

@@ -25,15 +25,15 @@ def solve(
     entry: S,
     transfer: Callable[[int, S], Iterable[tuple[int, S]]],
     join: Callable[[S, S], S],
-    widen: Callable[[S | None, S], S | None] | None = None,
+    widen: Callable[[int, S | None, S], S | None] | None = None,
     is_backward: bool = False,
 ) -> list[S | None]:
     """The state at the start of each block; None where no path leads.
 
     `join(known, arriving)` returns `known` itself if that covers both. A lattice of unbounded
     height gives `widen` too, and then only the headers of loops keep a state between visits.
-    It gets a header's state, if any, and what has arrived since. It returns the state for another
-    pass, or None if the loop is settled.
+    It gets a header, its state in the last pass (None before the first), and what has arrived
+    since. It returns the state for another pass, or None if the loop is settled.
 
     Backward, states stand at the ends of blocks, and every block starts with `entry`.
     """
@@ -53,10 +53,12 @@ def solve(
         if widen is not None:
             states[number] = None
             if number in next_passes:
-                if (state := widen(widened.get(number), state)) is None:
+                if (state := widen(number, widened.get(number), state)) is None:
                     continue
                 widened[number] = state
         for target, arriving in transfer(number, state):
+            if widen is not None and target > number:
+                widened.pop(target, None)
             known = states[target]
             joined = states[target] = arriving if known is None else join(known, arriving)
             if joined is not known and not is_queued[target]:

@@ -34,6 +34,20 @@ _ALL: Final = (
         is_repairable=True,
     ),
     Lint(
+        "lock_order",
+        "warn",
+        "Locks are taken in a cycle by code that can run at the same time, with no outer lock in "
+        "common",
+        "Each thread can get its first lock and wait for ever for the other's. Take the locks in "
+        "one order everywhere, or drop the first guard before taking the second.",
+    ),
+    Lint(
+        "wait_under_guard",
+        "warn",
+        "Code waits on a channel under a guard that the other end needs first",
+        "Neither end can go on. Drop the guard before sending or receiving.",
+    ),
+    Lint(
         "guard_in_scrutinee",
         "warn",
         "A scrutinee's guard lives through arms that do other work and borrow nothing from it",
@@ -54,6 +68,32 @@ _ALL: Final = (
         "A raw pointer into a temporary is kept past the temporary's end",
         "Reading through the pointer is undefined behaviour. Give the temporary a name with "
         "`let`, so that it outlives the pointer.",
+    ),
+    Lint(
+        "lost_write",
+        "warn",
+        "A write goes to a temporary copy of a place or a constant, and nothing reads it back",
+        "The original keeps its value. Write to the place itself, or make the constant a `static`.",
+    ),
+    Lint(
+        "uncaptured_guard",
+        "warn",
+        "A `move` closure or block names a value whose destructor has effects, does not take it, "
+        "and outlives it",
+        "The value is dropped before the closure runs. Move it in with `let _guard = guard;`.",
+    ),
+    Lint(
+        "possible_relock",
+        "allow",
+        "A lock is taken under a guard of the same class, and they may be one lock",
+        "It deadlocks whenever they are. Drop the guard first, or compare the two before locking.",
+    ),
+    Lint(
+        "callback_under_guard",
+        "allow",
+        "The crate's user's code runs under a guard, and a public function would need that lock",
+        "It deadlocks or panics if that code calls back. Clone or take out what is to be called, "
+        "and drop the guard first.",
     ),
     Lint(
         "arithmetic_overflow",

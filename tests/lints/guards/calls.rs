@@ -154,10 +154,10 @@ fn a_fallback_that_cannot_run() {
 }
 fn inside_a_with_method() {
     fn with<R>(till: &Till, action: impl FnOnce(&mut Vec<u8>) -> R) -> R {
-        action(&mut till.open()) //~ relock
+        action(&mut till.open())
     }
     fn step(till: &Till) {
-        with(till, |all| all.push(till.count() as u8));
+        with(till, |all| all.push(till.count() as u8)); //~ relock
     }
     step(&Till::default());
 }

@@ -128,3 +128,17 @@ fn of_an_optional_temporary(name: Option<CString>) -> [*const c_char; 2] {
 fn of_a_new_rc() -> *const u8 {
     Rc::as_ptr(&Rc::new(1)) //~ dangling_temporary
 }
+fn of_bindings(name: Option<CString>, names: Vec<CString>) -> (*const c_char, Vec<*const c_char>) {
+    let one = if let Some(name) = name { name.as_ptr() } else { ptr::null() }; //~ dangling_temporary
+    (one, names.into_iter().map(|name| name.as_ptr()).collect()) //~ dangling_temporary
+}
+unsafe fn of_bindings_in_time(name: Option<CString>, kept: &Option<CString>) -> *const c_char {
+    if let Some(name) = name {
+        let pointer = name.as_ptr();
+        puts(pointer);
+    }
+    match kept {
+        Some(name) => name.as_ptr(),
+        None => ptr::null(),
+    }
+}

@@ -3,7 +3,7 @@ use std::collections::HashMap;
 use std::sync::mpsc::Receiver;
 use std::sync::{Mutex, MutexGuard, RwLock};
 
-fn work<T>(_: T) {}
+fn work<T>(_: T) { std::thread::yield_now() }
 
 #[derive(Clone, Copy)]
 enum State {

@@ -1,180 +1,240 @@
-"""Taking and releasing locks, and noticing when that goes wrong."""
+"""The methods of locks, once cells and channels."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Final
-
-from msgspec import Struct
 from msgspec.structs import replace
 
-from rvalue.lints.catalog import LockKind, Mode, excludes, mode_of_guard
-from rvalue.lints.contents import is_library_type
-from rvalue.lints.findings import GuardAcrossAwait, Life, Relock, Step
-from rvalue.lints.flow import sweeps
-from rvalue.lints.flow.run import Run
-from rvalue.lints.flow.state import CallSite, Holding, Outcome, State
-from rvalue.lints.flow.values import DATA, Guard, Pointer, Symbol, Value, variant_of
-from rvalue.mir.body import LocalDecl
+from rvalue.lints.contents import peeled
+from rvalue.lints.flow import calls, foreign, values
+from rvalue.lints.flow.conditions import FALSE, TRUE
+from rvalue.lints.flow.events import Acquire, Exchange
+from rvalue.lints.flow.frames import Frame, Invocation, referent
+from rvalue.lints.flow.state import State
+from rvalue.lints.flow.values import (
+    DATA,
+    READY,
+    START,
+    Carrier,
+    Either,
+    Guard,
+    Pointer,
+    Site,
+    Subject,
+    Symbol,
+    Term,
+    Value,
+    guards_in,
+    pointee,
+)
 from rvalue.names.definitions import Def, DefKind
-from rvalue.types.terms import ADT, Ty
-
-MAY_BE_POISONED: Final = "may be poisoned"
-
-
-class Request(Struct, eq=False):
-    """A wish for a lock. As a value, it is the future of an asynchronous one."""
-
-    lock: Pointer
-    kind: LockKind
-    mode: Mode
-    site: CallSite
-    method: str
+from rvalue.types import terms
+from rvalue.types.terms import Ty
+from rvalue.workspace.known.locks import ChannelUse, Endpoint, LockKind, Mode
 
 
-class Refusal(Struct):
-    """Why a `try_` method failed. That is a fault only if the result is unwrapped."""
-
-    request: Request
-    blocker: Guard
-
-
-def blocker_of(run: Run, state: State, request: Request) -> Guard | None:
-    minds_any = run.summaries.catalog.minds_second_read(request.kind, request.method)
-    if request.kind.failure != "succeeds":
-        for guard, holding in state.held.items():
-            is_same = guard.lock == request.lock or sweeps.reaches(state, request.lock, guard)
-            if is_same and (minds_any or excludes(holding.mode, request.mode)):
-                return guard
-    return None
-
-
-def hold(run: Run, state: State, request: Request, ty: Ty) -> Guard:
-    # Anyone may have changed the data. Only what names locks or code is worth that risk.
-    is_telling = any(run.contents.lock(arg) or run.contents.callable(arg) for arg in ty.args)
-    if not is_telling and all(guard.lock != request.lock for guard in state.held):
-        state.write(request.lock.to(DATA), Symbol())
-    serial = 0
-    while (guard := Guard(request.lock, request.kind, request.site.span, serial)) in state.held:
-        serial += 1
-    state.held[guard] = Holding(request.mode, request.site.own(), ty)
-    run.locks[request.lock] = None
-    return guard
-
-
-def wait_for(run: Run, state: State, request: Request) -> None:
-    """The walk goes on after a conflict, to find the guard's end and any other faults."""
-    if blocker := blocker_of(run, state, request):
-        report_relock(run, state, request, blocker)
-
-
-def acquire(run: Run, state: State, request: Request, result: Ty) -> list[Outcome]:
-    """A method whose `result` is a guard, or an enum that may hold one."""
-    ty = run.contents.guard(result)
-    assert ty is not None
-    is_attempt = request.method.startswith("try_")
+def take_lock(frame: Frame, state: State, call: Invocation) -> Value:
+    assert call.callee is not None
+    assert call.callee.lock is not None
+    kind, mode = call.callee.lock
+    ty = terms.erase(call.callee.receiver or terms.unit)
+    if kind.stream:
+        address = values.static(kind.stream)
+    elif not call.values:
+        return Symbol()
+    else:
+        given = call.inputs[0]
+        is_indirect = kind.is_handle or frame.contents.role(peeled(given)) in (
+            "shared",
+            "reference",
+        )
+        is_lent = given.kind == terms.REF
+        address = (
+            referent(state, call.values[0]) if is_lent and is_indirect else pointee(call.values[0])
+        )
+    wanted = Acquire(Subject(address, ty), kind, mode, is_recursive=call.name.endswith("recursive"))
+    is_attempt = call.name.startswith("try_") and not kind.is_once
+    if kind.is_once:
+        return _initialize(frame, state, call, wanted)
+    if frame.contents.guard(call.output):
+        return acquire(frame, state, call.site, wanted, call.output, is_attempt)
+    if kind.is_async and not is_attempt:
+        return Term("request", (wanted.lock, kind, mode, call.site))
     if not is_attempt:
-        wait_for(run, state, request)
-    if ty is result or result.kind != ADT or result.head.kind is not DefKind.ENUM:
-        guard = hold(run, state, request, ty)
-        return [(state, guard if ty is result else Symbol((guard,)))]
-
-    variants = run.types.variants(result.head)
-    success = next(each for each in variants if _has_guard(run, result, each))
-    failure = next((each for each in reversed(variants) if each is not success), success)
-    outcomes: list[Outcome] = []
-    is_poisonable = is_library_type(result.args[-1], "PoisonError") if result.args else False
-    if not is_poisonable:
-        blocker = blocker_of(run, state, request) if is_attempt else None
-        refusal = Refusal(request, blocker) if blocker else None
-        outcomes.append((state.copy(), variant_of(failure, Symbol(), remark=refusal)))
-        if blocker and request.kind.failure != "may deadlock":
-            return outcomes
-    remark = MAY_BE_POISONED if is_poisonable else None
-    return [(state, variant_of(success, hold(run, state, request, ty), remark=remark)), *outcomes]
+        frame.emit(wanted, call.site, state)
+        for value, given in zip(call.values[1:], call.inputs[1:], strict=True):
+            if given is call.inputs[0] and given.kind == terms.REF:
+                frame.emit(replace(wanted, lock=Subject(pointee(value), ty)), call.site, state)
+    if kind.stream:
+        return foreign.by_signature(frame, state, call)
+    guard = frame.hold(state, call.site, wanted.lock, kind, mode, ty)
+    if mode == "exclusive":
+        state.write(address.to(DATA), Symbol())
+    result = foreign.run(frame, state, call)
+    frame.release(state, [guard], replace(call.site, span=call.site.span.last_character()))
+    return result
 
 
-def _has_guard(run: Run, enum: Ty, variant: Def) -> bool:
-    return any(map(run.contents.guard, run.contents.fields(enum, variant)))
+def acquire(
+    frame: Frame, state: State, site: Site, wanted: Acquire, output: Ty, is_attempt: bool = False
+) -> Value:
+    """A method whose `output` is a guard, or may hold one."""
+    ty = frame.contents.guard(output)
+    assert ty is not None
+    if not is_attempt:
+        frame.emit(wanted, site, state)
+    guard = frame.hold(state, site, wanted.lock, wanted.kind, wanted.mode, ty)
+    guard.is_attempt = is_attempt
+    if ty is output:
+        return guard
+    if frame.contents.role(output) != "wrapper":
+        return Carrier(Symbol(), (guard,), frame.empty_variants(output))
+    if is_attempt or frame.empty_variants(output):
+        succeeds = Symbol()
+        state.held[guard] = {succeeds: TRUE}
+        return frame.perhaps(output, guard, succeeds)
+    poisoned = Term("poisoned", (Symbol(),))
+    ok, error = frame.types.variants(output.head)
+    success, failure = (
+        frame.construct(ok, [guard]),
+        frame.construct(error, [Carrier(Symbol(), (guard,))]),
+    )
+    return Either((({poisoned: FALSE}, success), ({poisoned: TRUE}, failure)))
 
 
-def hold_unknown(run: Run, state: State, ty: Ty, site: CallSite) -> Value:
-    """A value of a type that holds a guard, on a lock that has no name here."""
-    found = run.contents.guard(ty)
-    kind = run.summaries.catalog.guard(found.head) if found else None
-    if found is None or kind is None:
-        return Symbol()
-    guard = hold(run, state, Request(Pointer(Symbol()), kind, "shared", site, ""), found)
-    return guard if found is ty else Symbol((guard,))
+def _initialize(frame: Frame, state: State, call: Invocation, wanted: Acquire) -> Value:
+    """The first use of a once cell runs code while it holds the cell."""
+    address, kind = wanted.lock.address, wanted.kind
+    inner = frame.perhaps(call.output, address.to(DATA))
+    if kind.is_async:
+        return Term("request", (wanted.lock, kind, wanted.mode, call.site, *call.values[1:2]))
+    frame.emit(wanted, call.site, state)
+    first = state.copy()
+    is_new = values.implied(state.load(address.to(READY)), FALSE, state.condition)
+    if is_new is not None and first.assume(is_new):
+        static = _static_at(address)
+        if kind.is_lazy and static is not None and frame.callees.is_lazy(static):
+            body = frame.callees.mir.built(static)
+            site = replace(call.site, callee=f"the initialiser of `{static.name}`")
+            instance = frame.summaries.instance(body, (), frame.instance.env)
+            calls.enter(frame, first, instance, Invocation(site, (), (), terms.unit))
+        elif kind.is_lazy:
+            for _, code, _ in calls.runnables(first, first.load(address.to(START))):
+                run_under(frame, first, call.site, wanted, code, None)
+        elif len(call.values) > 1 and frame.contents.code(call.inputs[1]) and call.name != "set":
+            run_under(frame, first, call.site, wanted, call.values[1], call.inputs[1])
+    state.write(address.to(READY), 1)
+    return inner
 
 
-def duplicate(run: Run, state: State, guard: Guard, site: CallSite) -> Value:
-    """One more guard of the same kind, as `Ref::clone` and `map_split` make."""
-    holding = state.held.get(guard)
-    if holding is None:
-        return Symbol()
-    return hold(run, state, Request(guard.lock, guard.kind, holding.mode, site, ""), holding.ty)
+def _static_at(address: Pointer) -> Def | None:
+    root = address.root
+    named = root.operands[0] if type(root) is Term and root.operation == "static" else None
+    return named if isinstance(named, Def) and not address.keys else None
 
 
-def convert(run: Run, state: State, guard: Guard, ty: Ty, site: CallSite, method: str) -> None:
+def run_under(
+    frame: Frame,
+    state: State,
+    site: Site,
+    wanted: Acquire,
+    code: Value,
+    ty: Ty | None,
+    arguments: list[Value] | None = None,
+) -> Value:
+    """Runs a closure under a lock that is held for the length of one call."""
+    guard = frame.hold(state, site, wanted.lock, wanted.kind, wanted.mode, wanted.lock.ty)
+    result = foreign.call_back(frame, state, site, code, ty, arguments)
+    if wanted.kind.is_async:
+        calls.wait_for(frame, state, Invocation(site, [result], [terms.unit], terms.unit))
+    frame.release(state, [guard], replace(site, span=site.span.last_character()))
+    return result
+
+
+def new_lock(frame: Frame, state: State, call: Invocation) -> Value:
+    kind = frame.callees.catalog.lock(call.output.head) if call.output.kind == terms.ADT else None
+    if kind is None or len(call.values) != 1 or guards_in(call.values[0]):
+        return foreign.by_signature(frame, state, call)
+    body = frame.instance.body
+    if kind.is_lazy and body.owner.kind is DefKind.STATIC and body.locals[0].ty is call.output:
+        wanted = Acquire(Subject(values.static(body.owner), call.output), kind, "exclusive")
+        run_under(frame, state, call.site, wanted, call.values[0], call.inputs[0])
+    return values.Aggregate({START if kind.is_lazy else DATA: call.values[0]}, Symbol())
+
+
+def converted(frame: Frame, state: State, guard: Guard, ty: Ty, call: Invocation) -> Guard:
     """A guard went into a function and came out as a `ty`, perhaps upgraded or downgraded."""
-    holding = state.held.get(guard)
-    mode = mode_of_guard(ty.head.name)
-    if holding and mode and mode != holding.mode and holding.ty.head is not ty.head:
-        del state.held[guard]
-        if not method.startswith("try_"):
-            wait_for(run, state, Request(guard.lock, guard.kind, mode, site, method))
-        state.held[guard] = replace(holding, mode=mode, ty=ty)
+    known = frame.callees.catalog.guard(ty.head)
+    mode: Mode | None = known[1] if known else None
+    if (
+        guard not in state.held
+        or guard.given
+        or mode in (None, guard.mode)
+        or guard.ty.head is ty.head
+    ):
+        return guard
+    assert mode is not None
+    condition = state.held.pop(guard)
+    if mode == "exclusive" and not call.name.startswith("try_"):
+        frame.emit(Acquire(guard.lock, guard.kind, mode), call.site, state)
+    new = replace(guard, mode=mode, ty=ty)
+    state.held[new] = condition
+    return new
 
 
-def release(
-    run: Run, state: State, guards: Iterable[Guard], site: CallSite, holder: LocalDecl | None = None
-) -> None:
-    for guard in guards:
-        if state.held.pop(guard, None) and guard in state.reported:
-            state.reported -= {guard}
-            own = site.own()
-            for life in run.unfinished.pop(guard, ()):
-                life.dropped = own.span
-                if own is site:
-                    life.holder, life.holder_owner = holder, site.frame.body.owner
+# Channels
 
 
-def report_relock(
-    run: Run, state: State, request: Request, guard: Guard, is_unwrapped: bool = False
-) -> None:
-    holding = state.held.get(guard)
-    if holding is None or holding.site.span in run.relocks:
-        return
-    steps, callee = [], f"`{request.method}`"
-    for site in request.site.stack():
-        if site.frame.is_own:
-            steps.append(Step(site.short_span, callee))
-        body = site.frame.body
-        callee = "a closure" if body.kind == "closure" else f"`{body.owner.name}`"
-        if site.frame is holding.site.frame:
-            break
-    life = _life(run, state, guard)
-    failure = "panics" if is_unwrapped else guard.kind.failure
-    if not excludes(holding.mode, request.mode):
-        failure = "may deadlock"
-    relock = Relock(life, guard.kind, holding.mode, request.mode, failure, steps[::-1])
-    run.relocks[holding.site.span] = relock
+def use_channel(frame: Frame, state: State, call: Invocation) -> Value:
+    assert call.callee is not None
+    assert call.callee.channel is not None
+    return exchange(frame, state, call, *call.callee.channel)
 
 
-def suspend(run: Run, state: State, site: CallSite, inside: Iterable[Guard]) -> None:
-    """An `.await`. The guards `inside` the future are that future's concern."""
-    for guard in state.held.keys() - inside:
-        holding = state.held[guard]
-        is_blocking = not guard.kind.is_async and not holding.is_forgotten
-        if is_blocking and holding.site.span not in run.awaits:
-            found = GuardAcrossAwait(_life(run, state, guard), guard.kind, site.span)
-            run.awaits[holding.site.span] = found
+def exchange(frame: Frame, state: State, call: Invocation, end: Endpoint, use: ChannelUse) -> Value:
+    given, ty = call.values[0], call.inputs[0]
+    address = referent(state, given) if end.is_handle and ty.kind == terms.REF else pointee(given)
+    channel = Subject(address, peeled(ty))
+    is_future = end.is_async and use in ("receive", "send", "meet") and "blocking" not in call.name
+    if use == "iterate" or (is_future and frame.contents.role(call.output) != "wrapper"):
+        later = Term(
+            "channel use", (channel, end, "receive" if use == "iterate" else use, call.site)
+        )
+        return later if use != "iterate" else Carrier(Symbol(), (later,))
+    # A condition variable gives up the guard that it is given while it waits.
+    waiting = state.copy()
+    for value, of in zip(call.values[1:], call.inputs[1:], strict=True):
+        for guard in guards_in(state.read(pointee(value)) if of.kind == terms.REF else value):
+            waiting.held.pop(guard, None)
+    frame.emit(Exchange(channel, end, use), call.site, waiting)
+    rest = replace(call, values=call.values[1:], inputs=call.inputs[1:])
+    return foreign.by_signature(frame, state, rest)
 
 
-def _life(run: Run, state: State, guard: Guard) -> Life:
-    holding = state.held[guard]
-    life = Life(holding.site.frame.body.owner, holding.site.span, holding.ty)
-    state.reported |= {guard}
-    run.unfinished.setdefault(guard, []).append(life)
-    return life
+def complete(
+    frame: Frame, state: State, future: Term, call: Invocation, may_give_up: bool = False
+) -> Value:
+    """Waits for what an asynchronous lock or channel has promised."""
+    if future.operation == "for each":
+        return Symbol()
+    subject, kind, how, made, *code = future.operands
+    assert type(subject) is Subject
+    assert type(made) is Site
+    site = made if made.body is call.site.body else replace(call.site, callee=made.callee)
+    if isinstance(kind, Endpoint):
+        use: ChannelUse = "receive" if how == "receive" else "send" if how == "send" else "meet"
+        if may_give_up:
+            use = "post" if use == "send" else "poll"
+        frame.emit(Exchange(subject, kind, use), site, state)
+        return Symbol()
+    assert isinstance(kind, LockKind)
+    wanted = Acquire(
+        subject,
+        kind,
+        "shared" if how == "shared" else "exclusive" if how == "exclusive" else "upgradable",
+    )
+    if ty := frame.contents.guard(call.output):
+        return acquire(frame, state, site, wanted, ty if may_give_up else call.output)
+    frame.emit(wanted, site, state)
+    for each in code:
+        run_under(frame, state.copy(), site, wanted, each, None)
+    return frame.perhaps(call.output, subject.address.to(DATA)) if kind.is_once else Symbol()

@@ -16,14 +16,14 @@ fn upgraded_under_a_read(m: &RwLock<u8>) {
     RwLockUpgradableReadGuard::upgrade(m.upgradable_read());
 }
 
-async fn across_an_await(m: &tokio::Mutex<u8>) {
+async fn across_an_await(m: &tokio::sync::Mutex<u8>) {
     let g = m.lock().await;
     let later = m.lock();
     pause().await;
     drop(g);
     later.await;
 }
-async fn through_an_async_function(m: &Arc<tokio::Mutex<u8>>) {
+async fn through_an_async_function(m: &Arc<tokio::sync::Mutex<u8>>) {
     let _g = m.clone().lock_owned().await; //~ relock
     across_an_await(m).await;
 }

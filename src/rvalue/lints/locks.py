@@ -1,0 +1,145 @@
+"""The lints on guards for one definition: its own findings, and its facts for the crate's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from rvalue.checks.levels import level_at
+from rvalue.lints import relocks, wording
+from rvalue.lints.call_graph import CALL_TRAITS
+from rvalue.lints.facts import Listener
+from rvalue.lints.flow.summaries import Summaries
+from rvalue.lints.flow.values import Instance
+from rvalue.lints.gathering import Gatherer, signature_of
+from rvalue.lints.queries import BodyLints, Coercion, Lints, bodies_of
+from rvalue.lints.relocks import Conflict
+from rvalue.lints.scrutinees import find_in_scrutinees
+from rvalue.mir.body import Body
+from rvalue.names.definitions import Def, DefKind
+from rvalue.query.memo import query
+from rvalue.source.diagnostics import Diagnostic
+from rvalue.source.spans import Span
+from rvalue.types import terms
+from rvalue.types.environment import Environment
+
+if TYPE_CHECKING:
+    from rvalue.mir.queries import Mir
+
+
+class LockLints:
+    def __init__(self, queries: Mir) -> None:
+        self._lints = queries.client(Lints)
+        self._callees = self._lints.callees
+        self._summaries = Summaries(self._callees)
+
+    def examine(
+        self, definition: Def, result: BodyLints, has_locks: bool, coercions: Sequence[Coercion]
+    ) -> None:
+        env = self._callees.types.env(definition)
+        facts = result.facts
+        facts.listeners = tuple(each for made in coercions for each in self._listeners(made, env))
+        bodies = bodies_of(self._callees.mir, definition)[::-1] if has_locks else []
+        entered: set[Body] = set()
+        for body in bodies:
+            instance = Instance(body, None, env)
+            timeline = self._summaries.own_timeline(instance)
+            conflicts = [each for each in self._conflicts(body) if self._is_news(each)]
+            if self._callees.catalog.reports_nested_reads:
+                reads = []
+            else:
+                reads = [each for each in conflicts if each.doubt == "second read"]
+                conflicts = [each for each in conflicts if each.doubt != "second read"]
+            result.findings.diagnostics += self._findings(instance, conflicts)
+            result.findings.unknowns += {
+                each.span: each for each in relocks.find_limits(timeline)
+            }.values()
+            if body not in entered:
+                activity = Gatherer(self._summaries, instance, timeline).activity(reads)
+                activity.is_loose = body is not bodies[0] and not self._is_its_future(
+                    body, bodies[0]
+                )
+                facts.activities += (activity,)
+                entered |= timeline.entered
+        owners = {body.owner for body in entered if body.owner.crate.is_local} - {definition}
+        facts.entered = tuple(sorted(each.path for each in owners))
+
+    def _is_its_future(self, body: Body, outermost: Body) -> bool:
+        """As that of an `async fn`, which runs wherever the function's caller does."""
+        return body.kind == "coroutine" and body in outermost.children and len(outermost.blocks) < 8
+
+    @query
+    def _conflicts(self, body: Body) -> list[Conflict]:
+        instance = Instance(body, None, self._callees.types.env(body.owner))
+        timeline = self._summaries.own_timeline(instance)
+        return list(relocks.find_conflicts(timeline, self._callees.contents))
+
+    @query
+    def _keys(self, body: Body) -> frozenset[object]:
+        is_examined = self._lints.reason_to_follow(body.owner) == "locks"
+        return frozenset(each.key for each in self._conflicts(body)) if is_examined else frozenset()
+
+    def _is_news(self, conflict: Conflict) -> bool:
+        """A callee's guard is reported here only if no callee shows the conflict by itself."""
+        if conflict.doubt == "second read":
+            return True  # Only a caller may know of the writer.
+        inner = (site.body for site in conflict.guard.chain[1:])
+        own = (body for body in inner if self._callees.contents.is_own(body.owner.crate))
+        return not any(conflict.key in self._keys(body) for body in own)
+
+    def _findings(self, instance: Instance, conflicts: Sequence[Conflict]) -> Iterator[Diagnostic]:
+        callees, owner = self._callees, instance.body.owner
+        relocked, reported = set(), set()
+        for conflict in sorted(conflicts, key=lambda each: each.doubt not in ("", "second read")):
+            guard = conflict.guard
+            code = wording.lint_of(conflict)
+            blamed, made = (guard.chain[f(guard)] for f in (relocks.culprit, relocks.creation))
+            if code == "relock":
+                relocked.add(made.span)
+            # The guard's own function may allow it, though a caller brought it to light.
+            if (
+                blamed.span not in reported
+                and level_at(code, "warn", made.span, made.body.owner) != "allow"
+            ):
+                reported.add(blamed.span)
+                yield wording.relock(callees, conflict, owner)
+        summary = self._summaries.of(instance)
+        if summary is None:
+            return
+        crossing: dict[Span, Diagnostic] = {}
+        for guard, chain in summary.suspensions.items():
+            kind = guard.kind
+            if not (kind.is_async or kind.stream or guard.is_forgotten or guard.given < 0):
+                crossing.setdefault(
+                    guard.chain[0].span, wording.across_await(callees, guard, chain)
+                )
+        yield from crossing.values()
+        if summary.calls_under:
+            yield from find_in_scrutinees(callees, instance.body, summary.calls_under, relocked)
+
+    def _listeners(self, made: Coercion, env: Environment) -> Iterator[Listener]:
+        callees, summaries = self._callees, self._summaries
+        code, target = made.code, made.target
+        trait = target.head.principal if target.kind == terms.DYN else None
+        runs: list[tuple[str, terms.Ty]] = []
+        if target.kind == terms.FN_PTR or (trait is not None and trait.lang in CALL_TRAITS):
+            runs = [("", code)]
+        elif trait is not None and callees.contents.is_own(trait.crate):
+            given = terms.principal_of(target, code)
+            assert given is not None
+            methods = (
+                m
+                for m in trait.children
+                if m.kind is DefKind.ASSOC_FUNCTION and not callees.types.generics(m).own
+            )
+            runs = [
+                (method.name, terms.make(terms.FN_DEF, method, given.args)) for method in methods
+            ]
+        for name, ty in runs:
+            instance = summaries.closure(ty, env)
+            if ty.kind == terms.FN_DEF and (callee := callees.of(ty, env)).kind == "body":
+                instance = summaries.instance(callees.mir.built(callee.function), callee.args, env)
+            if instance is not None:
+                gatherer = Gatherer(summaries, instance, summaries.timeline(instance))
+                first = 1 if ty.kind == terms.FN_DEF and not name else 2
+                yield from gatherer.listeners(signature_of(target, name), made.span, first)

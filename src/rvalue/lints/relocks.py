@@ -1,0 +1,142 @@
+"""`relock` and `possible_relock`: the conflicts in one body's timeline, and who is to blame."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Literal
+
+from msgspec import Struct
+
+from rvalue.lints.catalog import excludes
+from rvalue.lints.contents import Contents
+from rvalue.lints.facts import may_be_same
+from rvalue.lints.flow import conditions, values
+from rvalue.lints.flow.events import Acquire, Event, Timeline
+from rvalue.lints.flow.values import Chain, End, Guard, Site, Term
+from rvalue.lints.naming import Names, is_same_lock
+from rvalue.mir.graph import normal_successors
+from rvalue.source.diagnostics import Unknown
+from rvalue.source.spans import Span
+
+# A "second read" hangs only if a writer comes between. With a "last owner", it hangs only if the
+# `Arc` that is dropped has no clone left.
+Doubt = Literal["", "second read", "same class", "last owner"]
+
+
+class Conflict(Struct):
+    guard: Guard
+    event: Event
+    wanted: Acquire
+    doubt: Doubt
+
+    @property
+    def key(self) -> tuple[Span, Span, Doubt]:
+        """The same in every body that sees it."""
+        return self.guard.origin, self.event.chain[-1].span, self.doubt
+
+
+def find_conflicts(timeline: Timeline, contents: Contents) -> Iterator[Conflict]:
+    names = Names(contents)
+    for event in timeline.events:
+        wanted = event.action
+        if type(wanted) is not Acquire or not event.held or event.is_impossible:
+            continue
+        for guard, needed in event.held:
+            if guard.given or not _can_block(guard, wanted, event):
+                continue
+            is_excluded = excludes(guard.mode, wanted.mode)
+            if is_same_lock(guard, needed, wanted.lock.address, event):
+                doubt: Doubt = (
+                    "last owner" if event.counts else "" if is_excluded else "second read"
+                )
+                if is_excluded or not event.counts:
+                    yield Conflict(guard, event, wanted, doubt)
+            elif is_excluded and _may_be_one(guard, wanted, event, names):
+                yield Conflict(guard, event, wanted, "same class")
+
+
+def _can_block(guard: Guard, wanted: Acquire, event: Event) -> bool:
+    kind = wanted.kind
+    if event.is_remote:
+        root = guard.lock.address.root
+        if kind.failure == "panics" or (type(root) is Term and root.operation == "thread local"):
+            return False
+    elif kind.failure == "succeeds":
+        return False
+    is_fair = kind.is_fair and not wanted.is_recursive and not wanted.is_unwrapped
+    return is_fair or excludes(guard.mode, wanted.mode)
+
+
+def _may_be_one(guard: Guard, wanted: Acquire, event: Event, names: Names) -> bool:
+    if guard.lock.ty.head is not wanted.lock.ty.head or guard.is_sorted or wanted.is_unwrapped:
+        return False
+    held, other = names.of(guard.lock), names.of(wanted.lock)
+    is_told_apart = any(
+        type(subject) is Term and subject.operation == "==" and allowed == conditions.FALSE
+        for subject, allowed in event.condition.items()
+    )
+    return not (is_told_apart or (held.is_new and other.is_new)) and may_be_same(held, other)
+
+
+def find_limits(timeline: Timeline) -> Iterator[Unknown]:
+    """Where one of our limits may hide a relock."""
+    for span, reason in timeline.limits:
+        yield Unknown(span, f"not every lock is followed: {reason}")
+    for event in timeline.events:
+        wanted = event.action
+        if type(wanted) is Acquire:
+            for guard, _ in event.held:
+                if guard.lock.ty is wanted.lock.ty:
+                    found = (
+                        leaf
+                        for each in (guard.lock, wanted.lock)
+                        for leaf in values.leaves(each.address)
+                    )
+                    limits = (each.limit for each in found if type(each) is values.Symbol)
+                    if limit := next(filter(None, limits), None):
+                        yield Unknown(
+                            event.chain[0].span, f"which lock this takes is not known: {limit}"
+                        )
+
+
+def creation(guard: Guard) -> int:
+    """Where in its chain a guard is made, as far as this crate's own code shows."""
+    local = (n for n, site in enumerate(guard.chain) if site.body.owner.crate.is_local)
+    return max(local, default=0)
+
+
+def culprit(guard: Guard) -> int:
+    """The same, but a wrapper that runs its caller's closure is innocent: its call is to blame."""
+    made = creation(guard)
+    for position in reversed(range(made)):
+        site = guard.chain[position]
+        if site.gives_code and all(
+            each.body.owner is not site.body.owner for each in guard.chain[position + 1 :]
+        ):
+            return position if site.body.owner.crate.is_local else made
+    return made
+
+
+def trail(guard: Guard, event: Event, position: int, contents: Contents) -> Chain:
+    """The project's calls that lead to the event, from the body of one of the guard's sites."""
+    pairs = zip(guard.chain[:position], event.chain, strict=False)
+    shared = next((n for n, (a, b) in enumerate(pairs) if a.span is not b.span), position)
+    sites = event.chain[min(shared, len(event.chain) - 1) :]
+    return tuple(each for each in sites if contents.is_own(each.body.owner.crate)) or sites[:1]
+
+
+def end_after(guard: Guard, sites: Chain) -> End | None:
+    """Where a guard is dropped on the way on from the one of these sites that is in its body."""
+    if not guard.ends:
+        return None
+    body = guard.ends[0].site.body
+    start: Site | None = next((each for each in sites if each.body is body), None)
+    ends = {end.site.block: end for end in reversed(guard.ends)}
+    pending, seen = [start.block if start else 0], set[int]()
+    for number in pending:
+        if number in ends:
+            return ends[number]
+        following = normal_successors(body.blocks[number].terminator)
+        pending += [each for each in following if each not in seen]
+        seen.update(following)
+    return guard.ends[-1]
