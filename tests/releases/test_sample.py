@@ -22,7 +22,7 @@ FORMATS = """
     fn listed() { let v = vec![String::new().as_str()]; drop(v); }
     fn pinned() { let p = std::pin::pin!(String::new()); drop(p); }
 """
-ERRORS = ["borrows/conflicts.rs", "borrows/lifetimes.rs", "moves/after_move.rs"]
+ERRORS = ["borrows/closures.rs", "borrows/lifetimes.rs", "moves/after_move.rs"]
 
 
 def test_doctor_finds_all_that_it_knows_of():

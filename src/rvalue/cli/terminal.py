@@ -14,6 +14,7 @@ from rvalue.source.files import decode_source
 from rvalue.source.limits import MAX_FILE_BYTES
 
 STDIN_NAME = "<stdin>"
+_VIRTUAL_TERMINAL_PROCESSING = 4
 
 
 def use_utf8() -> None:
@@ -48,7 +49,21 @@ def _columns(stream: TextIO) -> int | None:
 
 
 def is_terminal(stream: TextIO) -> bool:
-    return stream.isatty() and os.environ.get("TERM") != "dumb"
+    return stream.isatty() and os.environ.get("TERM") != "dumb" and _takes_escapes(stream)
+
+
+def _takes_escapes(stream: TextIO) -> bool:
+    """A Windows console has to be asked to. `NUL` passes for a terminal there, and refuses."""
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        kernel, mode = ctypes.windll.kernel32, ctypes.c_ulong()
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno()))
+        if not kernel.GetConsoleMode(handle, ctypes.byref(mode)):
+            return False
+        return bool(kernel.SetConsoleMode(handle, mode.value | _VIRTUAL_TERMINAL_PROCESSING))
+    return True
 
 
 def write(text: str) -> None:

@@ -35,7 +35,9 @@ def library_gaps(library: str | None, progress: Progress | None = None) -> list[
         Gap("missing", entry.spellings[0], f"needed by {needed_by}")
         for needed_by, entry in unresolved_entries(program)
     ]
-    return [*missing, *_renamed(program), *_unsupported(program)]
+    losses = [loss for crate in program.crates for loss in crate.losses]
+    unread = [Gap("unread", loss.place, "what may need it is unknown") for loss in losses]
+    return [*missing, *_renamed(program), *_unsupported(program), *unread]
 
 
 def _renamed(program: Program) -> Iterator[Gap]:

@@ -174,6 +174,7 @@ class Probe:
             heads = (each.head.principal if each.kind == terms.DYN else each.head for each in steps)
             doubts = (self._cx.types.doubts.about_items_of(h) for h in heads if type(h) is Def)
             self.doubt = next(filter(None, doubts), None)
+            self.doubt = self.doubt or self._cx.types.doubts.about_library_name(self._name)
         return sure
 
     def _passes(self, inherent: list[Candidate], extension: Extension) -> Sequence[bool]:

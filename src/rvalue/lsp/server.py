@@ -70,6 +70,8 @@ class Server(LanguageServer):
 
     def read(self, uri: str, text: str, version: int) -> None:
         path = to_fs_path(uri)
+        if path and (drive := os.path.splitdrive(path)[0]).endswith(":"):
+            path = drive.upper() + path[2:]  # Editors write `c:`, where cargo has `C:`.
         leave_deleted_folder()
         made_up = os.path.abspath(re.sub(r"\W", "_", uri) + ".rs")
         text = _SURROGATE.sub("\ufffd", text)

@@ -32,6 +32,7 @@ from rvalue.names.definitions import (
     Unresolved,
 )
 from rvalue.names.impl_index import file_impl
+from rvalue.names.losses import lost_item
 from rvalue.names.module_files import Folder, parse_module
 from rvalue.names.scopes import TYPES, Import, MacroLink, MacroScope, Scope
 from rvalue.source.diagnostics import Findings
@@ -249,6 +250,8 @@ class Collector(Declarer):
 
     def _unreadable(self, item: ast.Item) -> None:
         self.give_up("an item there has a syntax error")
+        if self.crate.is_library:
+            self.crate.losses.append(lost_item(repr(item.span), item.tokens))
 
     # Macros
 
@@ -274,6 +277,7 @@ class Collector(Declarer):
         except MacroFailure as failure:
             failure.report(self.findings)
             self.give_up(failure.reason)
+            unexpanded.lose_expansion(self, call, macro)
             return
         folder = self.folder
         if output and type(macro) is Def and builtin_name(macro.written) == "include":

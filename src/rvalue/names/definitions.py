@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Final, cast
 from msgspec import Struct
 
 from rvalue.names.impls import ImplTable
+from rvalue.names.losses import Loss
 from rvalue.names.naming import path_of
 from rvalue.source.diagnostics import Findings
 from rvalue.source.limits import DEFAULT_RECURSION_LIMIT
@@ -374,6 +375,7 @@ class Crate:
         self.recursion_limit = DEFAULT_RECURSION_LIMIT
         self.findings = Findings()  # Those of collecting it; a signature or a body has its own.
         self.is_no_std = False
+        self.losses: list[Loss] = []  # Only in the standard library.
         self.has_unexpanded_macros = False  # Among its items, so any name or impl may be missing.
         self.unexpanded_attributes: set[str] = set()  # Spelled as in `Def.unexpanded_derives`.
         self.macro_runner: MacroRunner | None = None  # Made when a procedural macro first runs.

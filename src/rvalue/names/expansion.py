@@ -60,7 +60,8 @@ class Expander(Place):
         self._macros, self._inherits_macros = scope, False
 
     def report(self, failure: Unresolved, span: Span) -> None:
-        if failure.code is None or self.owner.is_under_attribute_macro or not self.crate.is_local:
+        is_ours = self.crate.is_local and not span.is_written_by_library
+        if failure.code is None or self.owner.is_under_attribute_macro or not is_ours:
             self.findings.unknown(span, failure.reason)
         else:
             self.findings.error(failure.code or None, failure.reason, span)
@@ -103,7 +104,8 @@ class Expander(Place):
 
     def _prepare(self, call: ast.MacroCall, macro: Def | Unresolved) -> tuple[Macro, Expansion]:
         if isinstance(macro, Unresolved):
-            if macro.code is None or self.owner.is_under_attribute_macro:
+            is_doubted = self.owner.is_under_attribute_macro or call.path.span.is_written_by_library
+            if macro.code is None or is_doubted:
                 raise MacroFailure(call.path.span, macro.reason)
             raise MacroError(call.path.span, macro.reason, macro.code or None)
         written = macro.written

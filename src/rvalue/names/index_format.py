@@ -15,6 +15,8 @@ from typing import Final, NoReturn
 
 from msgspec import Struct
 
+from rvalue.names.losses import Loss
+
 RECORD: Final = 1
 NODE: Final = 2
 CONTENTS: Final = 3
@@ -51,6 +53,7 @@ class Header(Struct, array_like=True):
     features: frozenset[str]
     recursion_limit: int
     is_no_std: bool
+    losses: list[Loss]
     has_unexpanded_macros: bool
     unexpanded_attributes: set[str]
     may_lack_macros: bool

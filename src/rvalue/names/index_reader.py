@@ -79,6 +79,7 @@ class IndexReader:
         crate.features = header.features
         crate.recursion_limit = header.recursion_limit
         crate.is_no_std = header.is_no_std
+        crate.losses = header.losses
         crate.has_unexpanded_macros = header.has_unexpanded_macros
         crate.unexpanded_attributes = header.unexpanded_attributes
         crate.may_lack_macros = header.may_lack_macros

@@ -90,6 +90,7 @@ class _Writer:
             features=crate.features,
             recursion_limit=crate.recursion_limit,
             is_no_std=crate.is_no_std,
+            losses=crate.losses,
             has_unexpanded_macros=crate.has_unexpanded_macros,
             unexpanded_attributes=crate.unexpanded_attributes,
             may_lack_macros=crate.may_lack_macros,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from rvalue.names.declaring import Declarer
 from rvalue.names.definitions import DOUBTFUL, MAY_LACK_IMPLS, Def, DefKind, Unresolved
+from rvalue.names.losses import lost_expansion
 from rvalue.syntax import ast
 
 
@@ -15,6 +16,13 @@ def lose_items(place: Declarer, reason: str) -> None:
         scope.doubt, scope.has_unread_items = reason, True
         if not place.owner.is_block:
             place.crate.has_unexpanded_macros = place.crate.may_lack_macros = True
+
+
+def lose_expansion(place: Declarer, call: ast.MacroCall, macro: Def | Unresolved) -> None:
+    """The library's platform code calls macros of crates that we never read, which is no loss."""
+    if place.crate.is_library and not {"sys", "core_arch"} & set(place.module.path.split("::")):
+        rules = getattr(macro.written, "rules", ()) if isinstance(macro, Def) else ()
+        place.crate.losses.append(lost_expansion(repr(call.span), [call.arguments, *rules]))
 
 
 def lose_module(module: Def, reason: str) -> None:

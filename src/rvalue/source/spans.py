@@ -53,6 +53,13 @@ class Span(Struct, eq=False, gc=False):
             yield context.expansion
             context = context.expansion.call_site.context
 
+    @property
+    def is_written_by_library(self) -> bool:
+        """By a macro of the standard library. What is wrong with it is not the user's fault."""
+        expansion = self.context.expansion if self.context else None
+        crate = expansion and expansion.kind == "macro" and getattr(expansion.macro, "crate", None)
+        return bool(crate and crate.is_library)
+
     def call_site(self) -> Span:
         """The outermost macro call that produced this code, or the span itself."""
         span = self

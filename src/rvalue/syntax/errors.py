@@ -18,7 +18,10 @@ class ParseError(Exception):
         self.code = code
 
     def report(self, findings: Findings) -> None:
-        findings.error(self.code, self.message, self.span)
+        if self.span.is_written_by_library:
+            findings.unknown(self.span, f"the library's macro has unknown syntax: {self.message}")
+        else:
+            findings.error(self.code, self.message, self.span)
 
 
 def nested_too_deeply(span: Span) -> LimitError:

@@ -348,6 +348,9 @@ class Types:
     def destructor(self, adt: Def) -> Def | None:
         trait = self.program.lang("drop")
         impls = self.program.trait_impls(trait, adt) if trait else ()
+        is_in_doubt = not impls and adt.crate.losses
+        if trait and is_in_doubt and (reason := self.doubts.about_library_impl(trait, adt.name)):
+            raise Unanalysable(f"`{adt.name}` may have a destructor: {reason}")
         return impls[0] if impls else None
 
     # Traits

@@ -7,11 +7,13 @@ those crates count, whichever others happen to have been opened.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Final
 
 from msgspec import Struct
 
 from rvalue.names.definitions import MAY_LACK_IMPLS, Crate, Def, DefKind
+from rvalue.names.losses import Loss
 from rvalue.query.memo import query
 from rvalue.types import terms
 from rvalue.types.terms import Ty
@@ -61,7 +63,28 @@ class Doubts:
                     if doubt.grounds == PROMISED:
                         return doubt
                     found = found or doubt
-        return found or self._of_crate(trait.crate)
+        return found or self._of_crate(trait.crate) or self._of_library(goal)
+
+    @cached_property
+    def _losses(self) -> list[Loss]:
+        return [loss for crate in self._types.program.crates for loss in crate.losses]
+
+    def _of_library(self, goal: Ty) -> Assumed | None:
+        if self._losses and goal.args and goal.head.crate.is_library:
+            head = goal.args[0].head
+            if type(head) is not Def or head.crate.is_library:
+                name = head.name if type(head) is Def else head if type(head) is str else None
+                if reason := self.about_library_impl(goal.head, name):
+                    return Assumed(UNEXPANDED | UNANNOUNCED, reason)
+        return None
+
+    def about_library_impl(self, trait: Def, for_type: str | None) -> str | None:
+        losses = (each for each in self._losses if each.may_implement(trait.name, for_type))
+        return next((each.reason for each in losses), None)
+
+    def about_library_name(self, name: str) -> str | None:
+        """Why the library may have a method or a constant of this name that cannot be seen."""
+        return next((each.reason for each in self._losses if name in each.words), None)
 
     @query
     def _of_impl(self, adt: Def, trait: Def) -> Assumed | None:
@@ -94,8 +117,11 @@ class Doubts:
 
     def about_items_of(self, head: Def) -> str | None:
         """Why a type or a trait may have an item that cannot be seen."""
-        if head.kind not in _HOLDERS or head.crate.is_library:
+        if head.kind not in _HOLDERS:
             return None
+        if head.crate.is_library:
+            deref = self._types.program.lang("deref")
+            return self.about_library_impl(deref, head.name) if deref else None
         if has_unseen_members(head) and head.kind is DefKind.TRAIT:
             return f"a macro in `{head.name}` was not run"
         if doubt := self._of_type(head):

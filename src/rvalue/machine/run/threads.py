@@ -110,6 +110,15 @@ def _id(runtime: Runtime, function: Function) -> Native:
     return lambda: main() if runtime.scheduler.current is runtime.scheduler.main else original()
 
 
+@shim_maker("unnamed thread")
+def _unnamed(runtime: Runtime, function: Function) -> Native:
+    """In 1.85 the main thread got its name from the code before `main`, which is not run."""
+    original, main = runtime.original(function), runtime.function("new_main_thread")
+    return lambda number: (
+        runtime.linker.call(main, number) if number == MAIN_ID else original(number)
+    )
+
+
 # Thread locals
 
 

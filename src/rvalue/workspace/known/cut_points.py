@@ -59,6 +59,7 @@ CUT_POINTS: Final = Table(
         "std::thread::ThreadId::new": "new thread id",
         "std::thread::current::id::get": "thread id",
         "std::thread::main_thread::get?": "main thread id",
+        "std::thread::Thread::new_unnamed?": "unnamed thread",
         "std::thread::available_parallelism": "parallelism",
         "std::thread::sleep": "sleep",
         "std::thread::sleep_until?": "sleep until",
@@ -122,6 +123,7 @@ ITEMS: Final = {
     "UNIX_EPOCH": "std::time::UNIX_EPOCH",
     "thread_cleanup": "std::rt::thread_cleanup",
     "call_once": "core::ops::FnOnce::call_once",
+    "new_main_thread": "std::thread::Thread::new_main?",
     "init_thread": "std::thread::ThreadInit::init?",
 }
 NEEDED_ITEMS: Final = Table.of(_RUN, *ITEMS.values())
