@@ -19,7 +19,7 @@ CHANGES = [
     ("core/marker.rs", r'lang = "sized"', 'lang = "const_sized"'),
     ("core/ops/drop.rs", r'lang = "drop"', 'lang = "destructor"'),
     ("alloc/boxed.rs", r'#\[lang = "owned_box"\]', ""),
-    ("core/ops/range.rs", r'(?s)#\[lang = "RangeTo"\](.*?pub struct) RangeTo<', r"\1 UpTo<"),
+    ("core/ops/range.rs", r'(?s)#\[lang = "RangeToInclusive"\](.*?struct) RangeTo\w+', r"\1 UpTo"),
     ("core/panicking.rs", r'(?s)"panic_bounds_check"(.*?fn) panic_bounds_check', r'"oob"\1 oob'),
     # A cut point that has moved, and an intrinsic that is new.
     ("std/process.rs", r"pub fn id\(\) -> u32", "pub use self::pid as id; pub fn pid() -> u32"),
@@ -29,6 +29,10 @@ CHANGES = [
         r"(fn len_utf16\(self\) -> usize \{)",
         r"\1 crate::intrinsics::novel();",
     ),
+    ("core/char/methods.rs", r"(fn to_ascii_lowercase\(&self\) -> char \{)", r"\1 let _ = ..=1;"),
+    # A cut point and an intrinsic with other parameters.
+    ("std/process.rs", r"pub fn exit\(code: i32\)", "pub fn exit(code: i32, flush: bool)"),
+    ("core/intrinsics/mod.rs", r"fn bitreverse<T: Copy>\(", "fn bitreverse<T: Copy>(width: u8, "),
     # Syntax and attributes that do not exist.
     (
         "core/cell.rs",
@@ -77,6 +81,9 @@ def test_check_doubts_only_what_rests_on_a_change(library):
         ("'a'.len_utf16()", "the intrinsic `novel`"),
         ('"a".is_empty()', "is_empty"),
         ("[1][std::hint::black_box(1)]", "no `panic_bounds_check` lang item"),
+        ("'A'.to_ascii_lowercase()", "char::to_ascii_lowercase`"),
+        ("std::process::exit(0, true)", "`std::process::exit` does not fit"),
+        ("std::intrinsics::bitreverse(8, 1u8)", "`bitreverse` has other parameters"),
         ("std::process::id()", "not supported"),
     ],
 )
@@ -99,7 +106,7 @@ def test_doctor_lists_the_changes_and_the_release(library):
     gaps = {(gap["kind"], os.path.basename(gap["item"]).split(".rs")[0]) for gap in report["gaps"]}
     assert gaps == {
         *(("renamed", f"lang:{name}") for name in ("copy", "sized", "drop")),
-        *(("missing", name) for name in ("lang:RangeTo", "lang:panic_bounds_check")),
+        *(("missing", name) for name in ("lang:RangeToInclusive", "lang:panic_bounds_check")),
         ("missing", "std::process::id"),
         ("unsupported", "core::intrinsics::novel"),
         *(("unread", name) for name in ("cell", "time", "bool")),

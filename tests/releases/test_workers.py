@@ -39,6 +39,7 @@ def done_here(monkeypatch):
     [
         "check",
         "eval",
+        "explain",
     ],
 )
 def test_spawned_workers_give_the_same_output(done_here, command):

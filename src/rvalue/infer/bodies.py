@@ -227,4 +227,6 @@ def _static_for_erased(term: Ty) -> Ty | None:
 def _unknown_body(definition: Def, reason: str, kind: type[Unknown] = Unknown) -> typed.TypedBody:
     findings = Findings(unknowns=[kind(definition.span, reason)])
     value = typed.Unknown(definition.span, unknown, [])
-    return typed.TypedBody(definition, [], value, unknown, {}, [], [], {}, findings)
+    written = definition.written.params if isinstance(definition.written, ast.Function) else ()
+    params = [typed.Param(typed.WildPattern(each.span, unknown), None) for each in written]
+    return typed.TypedBody(definition, params, value, unknown, {}, [], [], {}, findings)

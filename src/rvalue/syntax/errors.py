@@ -11,6 +11,8 @@ from rvalue.source.spans import Span
 class ParseError(Exception):
     """A syntax error on its way to the nearest place where parsing can resume."""
 
+    is_at_end = False  # If so, its span is only that of the delimiter around the input.
+
     def __init__(self, span: Span, message: str, code: str | None = None) -> None:
         super().__init__(message)
         self.span = span
@@ -18,7 +20,7 @@ class ParseError(Exception):
         self.code = code
 
     def report(self, findings: Findings) -> None:
-        if self.span.is_written_by_library:
+        if self.span.is_written_by_library and not self.is_at_end:
             findings.unknown(self.span, f"the library's macro has unknown syntax: {self.message}")
         else:
             findings.error(self.code, self.message, self.span)

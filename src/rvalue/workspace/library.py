@@ -117,9 +117,9 @@ class Library(Struct):
         cfg = cfg.without("target_feature")
         skipped = tuple(os.path.join(self.root, *path.split("/")) for path in _SKIPPED)
         specs: dict[str, CrateSpec] = {}
-        edition = self.edition
+        edition, is_installed = self.edition, self.origin == "rust-docs"
         for name, needs in _CRATES.items():
-            files = PageFiles(self.pages, self.root, cache) if self.pages else Files()
+            files = PageFiles(self.pages, self.root, cache, is_installed) if self.pages else Files()
             folder = os.path.join(self.root, name)
             root = os.path.join(folder, "src", "lib.rs")
             if name in _STAND_INS and self.origin != "bundled":

@@ -8,7 +8,7 @@ import re
 from rvalue.query.cache import Cache, digest
 from rvalue.source.errors import InputError
 from rvalue.source.files import read_bytes
-from rvalue.workspace.files import ABSENT, Files, stamp
+from rvalue.workspace.files import ABSENT, Files, package_files, stamp
 
 _FORMAT = 1
 _LINE_NUMBER_OR_TAG = rb"<a [^>]*data-nosnippet[^>]*>\d+</a>|<[^>]*>"
@@ -18,11 +18,12 @@ _ENTITIES = ((b"&lt;", b"<"), (b"&gt;", b">"), (b"&quot;", b'"'), (b"&#39;", b"'
 class PageFiles(Files):
     """Files under the made-up folder `root`, which is laid out as `library/` is."""
 
-    def __init__(self, pages: str, root: str, cache: Cache):
+    def __init__(self, pages: str, root: str, cache: Cache, is_installed: bool = False):
         super().__init__()
         self._pages = pages
         self._root = os.path.join(root, "")
         self._cache = cache
+        self._is_installed = is_installed
 
     def read_bytes(self, path: str) -> bytes:
         page = self._page(path)
@@ -43,7 +44,10 @@ class PageFiles(Files):
         return stamp(page) if page else ABSENT
 
     def folder_stamp(self, folder: str) -> str:
-        return ""  # Nobody edits the pages, and an update rewrites each crate's root too.
+        if self._is_installed:
+            return ""  # Nobody edits a toolchain, and an update rewrites each crate's root too.
+        pages = package_files(os.path.join(self._pages, os.path.basename(folder)))
+        return digest([(page, stamp(page)) for page in sorted(pages)])
 
     def _page(self, path: str) -> str | None:
         relative = os.path.normpath(path).removeprefix(self._root)

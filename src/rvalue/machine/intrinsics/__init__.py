@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rvalue.machine.compile.code import Code
+from rvalue.machine.faults import Unsupported
 from rvalue.machine.functions import Function
 from rvalue.machine.intrinsics import language, numbers, pointers
 from rvalue.machine.intrinsics.table import EXPANSIONS, IntrinsicCall
@@ -26,7 +27,12 @@ def expand_intrinsic(calls: Calls, function: Function, arguments: Sequence[Code]
         calls.unit.call(calls.linker.policy.before_atomic)
     use = IntrinsicCall(calls, function, name)
     use.require_exact_layouts()
-    return expansion(use, *arguments) if expansion else None
+    try:
+        return expansion(use, *arguments) if expansion else None
+    except TypeError as error:
+        if error.__traceback__ is None or error.__traceback__.tb_next is not None:
+            raise
+        raise Unsupported(f"the intrinsic `{name}` has other parameters in this library") from None
 
 
 def is_supplied(intrinsic: Def) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import traceback
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
@@ -17,7 +19,9 @@ if TYPE_CHECKING:
 Maker = Callable[["Runtime", Function], Native | Function | None]
 M = TypeVar("M", bound=Maker)
 N = TypeVar("N", bound=Native)
+T = TypeVar("T")
 
+_OWN_FOLDERS = {os.path.dirname(__file__), os.path.dirname(os.path.dirname(__file__))}
 _MAKERS: dict[str, Maker] = {}
 
 
@@ -47,13 +51,29 @@ def shim(name: str) -> Callable[[N], N]:
 
 def shim_for(runtime: Runtime, function: Function) -> Native | Function | None:
     if name := CUT_POINTS.get(function.definition):
-        return _MAKERS[name](runtime, function)
+        made = _fitting(function, _MAKERS[name], runtime, function)
+        return partial(_fitting, function, made) if callable(made) else made
     doing = FORBIDDEN.get(function.definition)
 
     def refuse(*_: object) -> NoReturn:
         raise Forbidden(f"a program that rvalue runs cannot {doing}")
 
     return refuse if doing else None
+
+
+def _fitting(function: Function, work: Callable[..., T], *arguments: Any) -> T:
+    """A later library may give a cut point other parameters, or their types other fields."""
+    try:
+        return work(*arguments)
+    except (AttributeError, LookupError, StopIteration, TypeError, ValueError) as error:
+        folders = {
+            os.path.dirname(frame.f_code.co_filename)
+            for frame, _ in traceback.walk_tb(error.__traceback__)
+        }
+        if not folders <= _OWN_FOLDERS or os.environ.get("RVALUE_DEBUG", "0") not in ("", "0"):
+            raise
+        path = function.definition.path
+        raise Unsupported(f"what stands in for `{path}` does not fit this library") from error
 
 
 def answer(runtime: Runtime, function: Function, variant: str) -> Callable[..., Any]:

@@ -195,7 +195,9 @@ class Cursor:
         return f"keyword `{word}`" if is_reserved(token) and word != "_" else f"`{word}`"
 
     def expected(self, wanted: str) -> ParseError:
-        return ParseError(self.here(), f"expected {wanted}, found {self.found()}")
+        error = ParseError(self.here(), f"expected {wanted}, found {self.found()}")
+        error.is_at_end = not self.word
+        return error
 
     def error(self, span: Span, message: str, code: str | None = None) -> None:
         """Reports a fault that leaves no doubt about what was meant, so parsing goes on."""
