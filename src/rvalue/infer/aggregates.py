@@ -46,7 +46,7 @@ def _number_type(cx: Context, is_integer: bool, expected: Expectation) -> Ty:
     if wanted is not None:
         if wanted.kind == (terms.INT if is_integer else terms.FLOAT):
             return wanted
-        if is_integer and isinstance(expected, Hint):  # It is being cast.
+        if is_integer and isinstance(expected, Hint) and expected.is_cast:
             if wanted.kind == terms.CHAR:
                 return terms.u8
             if wanted.kind in (terms.POINTER, terms.FN_PTR):

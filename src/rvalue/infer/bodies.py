@@ -156,10 +156,19 @@ def _check_function(cx: Context, written: Body, body: typed.TypedBody) -> None:
     returns = CoerceMany(cx, output)
     cx.frame = ReturnScope(returns)
     body.value = cx.check(written.value, output)
+    if _lacks_a_value(cx, body.value, output) and node.output is not None:
+        cx.diagnostics.mismatch(output, terms.unit, node.output.span)
+        body.value = cx.give_up(span, [body.value])
     returns.add(body.value, into(body, "value"))
     actual = returns.finish()
     if actual is not terms.never:
         cx.demand(actual, output, span)
+
+
+def _lacks_a_value(cx: Context, block: typed.Expr, output: Ty) -> bool:
+    """Then the return type is blamed, and not the block."""
+    has_no_tail = type(block) is typed.Block and block.tail is None and block.ty is terms.unit
+    return has_no_tail and not cx.solver.can_unify(terms.unit, output)
 
 
 def _open_opaque_types(cx: Context, declared: Ty, span: Span) -> Ty:

@@ -15,7 +15,7 @@ from rvalue.types.unification import is_floating, is_integral, is_open
 
 def check_cast(cx: Context, node: ast.Cast, expected: Expectation) -> typed.Expr:
     ty, written = cx.lower(node.type)
-    cast = typed.Cast(node.span, ty, cx.check(node.operand, Hint(ty)), written)
+    cast = typed.Cast(node.span, ty, cx.check(node.operand, Hint(ty, is_cast=True)), written)
     source = cx.resolve(cast.operand.ty)
     if ty.kind in (terms.DYN, terms.SLICE, terms.STR):
         message = f"cast to unsized type: `{show(source)}` as `{show(ty)}`"

@@ -32,6 +32,7 @@ class Hint(Struct):
     """A type that guides literals and closures, though the expression need not have it."""
 
     ty: Ty
+    is_cast: bool = False
 
 
 Expectation = Ty | Hint | None

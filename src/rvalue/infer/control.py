@@ -9,7 +9,7 @@ from rvalue.infer import typed
 from rvalue.infer.autoderef import make_mutable
 from rvalue.infer.coerce_many import CoerceMany, into
 from rvalue.infer.coercion import check_as, coerce
-from rvalue.infer.context import Breakable, Context, Expectation, ReturnScope
+from rvalue.infer.context import Breakable, Context, Expectation, Hint, ReturnScope
 from rvalue.infer.patterns import check_pattern, written_ref_binding
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
@@ -135,6 +135,8 @@ def check_let(cx: Context, node: ast.Let, expected: Expectation) -> typed.Expr:
 
 
 def _for_branches(cx: Context, expected: Expectation) -> Expectation:
+    if isinstance(expected, Hint) and expected.is_cast:
+        return None
     wanted = cx.only_has_type(expected)
     return None if wanted is not None and wanted.kind == terms.VAR else expected
 

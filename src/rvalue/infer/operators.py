@@ -46,7 +46,8 @@ def check_unary(cx: Context, node: ast.Unary, expected: Expectation) -> typed.Ex
     if operator == "*":
         return check_deref(cx, node)
     suggested = cx.to_option(expected)
-    operand = cx.check(node.operand, Hint(suggested) if suggested else None)
+    is_cast = isinstance(expected, Hint) and expected.is_cast
+    operand = cx.check(node.operand, Hint(suggested, is_cast) if suggested else None)
     ty = cx.structurally_resolve(operand.ty, operand.span)
     if ty is terms.unknown:
         return cx.give_up(span, [operand])

@@ -53,6 +53,8 @@ def check_pattern(cx: Context, node: ast.Pattern, ty: Ty, mode: Mode = "") -> ty
         case ast.OrPattern():
             each = [check_pattern(cx, alternative, ty, mode) for alternative in node.alternatives]
             return typed.OrPattern(span, ty, each)
+        case _ if shallow(ty) is unknown:
+            return _give_up(cx, node, ty)
         case ast.RefPattern():
             _refuse_under_default_mode(cx, "explicitly dereference", span, mode)
             return _reference(cx, node, ty)

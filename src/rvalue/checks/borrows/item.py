@@ -90,7 +90,7 @@ class Item:
         self.late_bound: dict[Ty, Ty] = {}
         self.signature: Ty | None = None
         is_function = definition.kind in FUNCTION_KINDS
-        own = types.predicates(definition), types.signature(definition) if is_function else None
+        own = self.env.predicates, types.signature(definition) if is_function else None
         self._predicates, signature = promised or own
         if signature is not None:
             self.late_bound = {bound: self.fresh_term() for bound in signature.head.bound}
@@ -116,7 +116,9 @@ class Item:
             if clause.kind == OUTLIVES:
                 prover.prove(clause)
         implying = list(self.signature.args) if self.signature else []
-        parent = generic_parent(self.definition)
+        # A length may stand in the very header that would imply something.
+        is_length = self.definition.kind is DefKind.ANON_CONST
+        parent = None if is_length else generic_parent(self.definition)
         if parent is not None and parent.kind is DefKind.IMPL:
             header = types.impl_trait(parent)
             implying += header.args if header else [types.type_of(parent)]
