@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from rvalue.checks.citations import PACKED_FIELD, cited
 from rvalue.infer import typed
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def, DefKind
-from rvalue.source.diagnostics import Findings
+from rvalue.source.diagnostics import Diagnostic, Findings, Note
 from rvalue.types import terms
 from rvalue.types.context import Types
+from rvalue.types.display import show
 from rvalue.types.layout.data import LayoutError
 
 _SAFE_BEFORE_2024 = "rustc_deprecated_safe_2024"
@@ -26,10 +28,8 @@ def check_unsafety(mir: Mir, definition: Def) -> Findings:
         if type(expr) is typed.Block:
             is_allowed = is_allowed or expr.is_unsafe
         elif type(expr) is typed.Borrow and not expr.raw:
-            if _is_misaligned(mir, expr.operand):
-                findings.error(
-                    "E0793", "reference to field of packed struct is unaligned", expr.span
-                )
+            if alignments := _misalignment(mir, expr.operand):
+                findings.diagnostics.append(_unaligned(expr, *alignments))
         elif type(expr) is typed.Borrow or type(expr) is typed.Assign:
             operands[:1] = _evaluated_parts(operands[0], type(expr) is typed.Borrow)
         elif not is_allowed and (what := _operation(types, expr)) and not _is_trusted(expr):
@@ -75,15 +75,28 @@ def _is_trusted(expr: typed.Expr) -> bool:
     return isinstance(macro, Def) and macro.crate.is_library
 
 
-def _is_misaligned(mir: Mir, place: typed.Expr) -> bool:
+def _unaligned(borrow: typed.Borrow, needed: int, packing: int) -> Diagnostic:
+    message = "reference to field of packed struct is unaligned"
+    implicit = "this borrow is implicit; " * bool(borrow.implicit)
+    note = (
+        f"{implicit}`{show(borrow.operand.ty)}` needs an alignment of {needed} bytes, but in this "
+        f"struct it is aligned only to {packing}"
+    )
+    error = Diagnostic("error", "E0793", message, borrow.span, notes=(Note("note", note),))
+    return cited(error, PACKED_FIELD)
+
+
+def _misalignment(mir: Mir, place: typed.Expr) -> tuple[int, int] | None:
+    """The alignment that it needs and the one that it has, if that is less."""
     packing, part = None, place
     while type(part) is typed.Field or (type(part) is typed.Index and part.method is None):
         part = part.base
         if part.ty.kind == terms.ADT and (packed := mir.types.repr(part.ty.head).packed):
             packing = min(packed, packing or packed)
     if packing is None or place.ty.flags & (terms.HAS_PARAM | terms.HAS_UNKNOWN):
-        return False
+        return None
     try:
-        return mir.layouts.of(terms.erase_all(place.ty)).align > packing
+        needed = mir.layouts.of(terms.erase_all(place.ty)).align
     except LayoutError:
-        return False
+        return None
+    return (needed, packing) if needed > packing else None

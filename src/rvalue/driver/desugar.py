@@ -11,7 +11,6 @@ from rvalue.checks.passes import check_definition
 from rvalue.driver.analysis import Analysis
 from rvalue.driver.explain.bodies import Question, explain_body
 from rvalue.driver.explain.results import Event, Explanation
-from rvalue.driver.notebook import Pictured
 from rvalue.driver.selection import findings_outside, in_file, nothing_selected, select_bodies
 from rvalue.infer import typed
 from rvalue.names.definitions import Def, DefKind
@@ -24,6 +23,7 @@ from rvalue.rewrite.fixes.text import Rewrite, Rewritten
 from rvalue.semantics.queries import Semantics
 from rvalue.source.diagnostics import Diagnostic, Unknown
 from rvalue.source.failures import Failure
+from rvalue.source.notebook import Pictured
 from rvalue.source.spans import Span
 from rvalue.syntax.tokens import Group, Token
 from rvalue.types import terms

@@ -12,7 +12,6 @@ from msgspec.structs import replace
 from rvalue.driver.analysis import Analysis
 from rvalue.driver.check import check_crate
 from rvalue.driver.messages import Message, message_of
-from rvalue.driver.notebook import picture
 from rvalue.machine.faults import Abort, Fault, LimitReached, Limits, Unsupported
 from rvalue.machine.run.console import Console, Event, Stream
 from rvalue.machine.run.steps import written_by_user
@@ -21,6 +20,7 @@ from rvalue.names.definitions import Def, DefKind
 from rvalue.names.scopes import VALUES
 from rvalue.source.diagnostics import Diagnostic, Note
 from rvalue.source.errors import InputError
+from rvalue.source.notebook import picture
 from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.workspace.project import Project, discover

@@ -10,6 +10,7 @@ from rvalue.checks.borrows.blame import Blame, UsedLater
 from rvalue.checks.borrows.conflict_errors import conflict_error
 from rvalue.checks.borrows.conflicts import Conflict
 from rvalue.checks.borrows.lifetime_errors import lifetime_error, uncaptured_error
+from rvalue.checks.borrows.order_notes import notes_on_order
 from rvalue.checks.borrows.regions import RegionValues
 from rvalue.checks.borrows.rule_notes import notes_on_holder
 from rvalue.checks.borrows.scope_errors import ScopeErrors
@@ -50,6 +51,9 @@ def report_conflicts(
             error, dropped = scope_errors.error(access, loan, reason), locals_[access.place.local]
         else:
             error, dropped = conflict_error(wording, access, loan, reason), None
+            if error.code in ("E0499", "E0502", "E0503"):
+                later = access.node.span if access.kind == "activation" else access.span
+                error.notes += tuple(notes_on_order(semantics, loan, later))
         if isinstance(reason, UsedLater) and reason.use.is_drop:
             notes = (*error.notes, *notes_on_holder(semantics, locals_[reason.local], dropped))
             error.notes = tuple(sorted(notes, key=lambda note: note.level == "help"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rvalue.checks.citations import stated
 from rvalue.mir.body import LocalDecl
 from rvalue.semantics import rules
 from rvalue.semantics.queries import BodySemantics, Semantics
@@ -17,11 +18,6 @@ _ORDER = Rule(
     "destructors.scope.intro",
     "The variables of one scope are dropped in the opposite order to their declarations.",
 )
-
-
-def stated(rule: Rule, subject: str = "") -> Note:
-    sentence = rule.statement[0].lower() + rule.statement[1:].removesuffix(".")
-    return Note("note", f"{subject}{sentence} [{rule.identifier}]")
 
 
 def _because(verb: str, obstacle: Obstacle, temporary: Span) -> Note:

@@ -11,12 +11,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from rvalue.checks.citations import CONST_ASYNC, cited
 from rvalue.checks.consts.calls import is_const_function
 from rvalue.checks.consts.operations import ConstChecker
 from rvalue.mir.body import Body
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def
-from rvalue.source.diagnostics import Findings
+from rvalue.source.diagnostics import Diagnostic, Findings
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
 
@@ -29,7 +30,8 @@ def check_consts(mir: Mir, definition: Def) -> Findings:
     if isinstance(item, ast.Function):
         if item.is_const and item.is_async:
             span = Span(item.span.file, item.span.start, item.span.start + 1, item.span.context)
-            findings.error(None, "functions cannot be both `const` and `async`", span)
+            error = Diagnostic("error", None, "functions cannot be both `const` and `async`", span)
+            findings.diagnostics.append(cited(error, CONST_ASYNC))
             return findings
         if is_const_function(definition) and not definition.attribute("rustc_do_not_const_check"):
             context = "constant functions"

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+from rvalue.checks import citations
+from rvalue.checks.citations import cited
 from rvalue.checks.consts.calls import CallChecker
 from rvalue.checks.consts.qualifs import LocalQualities
 from rvalue.checks.sites import Site
 from rvalue.mir import body as mir
 from rvalue.mir.body import Body
+from rvalue.mir.elaboration import DropDecisions
 from rvalue.semantics.queries import Semantics
+from rvalue.semantics.rules import Rule
 from rvalue.source.diagnostics import Diagnostic, Label, Note
 from rvalue.source.spans import Span
 from rvalue.syntax import ast
@@ -28,6 +34,7 @@ class ConstChecker:
     def __init__(self, body: Body, context: str, semantics: Semantics) -> None:
         self._body = body
         self._context = context
+        self._types = semantics.types
         self._features = body.owner.crate.features
         self._calls = CallChecker(body.owner, context, semantics.types)
         self._destructors = LocalQualities(body, "destructor", semantics)
@@ -57,18 +64,22 @@ class ConstChecker:
             for value in (*stored, *call.arguments):
                 if type(value) is mir.NamedConst and value.span is call.span:
                     errors += self._calls.pattern_errors(call, value)
-        self._errors += errors
+        self._errors += [cited(each, citations.CONST_CALL) for each in errors]
 
-    def _error(self, code: str | None, message: str, span: Span) -> None:
-        self._errors.append(Diagnostic("error", code, message, span))
+    def _error(
+        self, code: str | None, message: str, span: Span, rule: Rule = citations.CONST_FORM
+    ) -> None:
+        self._errors.append(cited(Diagnostic("error", code, message, span), rule))
 
     def _rvalue(self, value: mir.Rvalue, span: Span, site: Site) -> None:
         if type(value) is mir.Ref or type(value) is mir.RawRef:
             self._borrow(value, span, site)
         elif type(value) is mir.Cast and value.kind == "expose":
-            self._error(None, "pointers cannot be cast to integers during const eval", span)
+            message = "pointers cannot be cast to integers during const eval"
+            self._error(None, message, span, citations.CONST_CAST)
         elif type(value) is mir.BinaryOp and value.left.ty.kind in (POINTER, FN_PTR):
-            self._error(None, "pointers cannot be reliably compared during const eval", span)
+            message = "pointers cannot be reliably compared during const eval"
+            self._error(None, message, span, citations.CONST_COMPARISON)
         elif type(value) is mir.Aggregate and value.ty.kind == COROUTINE:
             if "const_async_blocks" not in self._features:
                 self._error("E0658", f"`async` blocks are not allowed in {self._context}", span)
@@ -99,7 +110,7 @@ class ConstChecker:
         message = f"{kind} borrows of {_FOREVER} are not allowed"
         label += " refers to such a temporary"
         error = Diagnostic("error", code, message, span, label, notes=(_WHY_FOREVER,))
-        self._borrow_errors.append(error)
+        self._borrow_errors.append(cited(error, citations.CONST_BORROW))
 
     def _drop(self, drop: mir.Drop, site: Site) -> None:
         place = drop.place
@@ -114,4 +125,28 @@ class ConstChecker:
         message = f"destructor of `{show(place.ty)}` cannot be evaluated at compile-time"
         label = f"the destructor for this type cannot be evaluated in {self._context}"
         labels = () if span is drop.span else (Label(drop.span, "value is dropped here"),)
-        self._errors.append(Diagnostic("error", "E0493", message, span, label, labels))
+        notes = tuple(self._partial_moves(place.local, drop))
+        error = Diagnostic("error", "E0493", message, span, label, labels, notes)
+        self._errors.append(cited(error, citations.CONST_DROP))
+
+    def _partial_moves(self, local: int, drop: mir.Drop) -> Iterator[Note]:
+        """rustc judges a drop before it knows which fields are left."""
+        body = self._body
+        nodes = (node for block in body.blocks for node in block.nodes)
+        sources = (node.value if type(node) is mir.Assign else node for node in nodes)
+        moves = [
+            Label(operand.span, "this moves a part out")
+            for source in sources
+            if not isinstance(source, mir.Statement)
+            for operand in mir.operands(source)
+            if type(operand) is mir.Move and operand.place.local == local
+            if operand.place.projections
+        ]
+        if moves and not drop.is_replace:
+            block = next(n for n, each in enumerate(body.blocks) if each.terminator is drop)
+            is_hollow = DropDecisions(body, self._types).at(block, drop) == []
+            text = (
+                f"{'nothing would be dropped here, but ' * is_hollow}const checking ignores moves "
+                "of single fields: only a move of the whole value takes its destructor away"
+            )
+            yield Note("note", text, tuple(moves[:1]))

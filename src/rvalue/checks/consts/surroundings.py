@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from rvalue.checks.citations import CONST_GENERICS, cited
 from rvalue.infer import typed
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def, DefKind, ParamTarget, SelfTarget
@@ -93,7 +94,8 @@ def _generic_parameters(constant: Def, types: Types) -> Iterator[Diagnostic]:
         if not (is_type and _is_repeat_count(constant, parent)):
             label = f"cannot perform const operation using `{name}`"
             cure = Note("help", "a const parameter may only stand alone here, as `N` or `{ N }`")
-            yield Diagnostic("error", None, message, node.span, label, notes=(cure,))
+            error = Diagnostic("error", None, message, node.span, label, notes=(cure,))
+            yield cited(error, CONST_GENERICS)
 
 
 def _encloses(owner: Def, constant: Def) -> bool:

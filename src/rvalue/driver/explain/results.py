@@ -7,9 +7,9 @@ from typing import Literal
 from msgspec import Struct
 
 from rvalue.consteval.values import Value
-from rvalue.driver.notebook import Pictured, picture
 from rvalue.semantics.rules import Rule
 from rvalue.source.diagnostics import Diagnostic, Findings, Unknown
+from rvalue.source.notebook import Pictured, picture
 from rvalue.source.spans import Span
 
 Fate = Literal["scoped", "extended", "promoted", "static"]
