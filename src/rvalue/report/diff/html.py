@@ -25,13 +25,13 @@ def diff_html(diff: Diff) -> str:
 def _section(changes: list[Change], diff: Diff) -> Section:
     notes = [f"{n}. {wording.sentence(each, diff)}" for n, each in enumerate(changes, 1)]
     variants = [
-        Variant((rules,), list(_marks(changes, rules, is_before)), notes)
+        Variant((rules,), list(_marks(changes, rules, is_before, diff.after)), notes)
         for rules, is_before in ((diff.before, True), (diff.after, False))
     ]
     return Section(wording.title(changes[0]), location(changes[0].span), None, variants)
 
 
-def _marks(changes: list[Change], rules: str, is_before: bool) -> Iterator[Mark]:
+def _marks(changes: list[Change], rules: str, is_before: bool, after: str) -> Iterator[Mark]:
     for number, change in enumerate(changes):
         state = change.before if is_before else change.after
         if isinstance(state, DropPoint):
@@ -40,6 +40,9 @@ def _marks(changes: list[Change], rules: str, is_before: bool) -> Iterator[Mark]
         elif isinstance(state, Fault):
             first, *others = wording.fault_marks(state, number, rules)
             yield from (replace(first, is_fault=True), *others)
+        elif isinstance(coming := change.after, Fault):  # The page opens on the rules before.
+            label = f"{coming.code or 'an error'} comes under {after}: {coming.message}"
+            yield Mark(change.span, label, number, is_fault=True)
         else:
             yield Mark(change.span, f"no {change.kind} under {rules}", number)
         if change.crosses is not None:

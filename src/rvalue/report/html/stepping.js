@@ -48,7 +48,7 @@ function showValues(step) {
     frame = String(each.frame);
     const row = make("p", "", each.storage === step.storage ? `current${each.isGone ? " gone" : ""}` : "");
     const value = each.parts.length ? `, without ${each.parts.join(", ")}` : each.value ? ` = ${each.value}` : "";
-    row.append(make("b", each.name), make("i", `: ${each.type}`), value);
+    row.append(make("b", each.name.replaceAll("`", "")), make("i", `: ${each.type}`), value);
     rows.push(row);
   }
   element("values").lastElementChild.replaceChildren(...rows);
