@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
 from rvalue.checks.borrows.bodies import check_borrows
+from rvalue.checks.citations import cited
 from rvalue.checks.consts import check_consts
 from rvalue.checks.consts.statics import check_static
 from rvalue.checks.consts.surroundings import check_surroundings
@@ -55,7 +56,7 @@ def check_definition(
     if definition.has_body and definition.kind is DefKind.ANON_CONST:
         mir.types.type_of(definition)  # The body around it decides that, and so comes first.
     known, is_complete = mir.client(_Checks).run(definition)
-    findings = Findings(list(known.diagnostics), list(known.unknowns))
+    findings = Findings(list(map(cited, known.diagnostics)), list(known.unknowns))
     findings.extend(definition.signature_findings)
     if is_plain_data(mir, definition):
         return findings

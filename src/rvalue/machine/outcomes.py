@@ -8,6 +8,7 @@ from typing import Any, Final
 
 from msgspec import Struct
 
+from rvalue.checks.citations import CONST_FAILURE, stated
 from rvalue.machine.allocations import Allocation
 from rvalue.machine.faults import Fault, Frame
 from rvalue.machine.values import View
@@ -74,6 +75,7 @@ def failure(
     if len(notes) > _MAX_NOTES:
         half = _MAX_NOTES // 2
         notes[half:-half] = [Note("note", f"... and {len(notes) - 2 * half} more frames")]
+    notes += [stated(CONST_FAILURE)] * (code == "E0080")
     return Diagnostic(
         "error",
         code,

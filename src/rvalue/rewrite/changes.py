@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from rvalue.semantics.rules import Rule
 from rvalue.source.diagnostics import Label, Unknown
+from rvalue.source.notebook import picture
 from rvalue.source.spans import Span
 
 
@@ -81,6 +82,9 @@ class Diff(Struct):
     accepted: int = 0  # Observable changes that the source allows, listed or not.
     hidden: list[Hidden] = []
     needless: list[Needless] = []
+
+    def _repr_html_(self) -> str | None:
+        return picture(self)
 
     @property
     def has_errors(self) -> bool:

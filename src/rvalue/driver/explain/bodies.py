@@ -11,9 +11,9 @@ from msgspec.structs import astuple, replace
 
 from rvalue.driver.analysis import Analysis
 from rvalue.driver.explain.positions import Positions
-from rvalue.driver.explain.results import Answer, ConstContext, Explanation, Significance
+from rvalue.driver.explain.results import Answer, ConstContext, Explanation, Significance, Temporary
 from rvalue.driver.explain.scopes import scopes_of
-from rvalue.driver.explain.temporaries import temporaries_of
+from rvalue.driver.explain.temporaries import are_plain, plain_events, temporaries_of
 from rvalue.driver.selection import (
     findings_outside,
     nothing_selected,
@@ -24,6 +24,7 @@ from rvalue.infer import typed
 from rvalue.names.definitions import Def, DefKind
 from rvalue.semantics.queries import BodySemantics
 from rvalue.semantics.rule_sets import DEFAULT, RULE_SETS
+from rvalue.semantics.tree import Scope
 from rvalue.source.diagnostics import Findings, Unknown
 from rvalue.source.failures import Failure
 from rvalue.source.files import display_path
@@ -139,7 +140,7 @@ def explain_body(analysis: Analysis, definition: Def, question: Question) -> Exp
     for expr, temporary in temporaries.items():
         temporary.significance = significance(expr.ty)
     found.temporaries = list(temporaries.values())
-    if _needs_lives(body, found, question, significance):
+    if _needs_lives(body, listed, question, significance):
         from rvalue.driver.explain.lives import LifeReader
 
         reader = LifeReader(body, positions, significance, found)
@@ -148,6 +149,9 @@ def explain_body(analysis: Analysis, definition: Def, question: Question) -> Exp
             from rvalue.driver.explain.loans import add_loans
 
             add_loans(analysis.mir, definition, positions, reader.variables)
+    elif question.lives != "none":
+        for temporary in temporaries.values():
+            temporary.events = plain_events(temporary)
     if question.lives == "all" and any(type(each) is typed.Await for each in body.uses.of):
         from rvalue.driver.explain.awaits import awaits_of
 
@@ -176,22 +180,21 @@ def _significance(analysis: Analysis, body: BodySemantics, ty: Ty) -> Significan
 
 def _needs_lives(
     body: BodySemantics,
-    found: Explanation,
+    listed: Mapping[typed.Expr, tuple[Temporary, Scope | None]],
     question: Question,
     significance: Callable[[Ty], Significance],
 ) -> bool:
-    """Building MIR takes time, and many a body has nothing for it to tell."""
+    """Building MIR takes time, and for many a body it would only repeat what the scopes say."""
     if question.lives == "none" or body.typed.definition.is_derived:
         return False
     if question.lives != "drawn":
         return bool(body.typed.local_types or body.typed.params or body.uses.temporaries)
-    if any(
-        each.dropped_at and (each.matters or question.expressions) for each in found.temporaries
-    ):
-        return True
     if question.expressions and any(let.initializer is None for let in body.scopes.remainders):
         return True
-    return any(significance(ty) == "guard" for ty in body.typed.local_types.values())
+    drawn = {e: each for e, each in listed.items() if each[0].matters or question.expressions}
+    return not are_plain(body, drawn) or any(
+        significance(ty) == "guard" for ty in body.typed.local_types.values()
+    )
 
 
 def _failed(

@@ -17,6 +17,7 @@ from rvalue.driver.explain.results import (
     Unnamed,
     Variable,
 )
+from rvalue.driver.explain.temporaries import plain_events
 from rvalue.infer import typed
 from rvalue.mir import body as mir
 from rvalue.mir.build.bodies import build_body
@@ -63,12 +64,18 @@ def lines_of(node: Node, positions: Positions) -> set[int]:
             spans.append(_site(node.span, node.exit, positions))
     elif type(node) is mir.Assign:
         if node.place.ty is not terms.unit:
-            spans += (node.span, *(each.span for each in mir.operands(node.value)))
+            read = filter(_is_read, mir.operands(node.value))
+            spans += (_completed(node.span, positions), *(each.span for each in read))
     elif type(node) is mir.Call:
         spans += (node.name_span, *(each.span for each in node.arguments if _is_read(each)))
     elif isinstance(node, mir.Checked | mir.BoundsCheck | mir.If | mir.Yield):
-        spans.append(node.span)
+        spans.append(_completed(node.span, positions))
     return {line for span in spans if (line := positions.line(span)) is not None}
+
+
+def _completed(expression: Span, positions: Positions) -> Span:
+    """An operation runs once its last operand is there."""
+    return positions.nearest(expression).last_character()
 
 
 def _is_read(operand: mir.Operand) -> bool:
@@ -241,9 +248,7 @@ class LifeReader:
         """A constant, a pointer that is only followed, or code that never runs."""
         if temporary.needs_drop is not False and temporary.fate == "scoped":
             return
-        temporary.events = [Event("init", temporary.span)]
-        if temporary.dropped_at is not None:
-            temporary.events.append(Event("end", temporary.dropped_at, temporary.rule))
+        temporary.events = plain_events(temporary)
         temporary.lines = (temporary.span.line,)
 
     def _is_named(self, built: mir.Body, declaration: mir.LocalDecl) -> bool:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
+
 from rvalue.driver.explain.positions import Positions
-from rvalue.driver.explain.results import Fate, Temporary
+from rvalue.driver.explain.results import Event, EventKind, Fate, Temporary
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.semantics.causes import Climbed, cause_of_temporary, scopes_outlived
 from rvalue.semantics.moved_out import is_emptied
 from rvalue.semantics.queries import BodySemantics
-from rvalue.semantics.rules import PROMOTION
+from rvalue.semantics.rules import INFERRED, PROMOTION
 from rvalue.semantics.tree import Scope
 from rvalue.semantics.why_not_extended import Obstacle
 from rvalue.types import terms
@@ -36,6 +39,35 @@ def temporaries_of(
     for order, index in enumerate(sorted(range(len(found)), key=moment)):
         found[index][0].drop_order = order
     return dict(zip(listed, found, strict=True))
+
+
+def are_plain(body: BodySemantics, listed: Mapping[Expr, tuple[Temporary, Scope | None]]) -> bool:
+    """Whether each is made on every way through its scope, stays whole, and dies at its end."""
+    tree = body.scopes
+    jumps = (typed.Break, typed.Continue, typed.Return)
+    exits = [tree.of[expr].number for expr in body.uses.of if type(expr) in jumps]
+    exits += [tree.of[let].number for let in tree.remainders if let.otherwise]
+    exits += [scope.number for scope in tree.guards.values()]
+    exits.sort()
+    for expr, (temporary, scope) in listed.items():
+        if scope is None:
+            continue
+        nearest = tree.of[expr].destruction
+        is_certain = nearest is scope or (nearest.kind == "statement" and nearest.parent is scope)
+        is_left = bisect_left(exits, scope.number) < bisect_right(exits, scope.last)
+        is_moved = temporary.is_emptied or temporary.is_partly_moved or expr.ty.is_box
+        if is_left or is_moved or not is_certain or scope.kind == "then":
+            return False
+    return True
+
+
+def plain_events(temporary: Temporary) -> list[Event]:
+    """Those of a temporary that simply lives to the end of its scope."""
+    events = [Event("init", temporary.span)]
+    if temporary.dropped_at is not None:
+        kind: EventKind = "drop" if temporary.has_destructor else "end"
+        events.append(Event(kind, temporary.dropped_at, temporary.rule, order=temporary.drop_order))
+    return events
 
 
 def _is_listed(expr: Expr, body: BodySemantics, positions: Positions) -> bool:
@@ -86,7 +118,15 @@ def _describe(
         temporary.not_promoted = _remarkable(body.why_not_promoted(expr))
     if scope is not None and fate == "scoped" and temporary.matters:
         temporary.remarks = tuple(scopes_outlived(expr, body.scopes, climbed))
-    if scope is not None and fate == "scoped" and _may_be_pointed_to(scope, positions):
+    if rule is INFERRED and (extension := body.extension(expr)):
+        need = positions.nearest(extension.cause)
+        temporary.remarks = (f"The use at {need.line}:{need.column} keeps it alive.",)
+    if (
+        scope is not None
+        and fate == "scoped"
+        and not body.rules.needs_extend
+        and _may_be_pointed_to(scope, positions)
+    ):
         temporary.not_extended = _remarkable(body.why_not_extended(expr))
     return temporary, scope
 

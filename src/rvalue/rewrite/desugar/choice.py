@@ -9,6 +9,7 @@ from rvalue.infer.typed import Expr
 from rvalue.names.definitions import DefKind
 from rvalue.rewrite.desugar.source import Source
 from rvalue.rewrite.fixes.code import Unfixable, extent
+from rvalue.semantics.binding_order import declaration_order
 from rvalue.semantics.moved_out import is_emptied
 from rvalue.semantics.queries import BodySemantics
 from rvalue.semantics.tree import Node, Scope
@@ -61,6 +62,25 @@ def named_temporaries(code: Source, native: BodySemantics) -> dict[Expr, Site]:
             optional.append((expr, scope))
     _add_lenders(named, optional, code)
     return named
+
+
+def refuse_other_orders(code: Source, native: BodySemantics) -> None:
+    """No name for a temporary can change the order in which one pattern's variables are dropped."""
+    body = code.body
+    if body.rules.bindings_are_in_written_order == native.rules.bindings_are_in_written_order:
+        return
+    for node in code.parent:
+        if isinstance(node, typed.Arm | typed.Let | typed.LetStatement):
+            old, new = (
+                [
+                    each.local
+                    for each in declaration_order(node.pattern, side.rules, type(node) is typed.Arm)
+                    if not each.by_ref and body.environment.needs_drop(each.ty)
+                ]
+                for side in (body, native)
+            )
+            if old != new:
+                raise Unfixable("these rules drop the variables of a pattern in another order")
 
 
 def _is_in_literal(expr: Expr, code: Source) -> bool:

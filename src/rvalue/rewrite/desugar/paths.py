@@ -38,6 +38,9 @@ class Paths:
         namespace = VALUES if item.kind in (DefKind.FUNCTION, DefKind.VARIANT) else TYPES
         if self._lookup.lexical(self._module, item.name, namespace) is item:
             return identifier(item.name)
+        return self._qualified(item, namespace)
+
+    def _qualified(self, item: Def, namespace: int) -> str | None:
         for path, module in self._modules(item):
             if self._lookup.member(module, item.name, namespace, self._module) is item:
                 return "::".join((*path, identifier(item.name)))
@@ -148,7 +151,7 @@ class Paths:
             return None
         return f"{written}::{name}" if written.isidentifier() else f"<{written}>::{name}"
 
-    def library(self, path: str) -> str:
-        """Of a function, a type or a variant that the library always has."""
+    def library(self, path: str, is_hidden: bool = False) -> str:
+        """Of an item that the library always has. A variable may hide a function's name."""
         item = find_item(self._types.program, path)
-        return (item and self.of(item)) or path
+        return (item and (self._qualified(item, VALUES) if is_hidden else self.of(item))) or path

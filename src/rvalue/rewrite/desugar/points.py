@@ -131,7 +131,8 @@ class _Writer:
         code.rewrite(at, Layer.AROUND_EXPRESSION if is_outer else Layer.ASSIGNMENT, parts, "block")
 
     def _drops(self, lines: Sequence[Line], node: Node) -> list[Text]:
-        drop = self._code.paths(node).library("core::mem::drop")
+        is_hidden = any(local.name == "drop" for local in self._code.body.typed.local_types)
+        drop = self._code.paths(node).library("core::mem::drop", is_hidden)
         return [[f"{drop}({line.name});"] for line in reversed(lines) if line.needs_drop]
 
     def _can_flatten(self, lines: Sequence[Line]) -> bool:

@@ -10,7 +10,12 @@ from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.query.memo import Memo
 from rvalue.rewrite.desugar.calls import Calls, two_phase_operands
-from rvalue.rewrite.desugar.choice import Site, is_first_link, named_temporaries
+from rvalue.rewrite.desugar.choice import (
+    Site,
+    is_first_link,
+    named_temporaries,
+    refuse_other_orders,
+)
 from rvalue.rewrite.desugar.paths import identifier
 from rvalue.rewrite.desugar.points import Line, Point, write_points
 from rvalue.rewrite.desugar.source import Source
@@ -37,6 +42,7 @@ _LATER: Final = (typed.Loop, typed.Closure, typed.ConstBlock)
 
 def spell_out(code: Source, native: BodySemantics) -> list[Rewrite]:
     """Raises `Unfixable`."""
+    refuse_other_orders(code, native)
     walk = _Walk(code, named_temporaries(code, native))
     walk.visit(code.body.typed.value)
     write_points(code, walk.points)

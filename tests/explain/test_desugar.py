@@ -1,0 +1,118 @@
+"""`rvalue desugar`. What it prints has to build, and to behave as the original does."""
+
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import rvalue
+from random_programs.desugaring import compare_desugaring, still_implicit
+from support import ROOT, cli, rustc
+
+AWKWARD = Path(__file__).with_name("desugar") / "awkward.rs"
+TAG = """\
+struct T(&'static str);
+impl Drop for T { fn drop(&mut self) { println!("drop {}", self.0) } }
+impl T { fn name(&self) -> &str { self.0 } }
+"""
+
+
+def output_of(source, edition, folder):
+    built = rustc(f"--edition={edition}", "-Awarnings", "-", "-o", folder / "main", stdin=source)
+    assert built.status == 0, built.stderr
+    return subprocess.run([folder / "main"], capture_output=True, text=True, check=True).stdout
+
+
+def spelled(source, *options):
+    outcome = cli("desugar", "-", *options, stdin=source)
+    assert (outcome.status, outcome.stderr) == (0, "")
+    return outcome.stdout
+
+
+def documented_commands():
+    manual = (ROOT / "docs/desugar.md").read_text(encoding="utf-8")
+    return re.findall(r"```console\n\$ rvalue ([^\n]*)\n…\n(.*?)(?:…\n)?```", manual, re.DOTALL)
+
+
+@pytest.mark.parametrize(("command", "part"), documented_commands())
+def test_the_manual_shows_real_output(command, part):
+    assert part in cli(*shlex.split(command), cwd=ROOT).stdout
+
+
+@pytest.mark.parametrize("edition", [2021, 2024])
+def test_awkward_forms_behave_the_same_and_hide_nothing(edition, tmp_path):
+    source = AWKWARD.read_text()
+    result = spelled(source, f"--edition={edition}")
+    assert output_of(result, edition, tmp_path) == output_of(source, edition, tmp_path)
+    assert still_implicit(result, edition) == []
+    assert [each for each in re.findall(r"//.*|/\*.*?\*/", source) if each not in result] == []
+
+
+@pytest.mark.toolchain
+@pytest.mark.parametrize(("edition", "first"), [(2021, 100), (2024, 200)])
+def test_random_programs_behave_the_same(edition, first):
+    counts, faults, _ = compare_desugaring(range(first, first + 10), edition)
+    assert faults == {}
+    assert counts["programs"] - counts["left"] >= 5
+
+
+def test_borrows_and_derefs_are_written():
+    source = (
+        "fn f(a: &String, b: Box<String>) -> bool { b.len(); g(&b); *a == *b }\nfn g(_: &str) {}"
+    )
+    body = "String::len(&*b); g(&**b); PartialEq::eq(&*a, &*b) } // drops b\n"
+    assert body in spelled(source)
+
+
+@pytest.mark.parametrize(
+    ("rules", "statement", "output"),
+    [
+        ("rfc66", 'let n = T("a").name(); println!("{n}");', "a\ndrop a\n"),
+        ("2021", 'if let "" = T("a").name() {} else { println!("else") }', "else\ndrop a\n"),
+        ("2024", 'if let "" = T("a").name() {} else { println!("else") }', "drop a\nelse\n"),
+    ],
+)
+def test_another_rule_set_becomes_plain_rust(rules, statement, output, tmp_path):
+    edition = 2021 if rules == "2024" else 2024
+    result = spelled(
+        f"{TAG}fn main() {{ {statement} }}", f"--rules={rules}", f"--edition={edition}"
+    )
+    assert output_of(result, edition, tmp_path) == output
+
+
+def test_a_program_that_sees_its_line_numbers_keeps_them(tmp_path):
+    source = f'{TAG}fn main() {{\n    T("a")\n        .name();\n    println!("{{}}", line!());\n}}'
+    assert output_of(spelled(source), 2024, tmp_path) == "drop a\n7\n"
+
+
+def test_only_the_chosen_function_changes():
+    source = "fn f(s: String) { s.len(); }\nfn g(s: String) { s.len(); }\n"
+    wanted = "fn f(s: String) { s.len(); }\nfn g(s: String) { String::len(&s); } // drops s\n"
+    assert spelled(source, "--item=g") == wanted
+    assert cli("desugar", "-", "--item=h", stdin=source).status == 2
+
+
+@pytest.mark.parametrize(
+    ("body", "options", "status", "reason"),
+    [
+        ("String::new().len(); let n: u8 = true;", (), 1, "it has an error"),
+        ("let p = (T(''), T('')); || drop(p.0);", ("--rules=2018",), 3, "would capture other"),
+        ("println!('{C}', C = 1); const C: String = String::new(); print!('{C}');", (), 3, "name"),
+    ],
+)
+def test_a_function_that_cannot_be_spelled_out_stays(body, options, status, reason):
+    stays = f"fn f() {{ {body} }}\n".replace("'", '"')
+    outcome = cli("desugar", "-", *options, stdin=f"{TAG}{stays}fn g(t: &T) {{ t.name(); }}")
+    assert outcome.status == status
+    assert outcome.stdout.endswith(f"{stays}fn g(t: &T) {{ T::name(t); }}")
+    assert re.search(f"`f` is left as it is: .*{reason}", outcome.stderr)
+
+
+@pytest.mark.library
+def test_the_python_interface():
+    result = rvalue.load_text('fn f() { String::from("<b>").len(); }').desugar()
+    assert 'let tmp0 = String::from("<b>"); String::len(&tmp0); drop(tmp0);' in result.text
+    assert (result.left, result.errors) == ([], [])
+    assert "&lt;b&gt;" in result._repr_html_()
