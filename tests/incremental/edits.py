@@ -37,6 +37,15 @@ PARTS = {
         "shadow": ["", "fn drop<T>(_: T, _: u8) {}", "pub fn fresh() { String::new().len(); }"],
         "const fn": ["const fn length() -> usize { 2 }", "const fn length() -> usize { 0 }"],
         "constant": ["pub const LENGTH: usize = length();", "pub const LENGTH: usize = 3;"],
+        "assertion": [
+            "struct Bits<const N: u8>; impl<const N: u8> Bits<N> { const OK: () = assert!(N < 5); }"
+        ],
+        "generic": [
+            "fn wide<const N: u8>() { let _ = Bits::<N>::OK; }",
+            "fn wide<const N: u8>() {}",
+        ],
+        "instance": ["fn narrow() { wide::<1>() }", "fn narrow() { wide::<9>() }"],
+        "root": ["pub fn root() { narrow() }", "pub fn root() {}", "fn root() { narrow() }"],
         "line": ["pub const LINE: u32 = line!();"],
         "hidden": ["fn hidden() -> impl Sized { 1 }", "fn hidden() -> impl Sized { vec![1] }"],
         "users": [

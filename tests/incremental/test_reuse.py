@@ -86,3 +86,32 @@ def test_damaged_records_cost_only_time(tmp_path, monkeypatch, damage):
         each["code"]["code"]
         for each in cli("check", tmp_path / "lib.rs", "--format=json").json_lines
     ] == ["E0382"]
+
+
+INSTANCES = """
+    struct Bits<const N: u8>;
+    impl<const N: u8> Bits<N> { const FITS: () = assert!(N < 5); }
+    fn checks<const N: u8>() { let _ = Bits::<N>::FITS; }
+    fn trusts<const N: u8>() { /* generic */ }
+    fn unreached() { checks::<9>() }
+    fn reached() { checks::<1>(); trusts::<9>() }
+    pub fn root() { reached() }
+"""
+
+
+@pytest.mark.parametrize("jobs", ["-j1", "-j2"])
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("checks::<1>", "checks::<7>"),
+        ("/* generic */", "let _ = Bits::<N>::FITS;"),
+        ("{ reached() }", "{ unreached() }"),
+        ("fn unreached", "pub fn unreached"),
+        ("pub fn root", "pub fn added() { checks::<8>() }\npub fn root"),
+    ],
+)
+def test_an_edit_that_makes_an_instance_fail(tmp_path, old, new, jobs):
+    files = {"Cargo.toml": '[package]\nname = "a"\nedition = "2021"', ".cargo-ok": ""}
+    for source, status in [(INSTANCES, 0), (INSTANCES.replace(old, new), 1), (INSTANCES, 0)]:
+        write_files(tmp_path, {**files, "src/lib.rs": source})
+        assert cli("check", jobs, cwd=tmp_path).status == status

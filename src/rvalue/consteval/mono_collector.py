@@ -7,7 +7,7 @@ exports, can reach. This follows the same edges: calls, function pointers, vtabl
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -51,7 +51,7 @@ def may_fail_in_instances(session: Session, definition: Def) -> bool:
     if not definition.has_body or is_plain_data(session.mir, definition):
         return False
     body = session.mir.built(definition)
-    if _is_generic(session, definition):
+    if is_generic(session, definition):
         if any(each.kind in ("const", "const block") and can_fail(each) for each in body.family()):
             return True
     elif definition.kind is DefKind.ASSOC_CONST and can_fail(body):  # `T::NAME` may mean it.
@@ -74,18 +74,26 @@ def may_fail_in_instances(session: Session, definition: Def) -> bool:
     return False
 
 
-def _is_generic(session: Session, definition: Def) -> bool:
+def is_generic(session: Session, definition: Def) -> bool:
     return any(param.kind != "lifetime" for param in session.types.generics(definition).params)
 
 
-def instance_errors(session: Session, definitions: Sequence[Def]) -> Findings:
-    walk = _Walk(session)
-    for root in _roots(session, definitions):
+class Collected(Struct):
+    findings: Findings
+    reached: set[Def]  # The crate's own.
+
+
+def collect_instances(
+    session: Session, roots: Iterable[Def], is_sound: Callable[[Def], bool] = lambda _: False
+) -> Collected:
+    """A function that is not generic is not entered if what it leads to `is_sound` already."""
+    walk = _Walk(session, is_sound)
+    for root in roots:
         walk.visit(root)
-    return walk.findings
+    return Collected(walk.findings, walk.reached())
 
 
-def _roots(session: Session, definitions: Sequence[Def]) -> list[Def]:
+def roots_among(session: Session, definitions: Sequence[Def]) -> list[Def]:
     root = session.program.local.root
     main = [each for each in root.members("main") if each.kind is DefKind.FUNCTION]
     is_program = bool(main) and session.spec.kind not in ("lib", "proc-macro")
@@ -93,7 +101,7 @@ def _roots(session: Session, definitions: Sequence[Def]) -> list[Def]:
     def is_root(definition: Def) -> bool:
         if definition.kind is DefKind.STATIC or definition.attribute("no_mangle"):
             return True
-        if definition.kind not in _FUNCTIONS or _is_generic(session, definition):
+        if definition.kind not in _FUNCTIONS or is_generic(session, definition):
             return False
         if is_program or definition.attribute("test"):
             return definition in main or definition.attribute("test") is not None
@@ -103,8 +111,9 @@ def _roots(session: Session, definitions: Sequence[Def]) -> list[Def]:
 
 
 class _Walk:
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, is_sound: Callable[[Def], bool] = lambda _: False) -> None:
         self.findings = Findings()
+        self._is_sound = is_sound
         self._session, self._machine = session, session.machine
         self._types = session.types
         self._seen: set[tuple[Def, Args, ClosureDef | None]] = set()
@@ -124,6 +133,9 @@ class _Walk:
         self._call(callee.head, self._arguments(callee.args, user), span, user)
         self._finish(caller)
 
+    def reached(self) -> set[Def]:
+        return {definition for definition, _, _ in self._seen if definition.crate.is_local}
+
     def _finish(self, root: Def) -> None:
         while self._pending and not self._is_exhausted:
             if len(self._seen) >= _MAX_INSTANCES:
@@ -138,7 +150,13 @@ class _Walk:
                 self._reach(instance, root)
 
     def _reach(self, instance: _Instance, root: Def) -> None:
-        self._session.attempt(partial(self._enter, instance), root)
+        if not (self._answers_for_itself(instance) and self._is_sound(instance.definition)):
+            self._session.attempt(partial(self._enter, instance), root)
+
+    def _answers_for_itself(self, instance: _Instance) -> bool:
+        reached = instance.definition
+        is_item = reached.crate.is_local and instance.closure is None
+        return is_item and not is_generic(self._session, reached)
 
     def _enter(self, instance: _Instance, _root: Def) -> None:
         body = self._session.mir.elaborated(instance.definition)
@@ -227,7 +245,7 @@ class _Walk:
         own = [part for arg in args for part in terms.parts(arg) if _is_own(part)]
         if any(
             part.kind == terms.ADT
-            and _is_generic(self._session, part.head)
+            and is_generic(self._session, part.head)
             and self._types.revealed.needs_drop(part)
             for part in own
         ):
@@ -315,7 +333,7 @@ class _Walk:
 
 
 class MonoPrecheck(_Walk):
-    """Shows, one body at a time and so on any core, that `instance_errors` would find nothing.
+    """Shows, one body at a time and so on any core, that `collect_instances` would find nothing.
 
     Each body that is not generic answers for the instances that it leads to.
     """
@@ -331,20 +349,19 @@ class MonoPrecheck(_Walk):
     def is_worthwhile(session: Session, definitions: Sequence[Def]) -> bool:
         """The walk comes last, and would type and build again all that the workers have."""
         constants = (each for each in definitions if each.kind is DefKind.ASSOC_CONST)
-        suspects = (each for each in constants if each.has_body and _is_generic(session, each))
+        suspects = (each for each in constants if each.has_body and is_generic(session, each))
         with contextlib.suppress(Exception):  # The constant's own check will report it.
             return session.jobs > 1 and any(_is_suspect(session, each) for each in suspects)
         return False
 
     def clears(self, definition: Def) -> bool:
-        if definition.has_body and not _is_generic(self._session, definition):
+        if definition.has_body and not is_generic(self._session, definition):
             self.visit(definition)
         return not (self._has_doubts or self.findings or self._pending)
 
     def _reach(self, instance: _Instance, root: Def) -> None:
         reached = instance.definition
-        is_other = reached is not root and reached.crate.is_local and instance.closure is None
-        if is_other and not _is_generic(self._session, reached):
+        if reached is not root and self._answers_for_itself(instance):
             self._seen.remove((reached, instance.args, None))
             return
         try:

@@ -16,8 +16,14 @@ from rvalue.checks import passes
 from rvalue.checks.cycles import with_cycles
 from rvalue.checks.levels import Levels
 from rvalue.consteval.errors import evaluation_errors
-from rvalue.consteval.mono_collector import MonoPrecheck, instance_errors, may_fail_in_instances
+from rvalue.consteval.mono_collector import (
+    MonoPrecheck,
+    collect_instances,
+    may_fail_in_instances,
+    roots_among,
+)
 from rvalue.driver.analysis import Analysis
+from rvalue.driver.reuse.instances import EVERYTHING, instance_findings, mentioned_constants
 from rvalue.driver.reuse.mentions import Mentions, mentions_of
 from rvalue.driver.reuse.outline import Outline
 from rvalue.driver.reuse.records import Record, Records
@@ -150,7 +156,7 @@ class CrateCheck:
                 fingerprint.is_shared or each.kind is DefKind.ANON_CONST for each in counting
             ),
             reaches_out=any(map(_reaches_out, group[1:])),
-            outward=" ".join(part.outward for part in parts),
+            outward=digest(fingerprint.signature, [part.outward for part in parts]),
             callees=tuple({each for keys in callees for each in keys}),
             reads_callees=any(part.reads_callees for part in parts),
         )
@@ -178,13 +184,19 @@ class CrateCheck:
         ):
             findings = with_cycles(found, self._everything())
             self._has_cycle = True
-        is_cleared = self._are_instances_cleared and len(self._results) == len(self._asked)
-        needs_walk = any(each.needs_mono_walk for each in results.values())
-        if needs_walk and not is_cleared and not _has_errors(findings):
-            findings.extend(instance_errors(analysis, self._everything()))
+        if self._are_instances_cleared and len(self._results) == len(self._outline.items):
+            self._records.walked({EVERYTHING})
+        elif any(each.needs_mono_walk for each in results.values()) and not _has_errors(findings):
+            findings.extend(self._instance_findings())
         if self._results and self._stores:
             analysis.project.cache.put(_KIND, self._key, msgspec.msgpack.encode(self.records))
         return findings
+
+    def _instance_findings(self) -> Findings:
+        analysis = self._analysis
+        if self._is_whole:
+            return instance_findings(analysis, self._outline, self._records, self._inside)
+        return collect_instances(analysis, roots_among(analysis, self._everything())).findings
 
     def _lint_crate(self, results: dict[str, _Result]) -> Iterator[Diagnostic]:
         known = [(key, *each) for key, result in results.items() for each in result.facts]
@@ -208,8 +220,11 @@ class CrateCheck:
         return Findings(_without_late_lints(diagnostics), [*findings.unknowns, *unknowns])
 
     def _everything(self) -> list[Def]:
-        inside = (each for item in self._asked.values() for each in self._analysis.within(item))
-        return [each for each in inside if each.kind is not DefKind.MODULE]
+        return [each for key in self._asked for each in self._inside(key)]
+
+    def _inside(self, key: str) -> list[Def]:
+        found = self._analysis.within(self._outline.items[key])
+        return [each for each in found if each.kind is not DefKind.MODULE]
 
     def _stored(self) -> Records | None:
         project = self._analysis.project
@@ -253,6 +268,7 @@ def _check_one(
     checked.is_cleared = precheck is not None and precheck.clears(definition)
     if definition.has_body and (checked.facts is not None or definition.kind in FUNCTION_KINDS):
         checked.outward = lints.fingerprint(analysis.mir, definition)
+        checked.outward += mentioned_constants(analysis.mir.built(definition))
         callees = lints.callees(analysis.mir, definition)
         checked.callees = [each.path for each in callees if each.crate.is_local]
     return checked

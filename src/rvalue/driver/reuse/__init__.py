@@ -12,6 +12,7 @@ item gave is kept as its *record*, with the names that it mentions once expanded
 - All else is the crate's *interface*: types, traits, impl headers, imports, macros, constants and
   `const fn`s. A change there, or to the configuration or a dependency, voids every record.
 - A record that holds positions is void once a file that they lie in has changed. Few do.
+- The walk for constants that fail in some instance starts again from what changed (`instances`).
 
 This package does not know what a record's result means. It must never expand an unchanged body.
 """

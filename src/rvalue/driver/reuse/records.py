@@ -33,6 +33,9 @@ class Records(Struct):
     observed: list[dict[str, str]]  # The stamps of all other files that were read, by crate.
     fingerprints: dict[str, Fingerprint]
     by_item: dict[str, Record] = {}
+    # The definitions that the last walk for failing instances reached, if it found none.
+    sound_instances: set[str] | None = None
+    unwalked: set[str] = set()  # The items that have changed since.
 
     @classmethod
     def after(cls, earlier: Records | None, outline: Outline, key: str) -> Records:
@@ -41,7 +44,10 @@ class Records(Struct):
         if earlier is not None and earlier.interface == outline.interface:
             known = earlier.by_item
             records.by_item = {item: known[item] for item in outline.fingerprints if item in known}
-            if not records._follow(earlier, outline):
+            if records._follow(earlier, outline):
+                records.sound_instances = earlier.sound_instances
+                records.unwalked = set(earlier.unwalked)
+            else:
                 records.by_item = {}
         return records
 
@@ -64,10 +70,17 @@ class Records(Struct):
             # A constant has no value once it has an error, or has one again.
             if self.fingerprints[key].is_shared and before is not None:
                 is_contained &= before.has_findings == record.has_findings
+        if not is_contained:
+            self.sound_instances = None
+        if self.sound_instances is not None:
+            self.unwalked.update(seen_to_change)
         if all(key in current for key in self.by_item):
             return []
         suspects = self._readers_of(seen_to_change) if is_contained else self.by_item
         return self._void([key for key in suspects if key not in current])
+
+    def walked(self, sound_instances: set[str] | None) -> None:
+        self.sound_instances, self.unwalked = sound_instances, set()
 
     def _void(self, keys: Iterable[str]) -> list[str]:
         voided = [key for key in keys if self.holds(key)]
