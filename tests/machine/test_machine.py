@@ -23,7 +23,7 @@ def test_random_control_flow(seed, tmp_path):
 
 def test_layout_that_is_not_rustcs_is_unknown():
     values = rvalue_values("""
-        async fn task() {}
+        async fn task() { match 1 { n if async { true }.await => drop(n), _ => () } }
         const fn result<R>(_: &impl Fn() -> R) -> usize { size_of::<R>() }
         const FUTURE: usize = result(&task);
         const ITERATOR: usize = size_of::<std::collections::hash_map::Iter<u8, u8>>();

@@ -38,6 +38,7 @@ class Allocation:
     origin = "variable"
     is_live = True
     is_frozen = False
+    is_forever = False  # A temporary that a constant or a static extends.
     is_global = False  # Part of the finished value of a constant or a static.
     is_guarded = False  # Mutable and global: what a constant may do with it is restricted.
     died: Span | None = None

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 class ConstPolicy(Policy):
     """Safe code can make no invalid value and no misaligned reference, and few constants come near
-    the limit of frames. So an evaluation begins without those checks, and is begun again with them
-    (see `Restart`) as soon as it reaches code for which they could matter.
+    the limits on frames and steps. So an evaluation begins with what is quickest, and is begun
+    again (see `Restart`) with the switch for a check on, as soon as that check could matter.
     """
 
     is_const = True
@@ -32,7 +32,8 @@ class ConstPolicy(Policy):
         self.machine = machine
         self.counts_like_rustc = "counts_like_rustc" in switches
         self.enforce_alignment = self.enforce_validity = "enforce_validity" in switches
-        self.exact_frames = "exact_frames" in switches
+        self.assumes_safe_code = not self.enforce_validity
+        self.exact_counts = "exact_counts" in switches
         self._comparisons = Comparisons(machine) if "records_comparisons" in switches else None
 
     def probes(self, function: Function, body: Body) -> Mapping[Statement | Terminator, Probe]:

@@ -211,7 +211,15 @@ class Constants:
     def _run(self, evaluation: _Evaluation, body: Body, linker: Linker, level: str) -> Outcome:
         machine, function = self.machine, evaluation.function
         ticks = None if level == "allow" else self._ticks(evaluation, linker, level == "deny")
-        value = linker.start(lambda: compile_function(linker, function, body)(1), ticks)
+
+        def work() -> Any:
+            linker.steps_left = min(_LINT_STEPS, machine.limits.steps) - 1
+            value = compile_function(linker, function, body)(1)
+            if linker.steps_left < 0:
+                raise Restart("exact_counts")
+            return value
+
+        value = linker.start(work, ticks)
         ty = machine.monomorphic(body.locals[RESULT].ty, function.args)
         view, is_static = machine.view(ty, value), body.kind == "static"
         if type(value) is not int or ty.kind != terms.INT:
@@ -219,7 +227,13 @@ class Constants:
                 linker.start(lambda: validate(view, is_final=True, is_const=not is_static))
             is_mutable = is_static and _is_declared_mutable(function.definition)
             what = "static" if is_static else "constant"
-            make_global(value, is_mutable, what, machine.target.pointer_size)
+            make_global(
+                value,
+                is_mutable,
+                what,
+                machine.target.pointer_size,
+                linker.policy.assumes_safe_code,
+            )
         return Outcome(view, value=value)
 
     def _ticks(self, evaluation: _Evaluation, linker: Linker, denies: bool) -> Iterator[object]:

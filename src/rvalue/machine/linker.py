@@ -32,9 +32,23 @@ if TYPE_CHECKING:
     from rvalue.machine.core import Machine
 
 
+_SLOT_STRIDE = 1 << 18  # More than calls can be nested.
+
+
 def budget(steps: int, exhausted: Callable[[], object]) -> Iterator[object]:
     """A loop takes a step by drawing from this, which costs less than counting in Python."""
     return itertools.chain(itertools.repeat(None, min(steps, 1 << 62)), iter(exhausted, None))
+
+
+class Frames(dict[int, Allocation]):
+    """Safe code's variables, each made once for each depth of its function's calls."""
+
+    def __init__(self, slots: list[tuple[bytes, int]]) -> None:
+        self._slots = slots
+
+    def __missing__(self, key: int) -> Allocation:
+        allocation = self[key] = Allocation(*self._slots[key // _SLOT_STRIDE])
+        return allocation
 
 
 class Linker:
@@ -46,6 +60,9 @@ class Linker:
         self.entries = Memo(self._make_entry)
         self.hot: set[Function] = set()  # Called from a loop, and so worth more effort.
         self.ticks: Iterator[object] = iter(())
+        self.steps_left = 0  # Unless counts are exact, rustc's steps are counted here, in batches.
+        self._slots: list[tuple[bytes, int]] = []
+        self.frames = Frames(self._slots)
         self.depth = 1  # At which the calls that Python makes begin.
         local = machine.types.program.local
         self.max_depth = local.recursion_limit if policy.is_const else machine.limits.depth
@@ -75,7 +92,8 @@ class Linker:
     def start(self, work: Callable[[], Any], ticks: Iterator[object] | None = None) -> Any:
         """Does the work under this policy, with a fresh budget of steps."""
         memory = self.machine.memory
-        before = self.ticks, memory.is_const
+        before = self.ticks, self.steps_left, self.frames, memory.is_const
+        self.frames = Frames(self._slots)
         self.ticks = ticks or budget(self.machine.limits.steps, self.out_of_steps)
         memory.is_const = self.policy.is_const
         try:
@@ -92,7 +110,7 @@ class Linker:
                 raise fault.with_traceback(error.__traceback__) from None
             raise
         finally:
-            self.ticks, memory.is_const = before
+            self.ticks, self.steps_left, self.frames, memory.is_const = before
 
     def call(self, function: Function, *values: Any) -> Any:
         return self.entries[function](self.depth, *values)
@@ -108,6 +126,11 @@ class Linker:
     @query
     def probes(self, function: Function, body: Body) -> Mapping[Statement | Terminator, Probe]:
         return self.policy.probes(function, body)
+
+    def slot(self, shape: Shape) -> int:
+        """With the depth added, a key of `frames`."""
+        self._slots.append((shape.kinds, shape.align))
+        return (len(self._slots) - 1) * _SLOT_STRIDE
 
     def link(self, function: Function, namespace: dict[str, Any], name: str) -> None:
         def first_call(*arguments: Any) -> Any:
@@ -173,8 +196,8 @@ class Linker:
         self.policy.out_of_bounds(self, index, length)
 
     def too_deep(self) -> NoReturn:
-        if self.policy.is_const and not self.policy.exact_frames:
-            raise Restart("exact_frames")
+        if self.policy.is_const and not self.policy.exact_counts:
+            raise Restart("exact_counts")
         raise self._depth_fault()
 
     def out_of_steps(self) -> NoReturn:

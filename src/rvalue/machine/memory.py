@@ -53,6 +53,7 @@ class Memory:
         self.address_mask = (1 << target.pointer_width) - 1
         self.sizes = scalar_sizes(target.pointer_size)
         self.patterns = [bytes([kind] + [REST] * (n - 1)) for kind, n in enumerate(self.sizes)]
+        self._rooms = (*self.sizes[:REST], 0)  # What a scalar may be replaced in.
         self.limits = limits
         self.used = 0
         self.is_const = True  # Addresses are then unknown, and mutable statics out of reach.
@@ -223,9 +224,16 @@ class Memory:
         return value.fail() if type(value) is Poison and not value.has_bits else value
 
     def store(self, allocation: Allocation, offset: int, kind: int, value: Any) -> None:
-        size = self.sizes[kind]
-        self._clear(allocation, offset, size)
-        allocation.kinds[offset : offset + size] = self.patterns[kind]
+        size, kinds = self.sizes[kind], allocation.writable
+        if (
+            offset < allocation.size
+            and kinds is allocation.kinds
+            and self._rooms[kinds[offset]] == size
+        ):
+            kinds[offset] = kind  # As when an enum changes its variant.
+        else:
+            self._clear(allocation, offset, size)
+            allocation.kinds[offset : offset + size] = self.patterns[kind]
         allocation.cells[offset] = value
 
     def _byte(self, kind: int, cell: Any) -> int:

@@ -49,7 +49,8 @@ class Policy:
     counts_like_rustc = False  # Each call and backward jump is a step, as for its lint.
     enforce_alignment = False  # Of what references lead to. Raw pointers are always checked.
     enforce_validity = False  # An invalid value fails at the operation that first uses it.
-    exact_frames = False  # No call is inlined, so that each counts against the depth.
+    exact_counts = False  # No call is inlined, and each step is taken where it happens.
+    assumes_safe_code = False  # So no address is seen, and no pointer outlives its target.
 
     def replace(self, function: Function) -> Native | Function | None:
         """What to run instead of a function. A callable takes the values of its arguments."""

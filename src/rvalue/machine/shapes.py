@@ -7,14 +7,14 @@ otherwise the index followed by the fields. An array is a tuple, and a union is 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
-from typing import Any
+import itertools
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from typing import Any, Final
 
 from rvalue.machine.allocations import NOWHERE, Allocation
 from rvalue.machine.cells import (
     POINTER,
-    UNINIT,
     Blob,
     Poison,
     integer_kind,
@@ -26,6 +26,8 @@ from rvalue.machine.repeated import run_of
 from rvalue.types.integers import Integer
 from rvalue.types.layout.data import DirectTag, Layout, NicheTag
 
+_HOT: Final = 40
+
 
 class Shape:
     """This base class is the shape of whatever takes no room."""
@@ -36,6 +38,19 @@ class Shape:
         self.size = layout.size
         self.align = layout.align
 
+    def specialize_when_hot(self, *methods: str) -> None:
+        """An attribute of the instance hides each method: first to count, then to replace it."""
+        for method in methods if self.size else ():
+            setattr(self, method, partial(self._count, method, itertools.count()))
+
+    def _count(self, method: str, calls: Iterator[int], *arguments: Any) -> Any:
+        general = getattr(type(self), method).__get__(self)
+        if next(calls) == _HOT:
+            from rvalue.machine.specialized import specialize  # It knows every kind of shape.
+
+            setattr(self, method, specialize(self, method) or general)
+        return general(*arguments)
+
     @property
     def bare(self) -> Shape:
         """The shape under any records that are held as their one field."""
@@ -43,16 +58,26 @@ class Shape:
 
     @cached_property
     def kinds(self) -> bytes:
-        """The kinds that its bytes will have, as far as they are the same for every value."""
+        """The kinds that its bytes will have, as far as that can be foreseen."""
         return bytes(self.size)
 
     @cached_property
     def has_padding(self) -> bool:
-        return (
-            type(self) in (RecordShape, Enum)
-            and type(self.bare) not in (Array, Bytes)
-            and UNINIT in self.kinds
+        """Of a struct or an enum. What lies within an array is not looked at."""
+        if isinstance(self, Enum):
+            return self.has_data
+        if not isinstance(self, RecordShape):
+            return False
+        return sum(each.size for each in self.fields) < self.size or any(
+            each.has_padding for each in self.fields
         )
+
+    @cached_property
+    def holds_union(self) -> bool:
+        if isinstance(self, Array):
+            return self.element.holds_union
+        parts = self.variants if isinstance(self, Enum) else [getattr(self, "fields", ())]
+        return type(self) is Bytes or any(field.holds_union for each in parts for field in each)
 
     def load(self, allocation: Allocation, offset: int) -> Any:
         return ()
@@ -109,6 +134,7 @@ class Wide(Shape):
         self.thin = thin
         self.metadata = metadata
         self.kinds = thin.kinds + metadata.kinds
+        self.specialize_when_hot("load", "store")
 
     def load(self, allocation: Allocation, offset: int) -> Any:
         pointer = self.thin.load(allocation, offset)
@@ -135,6 +161,7 @@ class RecordShape(Shape):
         self.only = roomy[0] if len(roomy) == 1 else None
         scalars = [(bare, at) for field, at in self.placed if type(bare := field.bare) is Scalar]
         self._pair = scalars if len(scalars) == len(fields) == 2 else None
+        self.specialize_when_hot("load", "store")
 
     @cached_property
     def bare(self) -> Shape:
@@ -211,11 +238,19 @@ class Enum(Shape):
             self.tags = {i: number % (1 << 8 * tag.size) for i, number in numbers.items()}
             self.tag = Scalar(memory, Layout(tag.size, 1), integer_kind(tag.size))
         self.by_tag = {self.tags[index]: index for index in possible if index in self.tags}
+        self.specialize_when_hot("load", "store", "variant_at")
 
     @cached_property
     def kinds(self) -> bytes:
-        kinds = self.tag.kinds if type(self.layout.tag) is DirectTag else b""
-        return kinds.ljust(self.size, b"\0")
+        """Those of its largest variant."""
+        kinds = bytearray(self.size)
+        for field, at in max(
+            self.placed, key=lambda each: sum(f.size for f, _ in each), default=()
+        ):
+            kinds[at : at + field.size] = field.kinds
+        if type(self.layout.tag) is DirectTag:
+            kinds[: self.tag.size] = self.tag.kinds
+        return bytes(kinds[: self.size])
 
     def variant_at(self, allocation: Allocation, offset: int) -> Any:
         """The index of the variant, or Poison."""
@@ -276,6 +311,7 @@ class Array(Shape):
         super().__init__(memory, layout)
         self.element = element
         self.length = length
+        self.specialize_when_hot("load", "store")
 
     @cached_property
     def kinds(self) -> bytes:

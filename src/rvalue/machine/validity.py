@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 from rvalue.machine.allocations import NOWHERE, Allocation
 from rvalue.machine.cells import FRAGMENT, POINTER, Blob, Poison
-from rvalue.machine.faults import Fault, Refused, UndefinedBehavior
+from rvalue.machine.faults import Fault, Refused, Restart, UndefinedBehavior
 from rvalue.machine.repeated import Run
 from rvalue.machine.shapes import Scalar, Wide
 from rvalue.machine.values import View
@@ -206,7 +206,7 @@ def _is_punned(view: View) -> bool:
     return declared.kind in _EXPECTED and declared is not view.ty
 
 
-def make_global(value: Any, is_mutable: bool, what: str, pointer_size: int) -> None:
+def make_global(value: Any, is_mutable: bool, what: str, pointer_size: int, is_safe: bool) -> None:
     """Seals the memory that a finished value can reach.
 
     It stays mutable only if a `static mut` holds it, as in `&mut [0; 4]`.
@@ -215,6 +215,8 @@ def make_global(value: Any, is_mutable: bool, what: str, pointer_size: int) -> N
     while pending:
         part = pending.pop()
         if isinstance(part, Allocation) and not part.is_global:
+            if is_safe and not part.is_forever:  # Whether it dangles was not kept track of.
+                raise Restart("enforce_validity")
             if not part.is_live:
                 raise BadPointer(f"encountered dangling pointer in final value of {what}")
             (part.guard if is_mutable else part.freeze)()

@@ -204,6 +204,7 @@ def checked(
 
 
 def float_operation(unit: Unit, name: str, left: Code, right: Code, size: int) -> Code:
+    left, right = left.any_nan or left, right.any_nan or right
     if name == "/" and type(right.value) is not float:
         right = unit.atom(right)
         template = f"({{0}} / {{1}} if {{1}} else {unit.name(floats.divide)}({{0}}, {{1}}))"
@@ -215,5 +216,11 @@ def float_operation(unit: Unit, name: str, left: Code, right: Code, size: int) -
     # To store it as a C float rounds it.
     step = f"single[0] = {text}; {result} = single[0]" if size == 4 else f"{result} = {text}"
     unit.emit(step, changes_nothing=True)
-    unit.emit(f"if {result} != {result}: {result} = NAN", changes_nothing=True)
-    return Code(result, is_atom=True)
+    return with_one_nan(Code(result, is_atom=True))
+
+
+def with_one_nan(value: Code) -> Code:
+    """Every operation gives the same NaN. That is put off until a result leaves arithmetic."""
+    code = derive("({0} if {0} == {0} else NAN)", value)
+    code.any_nan = value
+    return code

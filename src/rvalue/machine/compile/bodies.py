@@ -12,7 +12,7 @@ from rvalue.machine.compile.code import Code, Range, derive, number
 from rvalue.machine.compile.places import Address, Places
 from rvalue.machine.compile.rvalues import Rvalues
 from rvalue.machine.compile.structure import Node
-from rvalue.machine.compile.unit import Unit
+from rvalue.machine.compile.unit import STEPS, STEPS_CHECK, Unit
 from rvalue.machine.compile.variables import Variables
 from rvalue.machine.faults import Fault, UndefinedBehavior, Unsupported, as_fault
 from rvalue.machine.functions import Function
@@ -105,7 +105,7 @@ class BodyCompiler:
                 self.rvalues.constant(operand)
             self._at(self.body.span)
         for local, usage in enumerate(self.usage.usages):
-            if usage.lives and self.is_trusted:
+            if usage.lives and (self.is_trusted or self.policy.assumes_safe_code):
                 continue
             if (usage.reads or usage.writes or usage.lives) and self._has_storage(local):
                 if usage.lives:
@@ -184,7 +184,8 @@ class BodyCompiler:
     def _end_storage(self, local: int, span: Span) -> None:
         usage = self.usage.usages[local]
         is_used = usage.reads or usage.writes or usage.lives
-        if not self.is_trusted and is_used and self._has_storage(local):
+        is_watched = not self.is_trusted and not self.policy.assumes_safe_code
+        if is_watched and is_used and self._has_storage(local):
             self.unit.emit(f"{self.variables.name(local)}.end({self.unit.name(span)})")
 
     # Terminators
@@ -301,7 +302,12 @@ class BodyCompiler:
         if block in self.nodes and block not in self._entries:  # It goes back, to a loop's head.
             if self.policy.counts_like_rustc:
                 step = Node()
-                step.lines.append(("next(linker.ticks)", self.unit.site))
+                lines = (
+                    ["next(linker.ticks)"]
+                    if self.policy.exact_counts
+                    else [f"{STEPS}1", STEPS_CHECK]
+                )
+                step.lines += [(line, self.unit.site) for line in lines]
                 step.otherwise = self.nodes[block]
                 return step
         elif block in self._entries:
@@ -377,7 +383,12 @@ def _is_among(value: Code, ranges: list[Range]) -> Code:
         return arithmetic.compare(value, "==", number(low))
     if any(low <= value.low and value.high <= high for low, high in ranges):
         return number(1)
-    tests = [f"{{0}} == {a}" if a == b else f"{a} <= {{0}} <= {b}" for a, b in ranges]
+    tests = [
+        f"{{0}} == {a}"
+        if a == b
+        else f"{a} <= " * (a > value.low) + "{0}" + f" <= {b}" * (b < value.high)
+        for a, b in ranges
+    ]
     return derive(f"({' or '.join(tests)})", value, range=(0, 1))
 
 

@@ -117,7 +117,7 @@ class Calls:
 
     def _take_step(self) -> None:
         if self.linker.policy.counts_like_rustc:
-            self.unit.emit("next(linker.ticks)", changes_nothing=True)
+            self.unit.take_step()
 
     def _closure_called(self, function: Function) -> Function | None:
         """The closure's own body, if the method takes the closure in the way that it does."""
@@ -130,7 +130,7 @@ class Calls:
 
     def _inlinable(self, function: Function) -> mir.Body | None:
         functions, policy = self.machine.functions, self.linker.policy
-        if policy.exact_frames or self.unit.line_count > _MAX_UNIT_LINES:
+        if policy.exact_counts or self.unit.line_count > _MAX_UNIT_LINES:
             return None
         if function.kind not in ("item", "closure", "intrinsic") or not function.is_small(
             _MAX_SOURCE

@@ -7,6 +7,8 @@ from typing import Any, Final
 
 from msgspec import Struct
 
+from rvalue.machine.shapes import Shape
+
 UNKNOWN: Final[Any] = object()
 Range = tuple[int, int]
 
@@ -26,6 +28,8 @@ class Code(Struct, eq=False, gc=False):
     value: Any = UNKNOWN
     parts: Sequence[Code] | None = None
     test: tuple[Code, str, Code] | None = None
+    pointee: tuple[Code, Shape] | None = None  # Of a reference whose target is not in memory.
+    any_nan: Code | None = None  # The same float, but for which NaN it may be.
 
     @property
     def is_constant(self) -> bool:
@@ -34,6 +38,8 @@ class Code(Struct, eq=False, gc=False):
     @property
     def is_cheap(self) -> bool:
         """Whether to repeat it costs no more than to name it."""
+        if self.pointee is not None:
+            return self.pointee[0].is_cheap
         if self.parts is not None and not self.is_atom:
             return len(self.parts) <= 4 and all(part.is_cheap for part in self.parts)
         return self.is_atom

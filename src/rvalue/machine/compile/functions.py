@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from rvalue.machine.compile.bodies import BodyCompiler
 from rvalue.machine.compile.code import Code
 from rvalue.machine.compile.structure import Line, dispatch, structure
-from rvalue.machine.compile.unit import Unit
+from rvalue.machine.compile.unit import STEPS_CHECK, Unit
 from rvalue.machine.faults import Unwind, abort_in_cleanup
 from rvalue.machine.functions import Function
 from rvalue.machine.sites import CLEANUP_FILE_NAME, FILE_NAME, LineOrigin
@@ -38,16 +38,17 @@ def compile_function(linker: Linker, function: Function, body: Body) -> Callable
         node.lines.append((f"return {value.text}", site))
 
     cleans_up = linker.policy.unwinds and body.blocks[-1].is_cleanup
-    counts_calls = linker.policy.counts_like_rustc
+    like_rustc = linker.policy.counts_like_rustc
     head = [
         f"def function({', '.join(['d', *parameters, *['context'] * is_coroutine])}):",
         f" if d > {linker.max_depth - unit.deepest * linker.policy.is_const}: linker.too_deep()",
-        *[" next(linker.ticks)"] * (unit.call_count > 0 and not counts_calls),
+        *[" next(linker.ticks)"] * (unit.call_count > 0 and not like_rustc),
+        *[f" {STEPS_CHECK}"] * (unit.call_count > 0 and like_rustc),
         *[" try:"] * cleans_up,
     ]
     tail = [" except Unwind as panic:", "  clean_up(panic, locals())", "  raise"] * cleans_up
     tail += [" yield"] * is_coroutine
-    loop_line = "while True:" if counts_calls else "for _ in linker.ticks:"
+    loop_line = "while True:" if like_rustc else "for _ in linker.ticks:"
     lines = [(text, site) for text in head]
     lines += structure(entry, loop_line, site, 1 + cleans_up)
     lines += [(text, site) for text in tail]

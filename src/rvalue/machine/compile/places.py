@@ -26,6 +26,8 @@ from rvalue.types import terms
 from rvalue.types.layout.data import DirectTag, LayoutError
 from rvalue.types.terms import Ty
 
+_MAX_SPELLED = 3
+
 
 class Address(Struct):
     """A place in memory. `claim` is the offset and alignment that a raw pointer promises."""
@@ -68,7 +70,7 @@ class Places:
         if place.is_indirect or variables.in_memory(local):
             shape = variables.shape(place.ty)
             is_first = not place.projections and variables.usages[local].writes == 1
-            if is_first and is_blank(value.value):
+            if is_first and is_blank(value.value) and not variables.is_recycled(local):
                 return  # A new variable is uninitialised already.
             at = self.checked(self.address(place), shape)
             if variables.keeps_padding and shape.has_padding:
@@ -101,9 +103,12 @@ class Places:
         parts = [address.allocation, address.offset]
         return self.unit.tuple_of(parts if address.metadata is None else [*parts, address.metadata])
 
-    def borrowed(self, place: Place) -> Code:
+    def borrowed(self, place: Place, is_reference: bool = False) -> Code:
         """A pointer to it. To step into a field is in-bounds arithmetic."""
-        address = self.address(place)
+        address = self.find(place)
+        if isinstance(address, Code):
+            reference = self.unit.reference(self.read(place), self.variables.shape(place.ty))
+            return reference if is_reference else self.unit.compute(reference.text)
         if address.claim is not None and address.claim[0].text != address.offset.text:
             parts = (address.allocation, address.claim[0], address.offset)
             self.unit.emit(f"check_offset({', '.join([part.text for part in parts])})")
@@ -114,11 +119,13 @@ class Places:
             return address
         unit, (start, align) = self.unit, address.claim
         allocation, offset = unit.atom(address.allocation), unit.atom(address.offset)
-        if start.text == address.offset.text:
-            unit.share(f"check_place({allocation.text}, {offset.text}, {shape.size}, {align})")
-        else:
-            unit.share(f"check_place({allocation.text}, {offset.text}, {shape.size}, 1)")
-            unit.share(f"check_place({allocation.text}, {start.text}, 0, {align})")
+        a, o, start = allocation.text, offset.text, unit.atom(start)
+        # To read or write a scalar checks its bounds anyway.
+        if type(shape.bare) is not Scalar or shape.bare.size < shape.size:
+            unit.check(f"if {o} + {shape.size} > {a}.size: check_place({a}, {o}, {shape.size}, 1)")
+        if align > 1:
+            misaligned = f"{start.text} & {align - 1} or {a}.align < {align}"
+            unit.check(f"if {misaligned}: check_place({a}, {start.text}, 0, {align})")
         return Address(allocation, offset, address.metadata)
 
     def length(self, place: Place) -> Code:
@@ -145,7 +152,9 @@ class Places:
                 found = Address(*self.unit.unpack(found, 3))  # type: ignore[arg-type]
         for step in place.projections:
             inner = variables.type(step.ty)
-            if step.kind == DEREF:
+            if step.kind == DEREF and isinstance(found, Code) and found.pointee is not None:
+                found = found.pointee[0]
+            elif step.kind == DEREF:
                 found = self._dereference(found, ty)
             elif isinstance(found, Address):
                 found = self._offset(found, ty, step, inner)
@@ -278,24 +287,38 @@ def variant_of(unit: Unit, found: Code | Address, shape: Enum) -> Code:
     return within(unit.part(found, 0) if shape.has_data else found, limits)
 
 
-def _scalars(unit: Unit, address: Address, shape: Shape) -> list[tuple[Address, Shape]]:
-    """The fields of a record, if it pays to move them one by one without a call."""
-    if not unit.is_hot or type(shape) is not RecordShape or len(shape.fields) != 2:
-        return []
-    if any(type(field.bare) is not Scalar for field in shape.fields):
-        return []
+def _parts(
+    unit: Unit, address: Address, placed: Sequence[tuple[Shape, int]]
+) -> list[tuple[Address, Shape]]:
     allocation, offset = unit.atom(address.allocation), unit.atom(address.offset)
-    return [(Address(allocation, arithmetic.add(offset, number(at))), f) for f, at in shape.placed]
+    return [(Address(allocation, arithmetic.add(offset, number(at))), f) for f, at in placed]
+
+
+def _is_worth_spelling(unit: Unit, fields: Sequence[Shape]) -> bool:
+    """Whether it pays to move these one by one, without a call."""
+    if not unit.is_hot:
+        return False
+    if not unit.linker.policy.assumes_safe_code:  # Only a pair has to be initialised throughout.
+        return len(fields) == 2 and all(type(each.bare) is Scalar for each in fields)
+    roomy = [each.bare for each in fields if each.size]
+    return len(roomy) <= _MAX_SPELLED and all(type(each) in (Scalar, Wide) for each in roomy)
+
+
+def _halves(shape: Wide) -> list[tuple[Shape, int]]:
+    return [(shape.thin, 0), (shape.metadata, shape.thin.size)]
 
 
 def load(unit: Unit, address: Address, shape: Shape) -> Code:
     if not shape.size:
         return UNIT
     bare = shape.bare
-    if parts := _scalars(unit, address, bare):
-        return unit.tuple_of([load(unit, *part) for part in parts])
+    if type(bare) is RecordShape and bare.only is None and _is_worth_spelling(unit, bare.fields):
+        return unit.tuple_of([load(unit, *part) for part in _parts(unit, address, bare.placed)])
+    if type(bare) is Wide and unit.is_hot and not unit.linker.policy.enforce_validity:
+        thin, metadata = (load(unit, *part) for part in _parts(unit, address, _halves(bare)))
+        return unit.tuple_of([*unit.unpack(thin, 2), metadata])
     if type(bare) is not Scalar:
-        return unit.compute(
+        return unit.share(
             f"{unit.name(bare)}.load({address.allocation.text}, {address.offset.text})"
         )
     a, o = unit.atom(address.allocation).text, unit.atom(address.offset).text
@@ -306,12 +329,34 @@ def _scalar_at(a: str, o: str, kind: int) -> str:
     return f"{a}.cells[{o}] if {a}.readable[{o}] == {kind} else load({a}, {o}, {kind})"
 
 
+def _spelled_out(
+    unit: Unit, shape: Shape, value: Code
+) -> tuple[Sequence[tuple[Shape, int]], Sequence[Code]] | None:
+    """The parts of a value with their places, if it pays to store them one by one."""
+    if type(shape) is RecordShape and shape.only is None and _is_worth_spelling(unit, shape.fields):
+        return shape.placed, unit.unpack(value, len(shape.fields))
+    if type(shape) is Wide and unit.is_hot and not unit.linker.policy.enforce_validity:
+        *thin, metadata = unit.unpack(value, 3)
+        return _halves(shape), [unit.tuple_of(thin), metadata]
+    if type(shape) is not Enum or not unit.is_hot:
+        return None
+    index = (unit.part(value, 0) if shape.has_data else value).value
+    if type(index) is not int or not _is_worth_spelling(unit, shape.variants[index]):
+        return None
+    placed = list(shape.placed[index]) if shape.has_data else []
+    values = [unit.part(value, position + 1) for position in range(len(placed))]
+    if index in shape.tags:
+        return [*placed, (shape.tag, shape.tag_offset)], [*values, number(shape.tags[index])]
+    return placed, values
+
+
 def store(unit: Unit, address: Address, shape: Shape, value: Code) -> None:
     if not shape.size:
         return
     bare = shape.bare
-    if parts := _scalars(unit, address, bare):
-        for (part, field), each in zip(parts, unit.unpack(value, len(parts)), strict=True):
+    if spelled := _spelled_out(unit, bare, value):
+        placed, values = spelled
+        for (part, field), each in zip(_parts(unit, address, placed), values, strict=True):
             store(unit, part, field, each)
         return
     if type(bare) is not Scalar:

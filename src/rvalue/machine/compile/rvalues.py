@@ -180,7 +180,7 @@ class Rvalues:
         places = self.places
         # A constant may make a bad reference, as long as it neither uses nor keeps it.
         if self.unit.linker.policy.is_const:
-            return places.borrowed(place)
+            return places.borrowed(place, is_reference=True)
         address = places.address(place)
         if address.claim is not None:
             address = places.checked(address, self.variables.shape(place.ty))
@@ -233,6 +233,7 @@ class Rvalues:
         ty, name = self.variables.type(value.left.ty), value.operator
         left, right = self.number(value.left), self.number(value.right)
         if name in arithmetic.NEGATED:
+            left, right = left.any_nan or left, right.any_nan or right
             if ty.kind in _POINTERS and name not in ("==", "!="):
                 rank = self.machine.dynamic.rank
                 left, right = self.unit.call(rank, left), self.unit.call(rank, right)
@@ -299,10 +300,14 @@ class Rvalues:
             return derive(template, operand, range=limits)
         size = cast(Scalar, machine.shape(target)).size
         if source.kind != terms.FLOAT:
+            if size == 8:
+                return derive("float({})", operand)
             return derive(f"{unit.name(floats.from_integer)}({{}}, {size})", operand)
         if source is target:
             return operand
-        return derive(unit.name(floats.to_f32 if size == 4 else floats.to_f64) + "({})", operand)
+        if size == 8:
+            return arithmetic.with_one_nan(unit.stable(operand.any_nan or operand))
+        return derive(unit.name(floats.to_f32) + "({})", operand)
 
 
 def _is_wide(shape: Shape) -> bool:

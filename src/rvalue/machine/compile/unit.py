@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from types import CodeType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Final
 
 from rvalue.machine.compile.code import UNIT, Code, Range, derive, number
 from rvalue.machine.compile.structure import Line, Node
+from rvalue.machine.shapes import Shape
 from rvalue.machine.sites import SOURCE, LineOrigin
 
 if TYPE_CHECKING:
     from rvalue.machine.linker import Linker
+
+
+STEPS: Final = "linker.steps_left -= "
+STEPS_CHECK: Final = "if linker.steps_left < 0: raise Restart('exact_counts')"
 
 
 class Unit:
@@ -30,6 +35,7 @@ class Unit:
         self._names: dict[int, str] = {}
         self._known: dict[tuple[Node, str], Code] = {}
         self._count = 0
+        self._steps: dict[Node, tuple[int, int]] = {}  # The line that counts them, and how many.
 
     def fresh(self, prefix: str) -> str:
         self._count += 1
@@ -41,6 +47,15 @@ class Unit:
             self._known.clear()
         self.node.lines.append((text, self.site))
         self.line_count += 1
+
+    def take_step(self) -> None:
+        """One that rustc's lint counts."""
+        if self.linker.policy.exact_counts:
+            self.emit("next(linker.ticks)", changes_nothing=True)
+            return
+        line, count = self._steps.get(self.node, (len(self.node.lines), 0))
+        self._steps[self.node] = line, count + 1
+        self.node.lines[line : line + 1] = [(f"{STEPS}{count + 1}", self.site)]
 
     def name(self, value: object) -> str:
         """The global that holds a Python object."""
@@ -72,6 +87,12 @@ class Unit:
             self.remember(text, found)
         return found
 
+    def check(self, text: str) -> None:
+        """A line that only fails. It is not repeated if nothing has changed."""
+        if (self.node, text) not in self._known:
+            self.emit(text, changes_nothing=True)
+            self.remember(text, UNIT)
+
     def remember(self, text: str, value: Code) -> None:
         self._known[self.node, text] = value
 
@@ -85,9 +106,19 @@ class Unit:
         """The same value, cheap to repeat and untouched by later assignments."""
         if code.is_cheap and not code.reads:
             return code
+        if code.pointee is not None:
+            return self.reference(self.stable(code.pointee[0]), code.pointee[1])
         if code.parts is not None and len(code.parts) <= 4:
             return self.tuple_of([self.stable(part) for part in code.parts])
+        if code.any_nan is not None and not code.reads:
+            return code
         return self.share(code.text, code.range)
+
+    def reference(self, value: Code, shape: Shape) -> Code:
+        """To a copy of the value, which is made only if the reference itself is needed."""
+        code = derive(f"({self.name(shape)}.spill({{}}), 0)", value)
+        code.pointee = value, shape
+        return code
 
     def tuple_of(self, parts: Sequence[Code]) -> Code:
         if all(part.is_constant for part in parts):
@@ -105,9 +136,14 @@ class Unit:
     def unpack(self, whole: Code, count: int) -> Sequence[Code]:
         if whole.parts is not None or type(whole.value) is tuple:
             return [self.part(whole, index) for index in range(count)]
+        if known := self._known.get((self.node, f"*{whole.text}")):
+            assert known.parts is not None
+            return known.parts
         names = [self.fresh("t") for _ in range(count)]
         self.emit(f"{', '.join(names)} = {whole.text}", changes_nothing=True)
-        return [Code(name, is_atom=True) for name in names]
+        parts = [Code(name, is_atom=True) for name in names]
+        self.remember(f"*{whole.text}", self.tuple_of(parts))
+        return parts
 
     def refined(self, code: Code) -> Code:
         """With what the branches so far have shown about it."""

@@ -42,6 +42,7 @@ class Usage:
 
     __slots__ = (
         "chain",
+        "has_deep_writes",
         "in_memory",
         "is_dereferenced",
         "is_lent_mutably",
@@ -60,6 +61,7 @@ class Usage:
         self.last_use = 0
         self.chain: int | None = None  # The one that holds all its uses; -1 if several do.
         self.in_memory = False
+        self.has_deep_writes = False  # To an element of an inner array.
         self.is_lent_mutably = False  # Or by a raw borrow, through which it may be written too.
         self.is_list = False  # An array whose elements are assigned one by one.
         self.is_dereferenced = False
@@ -181,4 +183,5 @@ class BodyUsage:
         if place.projections:
             usage.is_list |= place.projections[0].kind != FIELD
             # To rebuild an inner array for each element that changes would be slow.
-            usage.in_memory |= any(step.kind != FIELD for step in place.projections[1:])
+            usage.has_deep_writes |= any(step.kind != FIELD for step in place.projections[1:])
+            usage.in_memory |= usage.has_deep_writes

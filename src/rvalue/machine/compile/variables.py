@@ -21,6 +21,7 @@ from rvalue.types.terms import Args, Ty
 if TYPE_CHECKING:
     from rvalue.machine.core import Machine
 
+_LARGEST_COPY = 96
 _LARGE = 4096  # From this size on, a variable counts against the memory limit.
 
 
@@ -33,6 +34,7 @@ class Variables:
         self.usages = usage.usages
         self.args = args
         self.position = 0
+        self._is_safe = unit.linker.policy.assumes_safe_code
         is_suspect = usage.is_unsafe and not usage.body.owner.crate.is_library
         self.keeps_padding = is_suspect and unit.linker.policy.enforce_validity
         self._prefix = unit.fresh("v") + "_"
@@ -61,7 +63,7 @@ class Variables:
         if found is None:
             usage = self.usages[local]
             found = self._in_memory[local] = (
-                usage.in_memory
+                (usage.in_memory and not self._is_lent_by_value(local))
                 or local in self._pinned
                 or (
                     self.keeps_padding
@@ -71,6 +73,29 @@ class Variables:
                 or any(type(self.shape(ty)) is Bytes for ty in usage.projected)
             ) and self.shape(self.body.locals[local].ty).layout.is_sized
         return found
+
+    def _is_lent_by_value(self, local: int) -> bool:
+        """In safe code, a shared reference to what cannot change is as good as one to a copy."""
+        usage, declaration = self.usages[local], self.body.locals[local]
+        if (
+            not self._is_safe
+            or usage.is_lent_mutably
+            or usage.has_deep_writes
+            or declaration.is_forever
+        ):
+            return False
+        shape = self.shape(declaration.ty)
+        is_frozen = self.machine.types.revealed.is_freeze(self.type(declaration.ty))
+        return shape.size <= _LARGEST_COPY and not shape.holds_union and is_frozen
+
+    def is_recycled(self, local: int) -> bool:
+        """Whether its allocation is used again and again, and never ends."""
+        declaration = self.body.locals[local]
+        return (
+            self._is_safe
+            and not declaration.is_forever
+            and self.shape(declaration.ty).size < _LARGE
+        )
 
     def is_list(self, local: int) -> bool:
         return self.usages[local].is_list and type(self.shape(self.body.locals[local].ty)) is Array
@@ -85,9 +110,13 @@ class Variables:
         self.overwrite(name)
         if shape.size >= _LARGE:
             unit.emit(f"{name} = allocate({shape.size}, {shape.align}, 'variable', {span})")
+        elif self.is_recycled(local):
+            unit.emit(f"{name} = linker.frames[d + {unit.linker.slot(shape)}]")
         else:
             self._allocating.append((unit.node, len(unit.node.lines), name, shape))
             unit.emit(f"{name} = Allocation({unit.name(shape.kinds)}, {shape.align}, {span})")
+        if declaration.is_forever:
+            unit.emit(f"{name}.is_forever = True")
 
     def reuse_allocations(self) -> None:
         """For a body that cannot be entered twice at once, and lets no pointer to a local out."""
@@ -121,7 +150,7 @@ class Variables:
             if code.range is not None:
                 unit.ranges[self.name(local)] = code.range
             return
-        if usage.is_dereferenced and code.parts is None and not code.is_constant:
+        if usage.is_dereferenced and code.parts is code.pointee is None and not code.is_constant:
             code = self._unpacked(code, shape, self.type(declaration.ty))
         is_short_lived = usage.chain != -1 and not code.is_long
         if is_short_lived and (usage.reads == 1 or code.is_cheap):

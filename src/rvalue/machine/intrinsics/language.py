@@ -6,14 +6,14 @@ from functools import partial
 from typing import Any
 
 from rvalue.machine.allocations import Allocation, Pointer, marker
-from rvalue.machine.cells import BOOL, CHAR, POINTER
+from rvalue.machine.cells import BOOL, CHAR, F32, F64, POINTER
 from rvalue.machine.compile import arithmetic
 from rvalue.machine.compile.code import UNIT, Code, derive, number
 from rvalue.machine.compile.places import Address, variant_of
 from rvalue.machine.faults import Abort, Refused, UndefinedBehavior, Unsupported
 from rvalue.machine.intrinsics.table import IntrinsicCall, intrinsic
 from rvalue.machine.shapes import Array, Bytes, Enum, Scalar, Shape, Wide, transmute
-from rvalue.types import terms
+from rvalue.types import floats, terms
 from rvalue.types.display import show
 
 
@@ -36,8 +36,12 @@ def _never(use: IntrinsicCall, *_: Code) -> Code:
 
 @intrinsic("ub_checks")
 def _checks_preconditions(use: IntrinsicCall) -> Code:
-    """A running program is spared the library's checks: the machine has its own."""
-    return number(use.is_const)
+    """A running program is spared the library's checks: the machine has its own.
+
+    So is safe code, which cannot fail them, unless the steps that they take are counted.
+    """
+    policy = use.calls.linker.policy
+    return number(policy.enforce_validity or policy.counts_like_rustc)
 
 
 @intrinsic("overflow_checks")
@@ -87,6 +91,17 @@ def _transmute(use: IntrinsicCall, value: Code) -> Code:
         text, highest = use.unit.atom(bits).text, 1 if target.kind == BOOL else 0xD7FF
         slowly = f"{use.unit.name(partial(transmute, source, target))}({text})"
         return use.unit.compute(f"{text} if 0 <= {text} <= {highest} else {slowly}")
+    if (
+        type(source) is Scalar
+        and type(target) is Scalar
+        and not use.calls.linker.policy.enforce_validity
+    ):
+        if source.kind in (F32, F64) and target.integer and target.kind not in (BOOL, CHAR):
+            bits = use.call(floats.to_bits, value, source.size)
+            bits.range = 0, (1 << 8 * source.size) - 1
+            return arithmetic.wrap(bits, target.integer)
+        if target.kind in (F32, F64) and source.integer and not source.integer.is_signed:
+            return use.call(floats.from_bits, value, source.size)
     if not use.is_const and (direct := _converted(use, source, target, value)):
         return direct
     return use.call(transmute, use.unit.constant(source), use.unit.constant(target), value)

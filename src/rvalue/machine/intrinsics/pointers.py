@@ -51,7 +51,7 @@ def _offset(use: IntrinsicCall, pointer: Code, count: Code) -> Code:
     allocation, start = unit.unpack(pointer, 2)
     end = unit.atom(arithmetic.add(start, arithmetic.scale(count, size)))
     outside = f"{end.text} > {allocation.text}.size" + f" or {end.text} < 0" * (count.low < 0)
-    if use.is_const:
+    if use.calls.linker.policy.enforce_validity:
         outside += f" or {start.text} > {allocation.text}.size or not {allocation.text}.is_live"
     unit.emit(f"if {outside}: check_offset({allocation.text}, {start.text}, {end.text})")
     return unit.tuple_of([allocation, end])

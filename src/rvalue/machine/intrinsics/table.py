@@ -79,7 +79,7 @@ class IntrinsicCall:
         """Of a value of the first type, where the pointer must be aligned."""
         allocation, offset = self.unit.unpack(pointer, 2)
         address = Address(allocation, offset)
-        if self.is_const and "unaligned" not in self.name:
+        if self.calls.linker.policy.enforce_alignment and "unaligned" not in self.name:
             address.claim = offset, self.shape.align
         return self.calls.owner.places.checked(address, self.shape)
 
