@@ -77,7 +77,7 @@ def test_macros_get_and_give_what_they_do_in_rustc(package):
 
 ERRORS = """\
 #[helpers::wrapped]
-fn moved(before: String) {
+fn moved<'a>(before: String, _: &'a u8) {
     drop(before);
     drop(before); //~ E0382
 }

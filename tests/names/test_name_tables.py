@@ -150,3 +150,27 @@ def test_dependencies_are_indexed_once_and_again_when_they_change(tmp_path):
     _, findings, indexed = load(tmp_path)
     assert indexed == {"dep"}
     assert [each.code for each in findings.diagnostics] == ["E0425", "E0425"]
+
+
+def test_an_edit_in_a_hidden_or_linked_folder_of_a_dependency_is_seen(tmp_path):
+    workspace(tmp_path)
+    files = {
+        "app/src/lib.rs": "pub use dep::{hidden::A, linked::A as B};",
+        "dep/src/lib.rs": '#[path = ".generated/a.rs"] pub mod hidden; pub mod linked;',
+        "dep/src/.generated/a.rs": "pub struct A;",
+        "elsewhere/mod.rs": "pub struct A;",
+    }
+    write_files(tmp_path, files)
+    (tmp_path / "dep/src/linked").symlink_to(tmp_path / "elsewhere")
+    assert not load(tmp_path)[1]
+    for errors, name in enumerate(["dep/src/.generated/a.rs", "elsewhere/mod.rs"], 1):
+        write_files(tmp_path, {name: "pub struct Renamed;"})
+        assert len(load(tmp_path)[1].diagnostics) == errors
+
+
+def test_a_dependency_that_only_a_body_names_is_open_before_any_question(tmp_path):
+    workspace(tmp_path)
+    write_files(tmp_path, {"app/src/lib.rs": "fn f() { let derives = dep::D; }"})
+    project = discover(str(tmp_path / "app"))
+    opened = {crate.name for crate in load_program(project, project.roots[0]).crates}
+    assert opened & {"dep", "derives"} == {"dep"}

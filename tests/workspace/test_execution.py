@@ -66,3 +66,48 @@ def test_build_script_runs_when_asked(tmp_path):
     assert spec.variable("ANSWER") == "42"
     assert spec.variable("OUT_DIR").startswith(str(tmp_path))
     assert not spec.build_script_skipped
+
+
+def test_a_script_runs_again_when_any_of_its_sources_changes(tmp_path):
+    files = {
+        "Cargo.toml": PACKAGE["Cargo.toml"] + '\n[build-dependencies]\nhelp = { path = "help" }',
+        "src/lib.rs": "",
+        "build.rs": """
+            #[path = "script parts/part.rs"]
+            mod part;
+            fn main() {
+                println!("cargo::rerun-if-changed=build.rs");
+                println!("cargo::rustc-env=ANSWER={}{}", part::DIGIT, help::DIGIT);
+            }
+            """,
+        "help/Cargo.toml": '[package]\nname = "help"\nedition = "2021"',
+    }
+    write_files(tmp_path, files)
+
+    def answer(changes):
+        write_files(tmp_path, {name: f"pub const DIGIT: u8 = {n};" for name, n in changes.items()})
+        return discover(str(tmp_path), Options(build=True)).roots[0].variable("ANSWER")
+
+    assert answer({"script parts/part.rs": 1, "help/src/lib.rs": 2}) == "12"
+    assert answer({"script parts/part.rs": 3}) == "32"
+    assert answer({"help/src/lib.rs": 4}) == "34"
+
+
+def test_a_script_that_runs_for_the_host_too_gives_the_targets_result(tmp_path):
+    files = {
+        "Cargo.toml": PACKAGE["Cargo.toml"]
+        + """
+[dependencies]
+both = { path = "both", features = ["on"] }
+[build-dependencies]
+both = { path = "both" }
+""",
+        "src/lib.rs": "",
+        "build.rs": "fn main() {}",
+        "both/Cargo.toml": '[package]\nname = "both"\nedition = "2021"\n[features]\non = []',
+        "both/src/lib.rs": "",
+        "both/build.rs": 'fn main() { println!("cargo::rustc-env=ON={}", cfg!(feature = "on")); }',
+    }
+    project = discover(str(write_files(tmp_path, files)), Options(build=True))
+    assert project.roots[0].dependencies["both"].variable("ON") == "true"
+    assert project.prerequisites[0].dependencies["both"].variable("ON") == "false"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import cast
 
 import msgspec
@@ -30,6 +30,7 @@ from rvalue.driver.reuse.records import Record, Records
 from rvalue.lints.catalog import catalog_of
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def, DefKind
+from rvalue.names.removed_code import syntax_errors
 from rvalue.query.cache import digest
 from rvalue.rewrite import REPAIRABLE
 from rvalue.source.diagnostics import Cyclic, Diagnostic, Findings
@@ -216,8 +217,13 @@ class CrateCheck:
         of_crate, is_asked_about = self._analysis.program.local.findings, self._is_asked_about
         diagnostics = lints.one_for_each_guard(findings.diagnostics)
         diagnostics += [each for each in of_crate.diagnostics if is_asked_about(each.span)]
+        diagnostics += [each for each in self._errors_in_removed_code if is_asked_about(each.span)]
         unknowns = [each for each in of_crate.unknowns if is_asked_about(each.span)]
         return Findings(_without_late_lints(diagnostics), [*findings.unknowns, *unknowns])
+
+    @cached_property
+    def _errors_in_removed_code(self) -> list[Diagnostic]:
+        return syntax_errors(self._analysis.program.local, self._analysis.project.cache)
 
     def _everything(self) -> list[Def]:
         return [each for key in self._asked for each in self._inside(key)]

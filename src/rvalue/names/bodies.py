@@ -116,6 +116,10 @@ class BodyResolver(PatternResolver):
             return ast.UnknownExpr(node.span, reason)
         return self.expression(operand)
 
+    def _invalid_literal(self, node: ast.InvalidLiteral) -> ast.Expr:
+        self.report(Unresolved(node.reason, ""), node.span)
+        return ast.UnknownExpr(node.span, node.reason)
+
     def _macro(self, node: ast.MacroExpr) -> ast.Expr:
         return self.substitute(
             node.call, ast.Expr, parse_expression, ast.UnknownExpr, self.expression
@@ -336,6 +340,7 @@ class BodyResolver(PatternResolver):
 # A handler that returns nothing has worked in place. Leaves have none.
 _HANDLERS: Final[dict[type, Callable[[BodyResolver, Any], ast.Expr | None]]] = {
     ast.Attributed: BodyResolver._attributed,
+    ast.InvalidLiteral: BodyResolver._invalid_literal,
     ast.MacroExpr: BodyResolver._macro,
     ast.PathExpr: BodyResolver._path,
     ast.Block: BodyResolver._block,

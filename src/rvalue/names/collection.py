@@ -34,11 +34,11 @@ from rvalue.names.definitions import (
 from rvalue.names.impl_index import file_impl
 from rvalue.names.losses import lost_item
 from rvalue.names.module_files import Folder, parse_module
+from rvalue.names.outreach import holders_of_impls
 from rvalue.names.scopes import TYPES, Import, MacroLink, MacroScope, Scope
 from rvalue.source.diagnostics import Findings
 from rvalue.source.errors import InputError
 from rvalue.syntax import ast
-from rvalue.syntax.tokens import mentions
 from rvalue.workspace.cfg import why_undecided
 
 _ADTS: Final = (DefKind.STRUCT, DefKind.ENUM, DefKind.UNION)
@@ -75,6 +75,7 @@ class Collector(Declarer):
         self.open_files: tuple[str, ...] = ()
         self.on_file: Callable[[], None] | None = None
         self.holders_of_impls: list[Def] = []  # Bodies whose items may count outside them.
+        self.removed: list[ast.Item] = []  # By `cfg`, or as tests.
         self._helpers: frozenset[str] = frozenset()  # Attributes that a derive has made inert.
         self._scopes = [owner.scope]
         self._imports: list[Import] = []
@@ -121,6 +122,7 @@ class Collector(Declarer):
         if item.attributes:
             configured = self._configure(item)
             if configured is None:
+                self.removed.append(item)
                 return None
             item = item if configured is item.attributes else replace(item, attributes=configured)
             is_plain = self.crate.is_library or self._only_exports_macros
@@ -142,9 +144,12 @@ class Collector(Declarer):
 
     def _declare(self, item: ast.Item) -> Def | None:
         if self._only_exports_macros:
-            if isinstance(item, ast.Function):
-                self.procedural_macro(item)
-            elif isinstance(item, ast.MacroItem) and self.crate.spec.macro_library is None:
+            if isinstance(item, ast.Function) and self.procedural_macro(item):
+                return None
+            is_plain = all(map(attributes.is_built_in, item.attributes))
+            if self.crate.spec.macro_library is None and (
+                type(item) is ast.MacroItem or not is_plain
+            ):
                 self.give_up("a macro defines some of this crate's procedural macros")
             return None
         definition = _HANDLERS[type(item)](self, with_enabled_parts(self, item))
@@ -238,6 +243,7 @@ class Collector(Declarer):
             return Unresolved(why_undecided(undecided_by[0]))
         configured = spec.cfg.configure(inner, self.findings)
         if configured is None:
+            self.removed += items
             return None
         item.attributes = [*item.attributes, *configured]
         return items
@@ -300,11 +306,14 @@ class Collector(Declarer):
         return is_resolved
 
     def _attributed(self, item: ast.Item, or_fail: bool) -> bool | None:
-        calls = list(item_macros.invocations(self, item, self._helpers))
+        derives = item_macros.find_derives(self, item.attributes)
+        calls = list(item_macros.invocations(self, item, derives, self._helpers))
+        awaited = calls[0].earlier if calls else derives  # Their helpers have to be known.
+        macros = [each.macro for each in awaited] + [each.macro for each in calls[:1]]
+        if not or_fail and any(type(macro) is not Def for macro in macros):
+            return None
         if calls:
             call = calls[0]
-            if not or_fail and not call.is_resolved:
-                return None
             try:
                 output = item_macros.expand_attribute(self, item, call)
             except MacroFailure as failure:
@@ -383,7 +392,7 @@ class Collector(Declarer):
         for definition in definitions:
             if definition.kind is DefKind.IMPL:
                 file_impl(definition)
-        self.holders_of_impls = _holders_of_impls(definitions)
+        self.holders_of_impls = holders_of_impls(self.crate, definitions)
 
     def check_imports(self) -> None:
         if self.crate.is_local:
@@ -405,31 +414,6 @@ def _skip_empty_links(links: Sequence[MacroLink]) -> None:
             outer = outer.outer
         for each in passed:
             each.outer = outer
-
-
-def _holders_of_impls(definitions: Sequence[Def]) -> list[Def]:
-    """A constant of type `()` is written for its impls. Other bodies are read only on a hint."""
-    if not definitions:
-        return []
-    crate = definitions[0].crate
-    words = crate.outreaching_words
-    macros = [each.written for each in definitions if each.kind is DefKind.MACRO and crate.is_local]
-    rules = [each for each in macros if isinstance(each, ast.MacroDefinition)]
-    while more := {m.name for m in rules if m.name not in words and mentions(m.rules, words)}:
-        words |= more
-
-    def may_hold_impls(item: ast.Item) -> bool:
-        if isinstance(item, ast.Const) and (
-            item.name == "_" or (type(item.type) is ast.TupleType and not item.type.elements)
-        ):
-            return True
-        if not crate.is_local:
-            return False
-        if isinstance(item, ast.Function):
-            return item.body is not None and mentions(item.body.trees, words)
-        return mentions(getattr(item, "value", ()), words)
-
-    return [each for each in definitions if each.has_body and may_hold_impls(each.written)]
 
 
 _HANDLERS: Final[dict[type, Callable[[Collector, Any], Def | None]]] = {

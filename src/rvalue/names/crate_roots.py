@@ -11,6 +11,7 @@ from rvalue.names.collection import Collector
 from rvalue.names.definitions import Crate, Def, DefKind
 from rvalue.names.marked_items import adopt_marked_items
 from rvalue.names.module_files import Folder, parse_module
+from rvalue.names.outreach import open_named_dependencies
 from rvalue.names.scopes import Import, Scope
 from rvalue.source.errors import InputError
 from rvalue.source.files import SourceFile
@@ -61,6 +62,9 @@ def collect_crate(crate: Crate, on_file: Callable[[], None] | None = None) -> No
     for holder in collector.holders_of_impls:
         collect_inner_items(holder)
     collector.check_imports()
+    if crate.is_local:
+        crate.removed_items = collector.removed
+        open_named_dependencies(crate)
     adopt_marked_items(crate)
 
 

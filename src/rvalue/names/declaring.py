@@ -215,12 +215,14 @@ class Declarer(Expander):
                 self.lookup.forget_failures(root)
         return definition
 
-    def procedural_macro(self, item: ast.Function) -> None:
-        """What other crates see of a function in a crate of procedural macros."""
+    def procedural_macro(self, item: ast.Function) -> bool:
+        """Enters what other crates see of a function in a macro crate, if it is a macro."""
         for attribute in item.attributes:
             if kind := _PROCEDURAL_KINDS.get(attribute.name):
                 name, *_ = attributes.listed_names(attribute) or [item.name]
                 self._procedural_macro(item, name, kind, attributes.helper_names(attribute))
+                return True
+        return False
 
     def unlisted_procedural_macros(self) -> None:
         """Enters those of the crate's library that a macro defines. Their helpers are not known."""

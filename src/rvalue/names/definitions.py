@@ -378,6 +378,7 @@ class Crate:
         self.losses: list[Loss] = []  # Only in the standard library.
         self.has_unexpanded_macros = False  # Among its items, so any name or impl may be missing.
         self.unexpanded_attributes: set[str] = set()  # Spelled as in `Def.unexpanded_derives`.
+        self.removed_items: Sequence[ast.Item] = ()  # Outside bodies, in the local crate.
         self.macro_runner: MacroRunner | None = None  # Made when a procedural macro first runs.
         # A body with one of these words may hold what counts outside it. Macros' names join them.
         self.outreaching_words = {"impl", "macro_export"}

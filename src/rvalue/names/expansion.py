@@ -66,6 +66,9 @@ class Expander(Place):
         else:
             self.findings.error(failure.code or None, failure.reason, span)
 
+    def has_textual_macro(self, name: str) -> bool:
+        return textual_macro(self.macros, name) is not None
+
     def textual(self, path: ast.Path) -> Def | None:
         """The macro that a lone name means whatever the modules may turn out to hold."""
         if len(path.segments) != 1 or path.is_global:

@@ -35,7 +35,8 @@ def writing_macro(context: Context | None) -> Def | None:
     """The macro in whose body a token was first written; its crate is what `$crate` means."""
     macro = None
     while context is not None:
-        macro = context.expansion.macro or macro
+        if context.expansion.transparency != "transparent":  # As a procedural macro's marks are.
+            macro = context.expansion.macro or macro
         context = context.parent
     return macro
 

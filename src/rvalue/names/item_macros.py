@@ -51,10 +51,6 @@ class Invocation(Struct):
     macro: Def | Unresolved
     earlier: list[Derive]  # They get the item as it is before this one.
 
-    @property
-    def is_resolved(self) -> bool:
-        return type(self.macro) is Def and all(type(each.macro) is Def for each in self.earlier)
-
 
 def find_derives(place: Declarer, written: Sequence[ast.Attribute]) -> list[Derive]:
     found = []
@@ -68,9 +64,10 @@ def find_derives(place: Declarer, written: Sequence[ast.Attribute]) -> list[Deri
     return found
 
 
-def invocations(place: Declarer, item: ast.Item, helpers: frozenset[str]) -> Iterator[Invocation]:
+def invocations(
+    place: Declarer, item: ast.Item, derives: Sequence[Derive], helpers: frozenset[str]
+) -> Iterator[Invocation]:
     """`helpers` are those of derives that had their turn before a macro wrote this item."""
-    derives = find_derives(place, item.attributes)
     earlier: list[Derive] = []
     for attribute in item.attributes:
         name = attribute.name

@@ -16,7 +16,7 @@ from rvalue.names.definitions import (
 )
 from rvalue.names.hygiene import defining_macro, opaque_context, writing_macro
 from rvalue.names.lookup import PRIMITIVES
-from rvalue.names.scopes import MACROS, NAMESPACES, TYPES, VALUES, Meaning
+from rvalue.names.scopes import MACROS, NAMESPACES, TYPES, VALUES, Meaning, textual_macro
 from rvalue.source.spans import Context, Span
 from rvalue.syntax import ast
 
@@ -127,6 +127,9 @@ class Place:
                 return found
         return lookup.lexical(module, name, namespace)
 
+    def has_textual_macro(self, name: str) -> bool:
+        return textual_macro(self.owner.macro_scope, name) is not None
+
     def in_blocks(self, name: str, namespace: int, outermost: Def) -> Meaning | None:
         """An item of the blocks between here and the module or block `outermost`."""
         module = self.module
@@ -225,7 +228,7 @@ class Place:
         if name == "Self" and expected in (A_TYPE, A_TRAIT, A_STRUCT):
             return Unresolved(message, "E0411")
         others = (self.lexical(name, segment.span.context, each) for each in NAMESPACES)
-        if expected in WRONG_KIND_CODES and any(others):
+        if expected in WRONG_KIND_CODES and (any(others) or self.has_textual_macro(name)):
             return wrong_kind(name, expected)
         return Unresolved(message, code)
 

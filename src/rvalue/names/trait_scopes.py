@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from rvalue.names.definitions import NO_PRELUDE, Def, DefKind, Unresolved, reaches
 from rvalue.names.hygiene import defining_macro, opaque_context
 from rvalue.names.lookup import Lookup, blocks_and_module
-from rvalue.names.scopes import TYPES
+from rvalue.names.scopes import TYPES, Import
 from rvalue.query.memo import query
 from rvalue.source.spans import Span
 
@@ -20,6 +20,7 @@ _UNKNOWN = ("", None)
 class TraitScopes:
     def __init__(self, lookup: Lookup) -> None:
         self._lookup = lookup
+        self._solved: dict[Def, _Bindings] = {}
 
     def usable(self, module: Def, name: str, span: Span) -> Sequence[Def]:
         found = self._by_member(module, name)
@@ -50,30 +51,51 @@ class TraitScopes:
     @query
     def _of(self, module: Def) -> dict[Def, None]:
         """Those that one module or block declares or imports, and that no other name hides."""
-        return {
-            trait: None
+        traits = (
+            trait
             for name, trait in self._bindings(module)
             if trait and (name == "_" or self._lookup.member(module, name, TYPES, None) is trait)
-        }
+        )
+        # The order in which they arrived depends on which module was solved first.
+        return dict.fromkeys(sorted(traits, key=lambda trait: (trait.crate.name, trait.path)))
 
-    @query(on_cycle=lambda self, module: {})
     def _bindings(self, module: Def) -> _Bindings:
         """With those that its globs bring, which modules that glob this one then share."""
-        found = dict(self._named(module))
-        for glob in module.scope.globs:
-            source = self._lookup.follow(glob)[TYPES]
-            brought: _Bindings = {_UNKNOWN: None} if type(source) is Unresolved else {}
-            if type(source) is Def and source.kind is DefKind.MODULE:
+        if module not in self._solved:
+            self._solved |= self._solve(module)
+        return self._solved[module]
+
+    def _solve(self, start: Def) -> dict[Def, _Bindings]:
+        """Globs may form circles, so all the modules that they lead to are solved together."""
+        found = {start: dict(self._named(start))}
+        users: dict[Def, list[tuple[Def, Import]]] = {}
+        arriving: list[tuple[Def, Import, _Bindings]] = []
+        modules = [start]
+        for module in modules:
+            for glob in module.scope.globs:
+                source = self._lookup.follow(glob)[TYPES]
+                if type(source) is Unresolved:
+                    arriving.append((module, glob, {_UNKNOWN: None}))
+                if type(source) is not Def or source.kind is not DefKind.MODULE:
+                    continue
+                arriving.append((module, glob, self._solved.get(source) or self._named(source)))
                 # A private `use super::*` in the source would lead back here for nothing.
                 goes_on = any(reaches(each.visibility, module) for each in source.scope.globs)
-                brought = self._bindings(source) if goes_on else self._named(source)
+                if goes_on and source not in self._solved:
+                    users.setdefault(source, []).append((module, glob))
+                    if source not in found:
+                        found[source] = dict(self._named(source))
+                        modules.append(source)
+        while arriving:
+            module, glob, brought = arriving.pop()
+            known, new = found[module], {}
             for key, visibility in brought.items():
-                if reaches(visibility, module):
-                    limit = (
-                        visibility if _is_within(visibility, glob.visibility) else glob.visibility
-                    )
-                    if key not in found or _is_within(found[key], limit):
-                        found[key] = limit
+                limit = visibility if _is_within(visibility, glob.visibility) else glob.visibility
+                if reaches(visibility, module) and not (
+                    key in known and _is_within(limit, known[key])
+                ):
+                    known[key] = new[key] = limit
+            arriving += [(*user, new) for user in users.get(module, ())] if new else ()
         return found
 
     @query

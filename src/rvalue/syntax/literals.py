@@ -37,6 +37,10 @@ _QUOTING: Final = {
 }
 
 
+class NoValue(ParseError):
+    """The literal has an unknown suffix, or is too large."""
+
+
 def quote(text: str) -> str:
     """The string literal whose value is `text`."""
     return f'"{text.translate(_QUOTING)}"'
@@ -84,15 +88,15 @@ def _number(word: str, span: Span) -> LiteralExpr:
         if exponent and not exponent.strip("eE+-_"):
             raise ParseError(span, "this exponent has no digits")
         if suffix and suffix not in _FLOAT_SUFFIXES:
-            raise ParseError(span, f"invalid suffix `{suffix}` for a float literal")
+            raise NoValue(span, f"invalid suffix `{suffix}` for a float literal")
         return LiteralExpr(span, "float", (digits + fraction + exponent).replace("_", ""), suffix)
     if suffix and suffix not in _INTEGER_SUFFIXES:
-        raise ParseError(span, f"invalid suffix `{suffix}` for a number")
+        raise NoValue(span, f"invalid suffix `{suffix}` for a number")
     if base < 10 and int(max(digits)) >= base:
         raise ParseError(span, f"invalid digit for a base {base} literal")
     digits = digits.lstrip("0") or "0"
     if len(digits) > _MAX_DIGITS or (value := int(digits, base)) >> 128:
-        raise ParseError(span, "this integer literal is too large for any integer type")
+        raise NoValue(span, "this integer literal is too large for any integer type")
     return LiteralExpr(span, "int", value, suffix)
 
 
@@ -104,7 +108,7 @@ def _quoted(word: str, span: Span) -> LiteralExpr:
     kind = _KINDS[prefix + mark]
     offset = match.start(5)
     if suffix:
-        raise ParseError(span, f"a quoted literal cannot have the suffix `{suffix}`")
+        raise NoValue(span, f"a quoted literal cannot have the suffix `{suffix}`")
     if "\r" in body:
         where = _part(span, word, offset + body.index("\r"), 1)
         raise ParseError(where, "a bare carriage return in a literal must be written `\\r`")

@@ -97,6 +97,11 @@ pub fn callers_x(_: TokenStream) -> TokenStream {
 }
 
 #[proc_macro]
+pub fn defines_macro(_: TokenStream) -> TokenStream {
+    code("macro_rules! defined { () => { $crate::twice() } }")
+}
+
+#[proc_macro]
 pub fn file_length(input: TokenStream) -> TokenStream {
     let path = format!("{}/{}", std::env::var("CARGO_MANIFEST_DIR").unwrap(), input.to_string().trim_matches('"'));
     code(&format!("{}usize", std::fs::read(path).unwrap().len()))

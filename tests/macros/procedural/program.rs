@@ -48,12 +48,14 @@ macro_rules! through {
         $item
     };
 }
+// The `$crate` of a macro that a procedural macro wrote is that of the crate where it stands.
+helpers::defines_macro!();
 through!(1 + 2, u8, pub passed, #[inline] fn inner() {});
 
 struct Counter;
 impl Counter {
     #[helpers::wrapped]
-    fn doubled(&self, before: u8) -> u8 {
+    fn doubled<'a>(&'a self, before: u8) -> u8 {
         u8::pow(before, 2) + before
     }
     same! { const LIMIT: Option<Vec<u8>>= None; }
@@ -64,7 +66,7 @@ mod gone {}
 use helpers as same_name;
 
 fn main() {
-    println!("{MADE} {} {} {:?}", twice(), passed(), Counter::LIMIT);
+    println!("{MADE} {} {} {} {:?}", defined!(), twice(), passed(), Counter::LIMIT);
     println!("{}\n{}", Configured::SPELLED, Variants::SPELLED);
     println!("{}\n{ORDERED_GOT} {:?}", Ordered::SPELLED, Ordered::default());
     println!("{FRAGMENTS}\n{INNER_GOT}");

@@ -80,6 +80,7 @@ class Encoder:
         return len(self.origins) - 1
 
     def _span(self, origin: int, offset: int = 0) -> int:
+        """No two may be equal: the server would join them, and so renumber all that follow."""
         self.spans += (0, origin, offset, offset, self.hygiene_of[origin])
         return len(self.spans) // 5 - 1
 
@@ -103,7 +104,8 @@ class Encoder:
                 flat.punct += (self._span(origin, offset), ord(character), int(is_joint))
         if token.kind != PUNCT:
             entries.append(len(flat.ident) // 3 << 2 | IDENT_TAG)
-            flat.ident += (self._span(origin), len(texts), int(token.kind == RAW_IDENT))
+            span = self._span(origin, int(token.kind == LIFETIME))
+            flat.ident += (span, len(texts), int(token.kind == RAW_IDENT))
             texts.append(word.removeprefix("'"))
 
 

@@ -34,6 +34,12 @@ class LiteralExpr(Expr):
     suffix: str = ""
 
 
+class InvalidLiteral(Expr):
+    """A sound token that has no value, such as `1px`. It is an error only if `cfg` keeps it."""
+
+    reason: str
+
+
 class PathExpr(Expr):
     path: Path
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from rvalue.syntax import ast
 from rvalue.syntax.errors import ParseError
 from rvalue.syntax.keywords import RESERVED_SINCE
-from rvalue.syntax.literals import parse_literal
+from rvalue.syntax.literals import NoValue, parse_literal
 from rvalue.syntax.parser import (
     attributes,
     control,
@@ -62,6 +62,8 @@ def _literal(cursor: Cursor) -> ast.Expr:
     token = cursor.bump()
     try:
         return parse_literal(token)
+    except NoValue as error:
+        return ast.InvalidLiteral(error.span, error.message)
     except ParseError as error:
         error.report(cursor.findings)
         return ast.UnknownExpr(span_of(token), error.message)
