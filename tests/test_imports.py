@@ -15,9 +15,9 @@ def imported(node, modules):
     if isinstance(node, ast.ImportFrom):
         names = (f"{node.module}.{each.name}" for each in node.names)
         yield from (name if name in modules else node.module for name in names)
-    elif (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING") or (
-        isinstance(node, ast.FunctionDef) and node.name == "__repr__"
-    ):
+    elif isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
+        return
+    if getattr(node, "name", None) == "__repr__":  # It is only for debugging.
         return
     for child in ast.iter_child_nodes(node):
         if not isinstance(child, ast.expr):

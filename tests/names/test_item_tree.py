@@ -23,7 +23,7 @@ mod inner { #![allow(unused)] pub trait T { fn g(); } }
 
 
 def test_a_parsed_file_is_never_changed_and_serves_the_next_program():
-    analysis = analyse(EVERY_CHANGE)
+    analysis = analyse("mod all;", files={"all.rs": EVERY_CHANGE})
     project, spec = analysis.project, analysis.spec
     findings_of(analysis.program.local)
     [used] = spec.files.parses.values()
@@ -32,7 +32,7 @@ def test_a_parsed_file_is_never_changed_and_serves_the_next_program():
     [unused] = spec.files.parses.values()
     assert repr(used) == repr(unused)
     load_program(project, spec)
-    assert spec.files.parses[spec.source()] is unused
+    assert next(iter(spec.files.parses.values())) is unused
 
 
 def test_only_the_copy_of_an_item_is_resolved():

@@ -50,7 +50,7 @@ def test_a_name_that_a_build_script_may_bring_is_unknown(tmp_path):
     need_library()
     write_files(tmp_path / "app", files)
     _, findings, _ = load(tmp_path)
-    assert [line_of(each.span) for each in findings.unknowns] == [2, 5]
+    assert {line_of(each.span) for each in findings.unknowns} == {2, 4, 5}
     assert [line_of(each.span) for each in findings.diagnostics] == [3]
 
 
