@@ -1,7 +1,8 @@
 """Fuzz the front end with atheris: python scripts/fuzz.py TARGET [libFuzzer's options]
 
-TARGET is lexer, parser, macros or format. It needs `pip install atheris`. Any input may be refused
-with a diagnostic or past a limit; any other exception is a bug, and libFuzzer saves its input.
+TARGET is lexer, parser, macros, format, or the name of a file in tests/robustness/inputs. It needs
+`pip install atheris`. Any input may be refused with a diagnostic or past a limit; any other
+exception is a bug, and libFuzzer saves its input.
 """
 
 from __future__ import annotations
@@ -15,7 +16,11 @@ from pathlib import Path
 
 import atheris
 
+TESTS = Path(__file__).parent.parent / "tests"
+sys.path.append(str(TESTS))
+
 with atheris.instrument_imports(include=["rvalue"]):
+    from robustness.readers import READERS, SAMPLES
     from rvalue.macros.format_strings import FormatStringError, parse_format_string
     from rvalue.macros.host import MacroFailure
     from rvalue.macros.rules import MacroRules
@@ -30,7 +35,6 @@ with atheris.instrument_imports(include=["rvalue"]):
     from rvalue.syntax.tokens import Group
     from rvalue.syntax.walk import descendants
 
-TESTS = Path(__file__).parent.parent / "tests"
 FRAGMENTS = "tt expr ident ty pat stmt item block path meta vis literal lifetime"
 
 
@@ -73,6 +77,8 @@ TARGETS = {"lexer": lexer, "parser": parser, "macros": macros, "format": format_
 
 
 def seeds(target: str) -> list[str]:
+    if target in READERS:
+        return [(SAMPLES / target).read_text(encoding="utf-8")]
     if target == "format":
         return ["{} {0:>+#08.3x?} {{a}}", "{name:é^width$.*e}", "{:1$.2$} { }"]
     if target == "macros":
@@ -86,7 +92,7 @@ def seeds(target: str) -> list[str]:
 
 
 def main() -> None:
-    if len(sys.argv) < 2 or sys.argv[1] not in TARGETS:
+    if len(sys.argv) < 2 or sys.argv[1] not in (*TARGETS, *READERS):
         sys.exit(__doc__)
     name = sys.argv.pop(1)
     examples = seeds(name)
@@ -102,6 +108,10 @@ def main() -> None:
 
     def attempt(data: bytes) -> None:
         with contextlib.suppress(InputError):
+            if name in READERS:
+                Path(folder, name).write_bytes(data)
+                READERS[name](str(Path(folder, name)))
+                return
             text = decode_source(data, "fuzz.rs")
             findings = Findings()
             file = SourceFile("fuzz.rs", (2015, 2018, 2021, 2024)[len(data) % 4], text)
@@ -110,7 +120,7 @@ def main() -> None:
                 assert 0 <= diagnostic.span.start <= diagnostic.span.end <= len(text)
 
     sys.setrecursionlimit(20_000)
-    with tempfile.TemporaryDirectory() as corpus:
+    with tempfile.TemporaryDirectory() as corpus, tempfile.TemporaryDirectory() as folder:
         for number, seed in enumerate(examples):
             Path(corpus, str(number)).write_text(seed, encoding="utf-8")
         arguments = [sys.argv[0], "-max_len=400", "-timeout=10", *sys.argv[1:], corpus]
