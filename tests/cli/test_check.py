@@ -199,3 +199,22 @@ def test_sarif_describes_its_rules_and_doubles_braces():
 def test_several_paths(tmp_path):
     write_files(tmp_path, {"one.rs": OVERFLOW, "two.rs": OVERFLOW})
     assert levels("", "two.rs", "one.rs", path="one.rs", cwd=tmp_path) == ["error", "error"]
+
+
+def test_all_that_cargo_would_compile_is_checked(tmp_path):
+    relock = "pub fn g(m: &std::sync::Mutex<u8>) { let _g = m.lock(); drop(m.lock()); }"
+    files = {
+        "Cargo.toml": """
+            package = { name = "p", edition = "2021" }
+            dependencies.near.path = "near"
+            test = [{ name = "plain", harness = false }]
+            """,
+        "near/Cargo.toml": '[package]\nname = "near"',
+        "near/src/lib.rs": OVERFLOW + relock,
+        "build.rs": f"fn main() {{}} {OVERFLOW}",
+        "src/lib.rs": f"#[test] {OVERFLOW}",
+        "tests/plain.rs": f"fn main() {{}} #[test] {OVERFLOW}",
+    }
+    outcome = cli("check", "--tests", "--format=json", cwd=write_files(tmp_path, files))
+    names = [each["spans"][0]["file_name"].replace("\\", "/") for each in outcome.json_lines]
+    assert names == ["near/src/lib.rs", "build.rs", "src/lib.rs"]

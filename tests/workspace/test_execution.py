@@ -111,3 +111,25 @@ both = { path = "both" }
     project = discover(str(write_files(tmp_path, files)), Options(build=True))
     assert project.roots[0].dependencies["both"].variable("ON") == "true"
     assert project.prerequisites[0].dependencies["both"].variable("ON") == "false"
+
+
+def test_a_cargo_home_in_the_project_is_read_and_not_written(tmp_path, monkeypatch):
+    write_files(tmp_path, PACKAGE | {"home/config.toml": 'build.rustflags = ["--cfg", "homely"]'})
+    before = sorted(tmp_path.rglob("*"))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("CARGO_HOME", "home")
+    project = discover(".")
+    assert project.roots[0].cfg.has("homely")
+    assert not any("cargo" in note for note in project.notes)
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+def test_cargo_is_not_given_a_manifest_that_names_a_target(tmp_path):
+    files = {
+        "Cargo.toml": PACKAGE["Cargo.toml"] + '\n[dependencies]\nnear.path = "near"\n[workspace]',
+        "near/Cargo.toml": '[package]\nname = "near"\nforced-target = "board.json"',
+        "near/src/lib.rs": "",
+    }
+    project = discover(str(write_files(tmp_path, PACKAGE | files)))
+    assert any("cargo is not run" in note for note in project.notes)
+    assert "near" in project.roots[0].dependencies

@@ -266,7 +266,7 @@ def load_all(
     max_memory: int | None = None,
     **options: Any,
 ) -> list[Crate]:
-    """Every crate that `rvalue check` would check at these paths, build scripts included.
+    """Every crate that `rvalue check` selects at these paths, build scripts included.
 
     It takes the options of `load`, where `package` may be a list, and cargo's: `workspace`,
     `exclude`, `lib`, `bins`, `examples`, `tests`, `benches`, `all_targets`, and lists of names as

@@ -140,7 +140,7 @@ class Collector(Declarer):
         if any(each.name.startswith(_PRELUDES) for each in configured):
             configured = [_without_prelude(each) for each in configured]
         is_test = any(each.name in ("test", "bench") for each in configured)
-        return None if is_test and not spec.cfg.has("test") else configured
+        return None if is_test and not (spec.cfg.has("test") and spec.has_harness) else configured
 
     def _declare(self, item: ast.Item) -> Def | None:
         if self._only_exports_macros:

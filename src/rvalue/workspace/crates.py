@@ -63,6 +63,7 @@ class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
     package: Package | None = None
     target: Target | None = None  # It differs from the project's for what runs at compile time.
     lint_flags: list[tuple[str, str]] = []  # As in ("deny", "warnings"); a later one overrides.
+    has_harness: bool = True  # Under `cfg(test)`, its `#[test]` functions are compiled.
     sees_shell: bool = False  # `env!` may show the variables of this process.
     is_library: bool = False  # Part of the standard library, or one of its dependencies.
     # Part of the bundled library, so that what it lacks may well exist in the real one.
@@ -120,7 +121,7 @@ class CrateSpec(Struct, eq=False, dict=True, kw_only=True):
         return digest(
             (self.name, self.root, self.files.absolute(self.root), self.edition, self.kind),
             (self.cfg.key, sorted(self.env.items()), sorted(self.missing.items())),
-            (repr(self.target), self.lint_flags, self.sees_shell, self.block),
+            (repr(self.target), self.lint_flags, self.sees_shell, self.block, self.has_harness),
             (self.is_library, self.build_script_skipped, self.skipped_paths),
             self.macro_library and self.macro_library.stamp,
             [(name, spec.key) for name, spec in sorted(self.dependencies.items())],

@@ -45,6 +45,21 @@ class Project(Struct, eq=False):
         return self if spec.target in (None, self.target) else replace(self, target=spec.target)
 
     @property
+    def own_dependencies(self) -> list[CrateSpec]:
+        """The user's other libraries that these crates use. An error in one fails `cargo check`."""
+        asked = (*self.prerequisites, *self.roots) if self.file is None else ()
+        roots = {spec.root for spec in asked}
+        used = {each.root: each for spec in asked for each in spec.closure()}
+        return [
+            spec
+            for root, spec in used.items()
+            if spec.package
+            and spec.package.is_local
+            and root not in roots
+            and not spec.is_proc_macro
+        ]
+
+    @property
     def has_unrun_code(self) -> bool:
         """Whether `--build` would run a build script or a procedural macro."""
         specs = (each for root in self.roots for each in root.closure() if each is not root)

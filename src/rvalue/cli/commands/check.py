@@ -12,6 +12,7 @@ from rvalue.cli import options, terminal
 from rvalue.cli.request import Request
 from rvalue.cli.status import Status, status_of
 from rvalue.report.text import plural
+from rvalue.source.lints import lint_of
 
 if TYPE_CHECKING:
     from rvalue.driver.messages import Message
@@ -59,6 +60,9 @@ def command(
     found: dict[Message, None] = {}
     crates = []
     for project in request.projects(paths):
+        for spec in project.own_dependencies:
+            of_library = check_crate(request.open(project, spec))
+            found |= {each: None for each in of_library if each.is_error and not _is_our_lint(each)}
         for spec in (*project.prerequisites, *project.roots):
             crates.append(spec)
             found |= dict.fromkeys(check_crate(request.open(project, spec), allow, warn, deny))
@@ -76,6 +80,11 @@ def command(
         errors=any(message.is_error for message in messages),
         unknowns=not allow_unknowns and any(message.is_unknown for message in messages),
     )
+
+
+def _is_our_lint(message: Message) -> bool:
+    lint = lint_of(message.code)
+    return lint is not None and not lint.is_rustcs
 
 
 def _new(

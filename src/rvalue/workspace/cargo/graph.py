@@ -34,6 +34,7 @@ class BuildTarget(Struct):
     required_features: list[str] = []
     is_tested: bool = False  # `--tests` selects it.
     is_benched: bool = False
+    has_harness: bool = True
 
     @property
     def crate_name(self) -> str:

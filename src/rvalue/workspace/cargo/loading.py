@@ -85,9 +85,10 @@ def _complete(graph: Graph) -> None:
         if package.is_local:
             written = Manifest(package.directory).node()
             package.lint_flags, package.default_run = written.lint_flags, written.default_run
-            benched = {(each.kind, each.root) for each in written.targets if each.is_benched}
+            twins = {(each.kind, each.root): each for each in written.targets}
             for target in package.targets:
-                target.is_benched = (target.kind, target.root) in benched
+                if twin := twins.get((target.kind, target.root)):
+                    target.is_benched, target.has_harness = twin.is_benched, twin.has_harness
 
 
 def _inputs(graph: Graph, manifest: str, settings: Settings) -> set[str]:

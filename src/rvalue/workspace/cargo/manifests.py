@@ -208,6 +208,7 @@ class Manifest:
             texts(entry.get("required-features")),
             is_tested=bool(entry.get("test", kind not in ("example", "bench"))),
             is_benched=bool(entry.get("bench", kind not in ("example", "test"))),
+            has_harness=entry.get("harness") is not False,
         )
 
 

@@ -7,7 +7,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import msgspec
 from msgspec import Struct
@@ -135,6 +135,7 @@ class MetadataCommand:
     ) -> None:
         self._toolchain, self._manifest = toolchain, manifest
         self._settings, self._options = settings, options
+        self._root = Manifest(os.path.dirname(manifest)).workspace_root()
 
     def graph(
         self, triples: Sequence[str], cfg_flags: Sequence[str], feature_flags: list[str]
@@ -158,10 +159,11 @@ class MetadataCommand:
             answer = run_cargo(self._toolchain, [*words, *options.cargo_flags], self._manifest)
             if not (answer.status and options.locked):
                 return answer
-        root = Manifest(os.path.dirname(self._manifest)).workspace_root()
-        if is_inside(cargo_home(), root.directory) and "env" in self._settings.content:
-            raise ToolError("cargo is not run, since CARGO_HOME and its `[env]` are the project's")
-        lock = root.resolve("Cargo.lock")
+        if not options.build and (path := _naming_a_target(self._root, self._manifest)):
+            raise ToolError(
+                f"cargo is not run, since rustc would load the target that {path} names"
+            )
+        lock = self._root.resolve("Cargo.lock")
         if not options.build and (options.locked or os.path.exists(lock)):
             answer = self._run_untrusted([*words, "--locked"], cfg_flags)
             if not answer.status:
@@ -196,9 +198,42 @@ class MetadataCommand:
         # In the project, cargo would give rustc the variables of its `[env]`, such as LD_PRELOAD.
         outside = os.path.abspath(os.sep)
         words = [*words, *self._settings.graph_options()]
-        return run_cargo(
-            self._toolchain, words, self._manifest, variables, outside, _METADATA_SECONDS
-        )
+        with self._home() as home:
+            variables["CARGO_HOME"] = home
+            answer = run_cargo(
+                self._toolchain, words, self._manifest, variables, outside, _METADATA_SECONDS
+            )
+        stand_in, real = (msgspec.json.encode(each).decode()[1:-1] for each in (home, cargo_home()))
+        answer.stdout = answer.stdout.replace(stand_in, real)
+        return answer
+
+    @contextlib.contextmanager
+    def _home(self) -> Iterator[str]:
+        """A home inside the project has the project's settings, and cargo would write to it."""
+        if not is_inside(cargo_home(), self._root.directory):
+            yield cargo_home()
+            return
+        with tempfile.TemporaryDirectory() as folder:
+            for name in ("registry", "git"):
+                with contextlib.suppress(OSError):
+                    if os.path.isdir(downloads := os.path.join(cargo_home(), name)):
+                        os.symlink(downloads, os.path.join(folder, name), target_is_directory=True)
+            yield folder
+
+
+def _naming_a_target(root: Manifest, manifest: str) -> str | None:
+    """A manifest with a target of its own, which may be a file that names a library to load."""
+    folders = [root.directory, os.path.dirname(manifest), *root.member_folders()]
+    seen = set(folders)
+    for folder in folders:
+        with contextlib.suppress(InputError):  # Cargo will say what is wrong with it.
+            written = Manifest(folder)
+            if "forced-target" in written.package or "default-target" in written.package:
+                return written.path
+            paths = {each.path for each in written.node().dependencies if each.path} - seen
+            seen |= paths
+            folders += paths
+    return None
 
 
 def _graph(metadata: _Metadata) -> Graph:

@@ -298,6 +298,7 @@ class Session:
             lint_flags=([] if package.is_local else [("cap-lints", "allow")]) + flags.lint_levels,
             build_script_skipped=has_script and script is None,
             macro_library=macros,
+            has_harness=as_test and target.has_harness,
             sees_shell=bool(self._options.build),
         )
         # What a procedural macro needs matters only to its own analysis.
