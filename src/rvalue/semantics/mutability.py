@@ -5,6 +5,7 @@
     let r = &v;     r.field = 1;    refused, however `r` is declared
 
 This is about the place alone. Whether it is borrowed at that moment is the borrow check's question.
+`explain` asks it of every place; `checks.mutability` reports the writes that MIR really makes.
 """
 
 from __future__ import annotations

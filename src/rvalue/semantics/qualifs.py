@@ -4,6 +4,8 @@
     const N: Option<Cell<u8>> = None;   no interior mutability: a constant's initializer is read
     make()                      judged by its type: a function's body is never read
 
+Promotion asks this before there is any MIR, so it reads the typed tree and ignores the order of
+assignments. `checks.consts.qualifs` follows the flow of MIR, with the same leaves.
 [destructors.scope.const-promotion]
 """
 
@@ -15,8 +17,10 @@ from typing import TYPE_CHECKING, Literal
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr, TypedBody
 from rvalue.names.definitions import Def, DefKind, Local
+from rvalue.query.memo import query
 from rvalue.semantics.branch_values import BranchValues
 from rvalue.types import terms
+from rvalue.types.environment import Environment
 from rvalue.types.terms import Ty
 
 if TYPE_CHECKING:
@@ -25,11 +29,23 @@ if TYPE_CHECKING:
 Quality = Literal["destructor", "interior mutability"]
 
 
+def may_be_in(ty: Ty, quality: Quality, environment: Environment) -> bool:
+    """By the type alone."""
+    return environment.needs_drop(ty) if quality == "destructor" else not environment.is_freeze(ty)
+
+
+def is_inherent(adt: Ty, quality: Quality, environment: Environment) -> bool:
+    """Whether its values have the quality whatever their fields hold."""
+    if adt.head.kind is DefKind.UNION:
+        return may_be_in(adt, quality, environment)
+    if quality == "destructor":
+        return environment.types.destructor(adt.head) is not None
+    return bool(adt.head.lang == "unsafe_cell")
+
+
 class Qualifs:
     def __init__(self, inference: Inference) -> None:
         self.inference = inference
-        self._judges: dict[tuple[TypedBody, Quality], _Judge] = {}
-        self._constants: dict[tuple[Def, Quality], bool] = {}
 
     def needs_drop(self, expr: Expr, body: TypedBody) -> bool:
         return self._judge(body, "destructor").has(expr)
@@ -37,21 +53,17 @@ class Qualifs:
     def has_interior_mutability(self, expr: Expr, body: TypedBody) -> bool:
         return self._judge(body, "interior mutability").has(expr)
 
+    @query(on_cycle=lambda *_: True)
     def in_constant(self, constant: Def, quality: Quality) -> bool:
         """A trait's constant is judged by its type, since any impl may give it a value."""
         if not constant.has_body or (constant.parent and constant.parent.kind is DefKind.TRAIT):
             return True
-        key = constant, quality
-        if key not in self._constants:
-            self._constants[key] = True  # The answer for one that depends on itself.
-            body = self.inference.typed_body(constant)
-            self._constants[key] = self._judge(body, quality).has(body.value)
-        return self._constants[key]
+        body = self.inference.typed_body(constant)
+        return _Judge(self, body, quality).has(body.value)
 
+    @query
     def _judge(self, body: TypedBody, quality: Quality) -> _Judge:
-        if (body, quality) not in self._judges:
-            self._judges[body, quality] = _Judge(self, body, quality)
-        return self._judges[body, quality]
+        return _Judge(self, body, quality)
 
 
 class _Judge:
@@ -73,11 +85,8 @@ class _Judge:
         return self._known[expr]
 
     def _in_type(self, ty: Ty) -> bool:
-        if ty.flags & terms.HAS_UNKNOWN:
-            return False
-        if self._quality == "destructor":
-            return self._environment.needs_drop(ty)
-        return not self._environment.is_freeze(ty)
+        is_known = not ty.flags & terms.HAS_UNKNOWN
+        return is_known and may_be_in(ty, self._quality, self._environment)
 
     def _in_value(self, expr: Expr) -> bool:
         if type(expr) is typed.Construct:
@@ -97,14 +106,9 @@ class _Judge:
         return True
 
     def _in_constructor(self, expr: typed.Construct) -> bool:
-        adt: Def = expr.ty.head
-        if adt.kind is DefKind.UNION:
-            return True
-        if self._quality == "destructor":
-            is_inherent = self._types.destructor(adt) is not None
-        else:
-            is_inherent = adt.lang == "unsafe_cell"
-        if is_inherent or any(map(self.has, expr.values)):
+        if is_inherent(expr.ty, self._quality, self._environment) or any(
+            map(self.has, expr.values)
+        ):
             return True
         if expr.base is None or not self.has(expr.base):
             return False

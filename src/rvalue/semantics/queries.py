@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from rvalue.infer.typed import Expr, LetStatement, TypedBody
 from rvalue.names.definitions import Crate, Def
+from rvalue.query.memo import query
 from rvalue.semantics import rules
 from rvalue.semantics.places import Uses
 from rvalue.semantics.promotion import Promotion
@@ -39,14 +40,10 @@ class Semantics:
         self.types = inference.types
         self.rules = rules
         self.qualifs = Qualifs(inference)
-        self._bodies: dict[Def, BodySemantics] = {}
 
+    @query
     def body(self, definition: Def) -> BodySemantics:
-        found = self._bodies.get(definition)
-        if found is None:
-            typed = self.inference.typed_body(definition)
-            found = self._bodies[definition] = BodySemantics(self, typed)
-        return found
+        return BodySemantics(self, self.inference.typed_body(definition))
 
     def of(self, definition: Def, inference: Inference) -> BodySemantics:
         """A body under these rules, though its closures may capture as other rules have it."""

@@ -19,7 +19,7 @@ from rvalue.mir import body as mir
 from rvalue.mir.body import DEREF, RESULT, Body, Place
 from rvalue.mir.dataflow import solve
 from rvalue.mir.move_paths import is_union
-from rvalue.semantics.qualifs import Quality
+from rvalue.semantics.qualifs import Quality, is_inherent, may_be_in
 from rvalue.semantics.queries import Semantics
 from rvalue.types.terms import ADT, Ty, const
 
@@ -124,9 +124,7 @@ class LocalQualities:
         return _State(state.holders | 1 << place.local, state.lent)
 
     def _in_type(self, ty: Ty) -> bool:
-        if self._quality == "destructor":
-            return self._env.needs_drop(ty)
-        return not self._env.is_freeze(ty)
+        return may_be_in(ty, self._quality, self._env)
 
     def _in_place(self, place: Place, state: _State) -> bool:
         if not self._in_type(place.ty):
@@ -147,14 +145,10 @@ class LocalQualities:
             return self._in_type(value.ty)
         if type(value) is mir.Repeat and value.ty.args[1] is const(0):
             return False
-        if type(value) is mir.Aggregate and value.ty.kind == ADT and self._is_inherent(value.ty):
+        if (
+            type(value) is mir.Aggregate
+            and value.ty.kind == ADT
+            and is_inherent(value.ty, self._quality, self._env)
+        ):
             return True
         return any(self._in_rvalue(operand, state) for operand in mir.operands(value))
-
-    def _is_inherent(self, adt: Ty) -> bool:
-        """Whether its values have the quality whatever their fields hold."""
-        if is_union(adt):
-            return self._in_type(adt)
-        if self._quality == "destructor":
-            return self._semantics.types.destructor(adt.head) is not None
-        return bool(adt.head.lang == "unsafe_cell")
