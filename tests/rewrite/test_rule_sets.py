@@ -92,6 +92,13 @@ def test_inference_stops_at_a_loop_a_closure_and_the_function():
     assert len(today) == 3
 
 
+def test_explain_names_the_use_that_keeps_a_temporary_alive():
+    source = f"fn f() {{\n    let v = T(1).get();\n    drop(v);\n}}{PRELUDE}"
+    text = " ".join(cli("explain", "-", "--rules", "inferred", stdin=source).stdout.split())
+    assert "The use at 3:10 keeps it alive" in text
+    assert "[inferred.need]" in text
+
+
 def test_the_list_of_rules():
     listed = cli("rules", "1.88+calls", "--format", "json").json
     on = {each["name"] for each in listed["switches"] if each["on"]}

@@ -87,6 +87,7 @@ def _temporary(temporary: Temporary) -> dict[str, object]:
         "cause": temporary.cause,
         "drop_order": temporary.drop_order if dropped_at else None,
         "emptied": temporary.is_emptied,
+        "remarks": temporary.remarks,
         "not_extended": temporary.not_extended,
         "not_promoted": temporary.not_promoted,
         "significance": temporary.significance,
