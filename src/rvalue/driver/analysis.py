@@ -107,7 +107,7 @@ class Analysis:
 
         if self._twin:
             return self._twin.inference
-        return Inference(self.types, self.rule_set.edition_at)
+        return Inference(self.types, self.rule_set.captures_at)
 
     @property
     def _twin(self) -> Analysis | None:

@@ -34,11 +34,13 @@ _NEEDS_ITSELF = "its type depends on its own value"
 
 
 class Inference:
-    def __init__(self, types: Types, edition_at: Callable[[Span], int] | None = None) -> None:
-        """`edition_at` decides what a closure captures; by default its own edition does."""
+    def __init__(
+        self, types: Types, captures_at: Callable[[Span], CaptureRules] | None = None
+    ) -> None:
+        """`captures_at` decides what a closure captures; by default its own edition does."""
         self.types = types
         types.bodies = self
-        self._edition_at = edition_at or (lambda span: span.edition)
+        self._captures_at = captures_at or _by_edition
         self._extensions = Memo(Extension)
         self._under_way: dict[Def, Context] = {}
 
@@ -124,13 +126,19 @@ class Inference:
         if writeback.first_unknown is not None:
             cx.diagnostics.cannot_infer(writeback.first_unknown)
         for closure in cx.closures:
-            is_local = cx.owner.crate.is_local
-            edition = self._edition_at(closure.span) if is_local else closure.span.edition
-            analyse_captures(cx, closure, CaptureRules(edition >= 2021))
+            rules = self._captures_at(closure.span)
+            if not cx.owner.crate.is_local:  # A dependency shares the release, and no more.
+                rules = rules._replace(fields=closure.span.edition >= 2021)
+            is_library = cx.owner.crate.is_library and not cx.owner.crate.is_local
+            analyse_captures(cx, closure, _by_edition(closure.span) if is_library else rules)
             finish_closure_calls(cx, closure.definition)
         if cx.closures:
             cx.obligations.retry_all()
         body.deferred[:] = [(writeback.resolved(goal), at) for goal, at in body.deferred]
+
+
+def _by_edition(closure: Span) -> CaptureRules:
+    return CaptureRules(closure.edition >= 2021)
 
 
 def _check_function(cx: Context, written: Body, body: typed.TypedBody) -> None:

@@ -61,9 +61,6 @@ class RuleSet(Struct, frozen=True, kw_only=True):
         """
         return self.elsewhere if self.elsewhere and is_from_another_crate(span) else self
 
-    def edition_at(self, span: Span) -> int:
-        return self.at(span).edition or span.edition
-
     def is_tail_scope(self, block: Span) -> bool:
         chosen = self.at(block).tails_are_scopes
         return block.edition >= 2024 if chosen is None else chosen

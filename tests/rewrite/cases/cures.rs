@@ -46,6 +46,12 @@ fn branch_of_argument(c: bool) {
 fn arm_of_format(n: u8) {
     println!("{n} {}", match n { 0 => "none", _ => &n.to_string() }); //~ _ => { text = n.to_string(); &text }
 }
+fn in_a_closure(c: bool) {
+    (|| step(if c { "yes" } else { &text("closure") }))(); //~ (|| { let text_2; step(if
+}
+fn in_a_condition(c: bool) {
+    while step(if c { "yes" } else { &text("while") }) > 1 {} //~ while { let text_2; step(if
+}
 fn after_a_call() {
     let pair = (step("first"), text("second").trim()); //~ let pair = (number, text_2.trim());
     println!("{pair:?}");
@@ -73,6 +79,9 @@ fn static_argument() {
 fn static_let() {
     let empty: &'static Vec<u8> = &Vec::new(); //~ = const { &Vec::new() };
     println!("{empty:?}");
+}
+fn nested() -> &'static [(u8, &'static Pump)] {
+    &[(*same(&7), &Pump::new(8))] //~ const { &[(*same(&7), &Pump::new(8))] }
 }
 fn static_result() -> &'static [Pump] {
     &[Pump::new(6)] //~ const { &[Pump::new(6)] }
@@ -123,12 +132,15 @@ fn main() {
     branch_of_argument(true);
     branch_of_argument(false);
     arm_of_format(1);
+    in_a_closure(false);
+    in_a_condition(false);
     after_a_call();
     after_a_variable();
     in_vec();
     in_unsafe();
     static_argument();
     static_let();
+    nested();
     println!("{} {SECOND} {}", FIRST.0, static_result()[0].0);
     drop(returned_future(1));
     println!("{} {} {}", returned_closure(1)(2), boxed_closure("ab".into())(), counter()());

@@ -30,12 +30,13 @@ from rvalue.semantics.rule_sets import is_from_another_crate
 from rvalue.semantics.tree import Node, Scope
 from rvalue.source.diagnostics import Diagnostic
 from rvalue.source.spans import Span
-from rvalue.syntax.tokens import Group
+from rvalue.syntax.tokens import PUNCT, Group
 from rvalue.types import terms
 from rvalue.types.display import show
 
 _CONST_BLOCKS: Final = 79  # The releases that brought them.
 _RAW_BORROWS: Final = 82
+_OF_A_CHAIN: Final = (".", "::", "?", "$")
 
 
 class Cure(NamedTuple):
@@ -287,9 +288,10 @@ def unwrapped_in_macro(block: Span) -> Iterator[Candidate]:
         inner = Copy(group.trees[0].start, group.trees[-1].end)
         is_alone = next(layout.before(group.start), None) is None and not layout.after(group.end)
         margin = " " * (is_alone and not layout.text[group.start - 1].isspace())
-        parts: list[Part] = [margin, inner, margin] if is_alone else ["(", inner, ")"]
-        if is_alone and layout.is_multiline(group.start, inner.start):
-            parts = [Copy(group.start + 1, group.end - 1)] if margin else [inner]
+        is_chain = all(each.kind != PUNCT or each.word in _OF_A_CHAIN for each in group.trees)
+        parts: list[Part] = [margin, inner, margin] if is_alone or is_chain else ["(", inner, ")"]
+        if margin and layout.is_multiline(group.start, inner.start):
+            parts = [Copy(group.start + 1, group.end - 1)]
         return [Rewrite(group.start, group.end, Layer.CONSTRUCT, parts)]
 
     yield Candidate("remove the block around the macro's expression", write)

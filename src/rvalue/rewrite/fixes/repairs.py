@@ -27,6 +27,7 @@ from rvalue.rewrite.fixes.cures import (
 from rvalue.rewrite.fixes.placement import Home
 from rvalue.rewrite.fixes.plan import Candidate, Spot, refusal
 from rvalue.rewrite.fixes.text import Rewrite
+from rvalue.semantics.scopes import has_let
 from rvalue.semantics.tree import Node
 from rvalue.source.diagnostics import Diagnostic, NeedsStatic
 from rvalue.source.lints import lint_of
@@ -40,10 +41,14 @@ def repair_spots(code: Code, timeline: Timeline, found: Sequence[Diagnostic]) ->
     dying: dict[Node, dict[Expr, Diagnostic]] = {}
     held: dict[Expr, dict[Expr, Diagnostic]] = {}
     cured: dict[Node, tuple[Cure, list[Diagnostic]]] = {}
+    constants: list[tuple[Cure, Diagnostic]] = []
     for error in found:
         if error.span.call_site().file is not code.layout.file:
             continue
-        if error.code == DROPPED_TOO_EARLY and (temporary := _temporary(code, error)):
+        is_static = isinstance(error, NeedsStatic) or CURES.get(error.code or "") is as_constant
+        if is_static and (cure := as_constant(code, error)):
+            constants.append((cure, error))
+        elif error.code == DROPPED_TOO_EARLY and (temporary := _temporary(code, error)):
             scope = code.body.scopes.of[temporary].destruction
             node = temporary if isinstance(error, NeedsStatic) else scope.node
             dying.setdefault(node, {})[temporary] = error
@@ -53,6 +58,10 @@ def repair_spots(code: Code, timeline: Timeline, found: Sequence[Diagnostic]) ->
                 held.setdefault(scrutinee, {})[guard] = error
         elif error.code in CURES and (cure := CURES[error.code or ""](code, error)):
             cured.setdefault(cure.node, (cure, []))[1].append(error)
+    wholes = {cure.node: cure for cure, _ in constants}
+    for cure, error in constants:  # One constant takes in all that it has inside it.
+        whole = [n for n in (cure.node, *code.ancestors(cure.node)) if n in wholes][-1]
+        cured.setdefault(whole, (wholes[whole], []))[1].append(error)
 
     def spot(
         answered: Iterable[Diagnostic], node: Node, ways: Iterable[Candidate], moved: Iterable[Span]
@@ -102,7 +111,6 @@ def _longer_lives(
     needed = list(errors)
     alternatives = [candidate for cure in others for candidate in cure.candidates]
     if any(isinstance(error, NeedsStatic) for error in errors.values()):
-        yield from alternatives
         yield refusal("the borrow must last for `'static`, and no variable does")
         return
     if code.body.extension(needed[0]) is not None:  # A variable would last no longer.
@@ -117,8 +125,16 @@ def _longer_lives(
 
     for node in (needed[0], *code.ancestors(needed[0])):
         block = code.written_block(code.parent[node]) if code.is_in_written_block(node) else None
-        if type(node) is typed.Closure or type(node) is typed.ConstBlock:
-            break
+        if _runs_again(code, node):
+            if (
+                isinstance(node, Expr)
+                and not has_let(node)
+                and all(covers(extent(node), each) for each in labels)
+            ):
+                own = partial(placement.around, code, typed.unadjusted(node))
+                yield from (Candidate(title, partial(write, n, own, False)) for n in choices)
+            if type(code.parent[node]) is not typed.If:
+                break
         if block is None or not all(covers(extent(block), each) for each in labels):
             continue
         if not _is_outlasted(code, block, needed):
@@ -136,6 +152,15 @@ def _longer_lives(
         break
     yield from (replace(each, is_tentative=True) for each in alternatives)
     yield refusal("no block holds both the temporary and the later use of its borrow")
+
+
+def _runs_again(code: Code, node: Node) -> bool:
+    """Whether it is the body of a closure or a loop's condition, which needs its own variables."""
+    parent = code.parent.get(node)
+    is_condition = (
+        type(parent) is typed.If and parent.source == "while" and parent.condition is node
+    )
+    return is_condition or type(parent) in (typed.Closure, typed.ConstBlock)
 
 
 def _is_outlasted(code: Code, block: typed.Block, temporaries: list[Expr]) -> bool:
