@@ -53,7 +53,7 @@ def test_awkward_forms_behave_the_same_and_hide_nothing(edition, tmp_path):
 @pytest.mark.toolchain
 @pytest.mark.parametrize(("edition", "first"), [(2021, 100), (2024, 200)])
 def test_random_programs_behave_the_same(edition, first):
-    counts, faults, _ = compare_desugaring(range(first, first + 10), edition)
+    counts, faults = compare_desugaring(range(first, first + 10), edition)
     assert faults == {}
     assert counts["programs"] - counts["left"] >= 5
 

@@ -1,15 +1,19 @@
-"""Compare `check` and `run`, or `diff` and `fix`, with rustc on many random programs."""
+"""Compare `check` and `run`, `fix`, `desugar` or `explain` with rustc on many random programs."""
 
 import argparse
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from random_programs.batches import batch_of, compare_seeds
+from random_programs.desugaring import compare_desugaring
 from random_programs.migrations import compare_migration, compare_rfc66
+from random_programs.pictures import compare_pictures
 
 BATCH_SIZE = 50
 FIXES = {"2021": compare_migration, "rfc66": compare_rfc66}
+COMMANDS = {"desugar": compare_desugaring, "explain": compare_pictures}
 
 
 def compare_fixes(compare, seeds, jobs):
@@ -32,6 +36,7 @@ def main():
     parser.add_argument("--jobs", type=int, default=1, help="processes to use")
     parser.add_argument("--show", type=int, metavar="SEED", help="print one whole program")
     parser.add_argument("--fix", choices=FIXES, help="try `fix` from these rules to 2024")
+    parser.add_argument("--command", choices=COMMANDS, help="try this command instead")
     options = parser.parse_args()
     editions = [options.edition] if options.edition else [2021, 2024]
     if options.show is not None:
@@ -40,6 +45,9 @@ def main():
     seeds = range(options.start, options.start + options.count)
     if options.fix:
         return compare_fixes(FIXES[options.fix], seeds, options.jobs)
+    if options.command:
+        comparisons = (partial(COMMANDS[options.command], edition=each) for each in editions)
+        return max([compare_fixes(each, seeds, options.jobs) for each in comparisons])
     tasks = [
         (seeds[first : first + BATCH_SIZE], edition)
         for first in range(0, len(seeds), BATCH_SIZE)

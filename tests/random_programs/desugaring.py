@@ -35,7 +35,7 @@ def compare_desugaring(seeds, edition):
     """Counts, and a description of each fault by seed. A function that is left is no fault."""
     batch = batch_of(seeds, edition).accepted(edition)
     result = desugar(_analysis(batch.source, edition))
-    left = {_seed(each.reason): each.reason for each in result.left}
+    left = {_seed(each.reason) for each in result.left}
     counts = Counter(programs=len(batch.functions), left=len(left))
     lines = result.text.splitlines()
     faults = {}
@@ -47,6 +47,6 @@ def compare_desugaring(seeds, edition):
         faults = {
             s: f"\n  was: {wanted[s]}\n  now: {got[s]}" for s in wanted if wanted[s] != got[s]
         }
-    for seed in {_seed(path) for path in still_implicit(result.text, edition)} - left.keys():
+    for seed in {_seed(path) for path in still_implicit(result.text, edition)} - left:
         faults[seed] = "something is still implicit"
-    return counts, faults, left
+    return counts, faults

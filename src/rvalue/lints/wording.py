@@ -8,7 +8,8 @@ from typing import Final
 from msgspec import Struct
 from msgspec.structs import replace
 
-from rvalue.checks.borrows.rule_notes import notes_on_variable, stated
+from rvalue.checks.borrows.rule_notes import notes_on_variable
+from rvalue.checks.citations import stated
 from rvalue.infer import typed
 from rvalue.lints import relocks
 from rvalue.lints.call_graph import Callees

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rvalue.checks.citations import stated as stated
+from rvalue.checks.citations import stated
 from rvalue.mir.body import LocalDecl
 from rvalue.semantics import rules
 from rvalue.semantics.queries import BodySemantics, Semantics
