@@ -96,8 +96,9 @@ class CrateCheck:
         holds = self._records.holds
         self.pending = {item: key for key, item in self._asked.items() if not holds(key)}
         for key, record in self._records.by_item.items():
-            if record.reaches_out:  # An impl that a macro writes is known once that is expanded.
-                list(analysis.within(outline.items[key]))
+            # An impl that another crate's macro writes is known only once that is expanded.
+            if record.reaches_out and record.reaches_out > _reaching_out(outline.items[key]):
+                self._inside(key)
 
     @property
     def records(self) -> Records:
@@ -156,7 +157,7 @@ class CrateCheck:
             shares_lines=any(
                 fingerprint.is_shared or each.kind is DefKind.ANON_CONST for each in counting
             ),
-            reaches_out=any(map(_reaches_out, group[1:])),
+            reaches_out=_reaching_out(group[0]),
             outward=digest(fingerprint.signature, [part.outward for part in parts]),
             callees=tuple({each for keys in callees for each in keys}),
             reads_callees=any(part.reads_callees for part in parts),
@@ -299,10 +300,16 @@ def _findings_in(results: Iterable[_Result]) -> Findings:
     return findings
 
 
-def _reaches_out(definition: Def) -> bool:
-    if definition.kind is DefKind.MACRO:
-        return definition.attribute("macro_export") is not None
-    return definition.kind is DefKind.IMPL and not definition.is_derived
+def _reaching_out(item: Def) -> int:
+    """How many definitions in its body count in the whole crate, of those that are known so far."""
+    count, pending = 0, list(item.nested)
+    while pending:
+        inner = pending.pop()
+        pending += (*inner.nested, *inner.children)
+        if inner.kind is DefKind.MACRO:
+            count += inner.attribute("macro_export") is not None
+        count += inner.kind is DefKind.IMPL and not inner.is_derived
+    return count
 
 
 def _has_errors(findings: Findings) -> bool:

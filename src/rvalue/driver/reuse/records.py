@@ -17,7 +17,7 @@ class Record(Struct, array_like=True, gc=False):
     files: tuple[str, ...]  # Those that the result has positions in, or whose lines it counted.
     has_findings: bool
     shares_lines: bool  # A constant that others can see comes from `line!` or `column!`.
-    reaches_out: bool  # Something in its body counts in the whole crate, as an impl does.
+    reaches_out: int  # How many things in its body count in the whole crate, as an impl does.
     outward: str  # A digest of what the checks of other items can see of its body.
     callees: tuple[str, ...]  # The items whose bodies a check may go on to, from this one.
     reads_callees: bool  # Whether its own result rests on them.
