@@ -84,6 +84,14 @@ class Contents:
     def is_guard(self, ty: Ty) -> bool:
         return ty.kind == ADT and self.catalog.guard(ty.head) is not None
 
+    def is_mechanism(self, arg: Ty, container: Ty) -> bool:
+        """Such as an allocator, a hasher, or the raw lock in `lock_api::Mutex<RawMutex, T>`."""
+        is_plain = arg.kind == ADT and not arg.args and self.role(arg) == "other"
+        if not is_plain or len(container.args) < 2 or self.own_type(arg):
+            return False
+        is_first = container.kind == ADT and container.head.crate.name == "lock_api"
+        return arg is container.args[0 if is_first else -1] and self.role(container) != "wrapper"
+
     def own_destructor(self, ty: Ty) -> Def | None:
         """The `drop` that the project wrote for the type."""
         is_own = ty.kind == ADT and self.is_own(ty.head.crate) and self.role(ty) == "other"

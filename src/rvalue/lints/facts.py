@@ -98,7 +98,7 @@ class SecondRead(Struct, frozen=True):
 
 
 class Message(Struct, frozen=True):
-    """A use of a channel, with the guards held meanwhile and the locks that its thread took before.
+    """A use of a channel, with the guards held meanwhile and the locks taken since its last use.
 
     `repeats`: the same place used it earlier, as in a loop, and these guards were held then too.
     """

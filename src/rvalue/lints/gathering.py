@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Final
 
 from rvalue.checks.levels import level_at
@@ -61,7 +61,7 @@ class Gatherer:
         reads = {id(each.event): each for each in second_reads}
         seen: set[Hashable] = set()
         taken: dict[tuple[Thread, ...], dict[tuple[LockName, Mode], Taking]] = {}
-        used: dict[Hashable, list[Event]] = {}
+        used: dict[Hashable, list[int]] = {}
         era = 0  # What happens between the same two starts or joins is as good as simultaneous.
         for position, event in enumerate(self._events):
             action = event.action
@@ -72,9 +72,7 @@ class Gatherer:
             elif type(action) is Acquire and not action.is_unwrapped:
                 for taking, nesting in self._of_acquisition(position, event, action):
                     if nesting is None and not event.is_echo:
-                        taken.setdefault(event.threads, {}).setdefault(
-                            (taking.lock, taking.mode), taking
-                        )
+                        taken.setdefault(event.threads, {})[taking.lock, taking.mode] = taking
                     key = (
                         taking.lock,
                         taking.mode,
@@ -96,8 +94,8 @@ class Gatherer:
                         SecondRead(read, self._others(event, conflict.guard), finding)
                     )
             elif type(action) is Exchange and action.use != "meet":
-                before = tuple(each for each in taken.get(event.threads, {}).values())
-                activity.messages.append(self._message(position, event, action, before, used))
+                since = taken.get(event.threads, {}).values()
+                activity.messages.append(self._message(position, event, action, since, used))
             elif type(action) is Run and action.how in ("call", "method") and not event.is_remote:
                 for callback in self._callbacks(event, action):
                     if (alike := (callback.signature, callback.held, callback.routes)) not in seen:
@@ -206,17 +204,15 @@ class Gatherer:
         position: int,
         event: Event,
         exchange: Exchange,
-        before: tuple[Taking, ...],
-        used: dict[Hashable, list[Event]],
+        taken: Iterable[Taking],
+        used: dict[Hashable, list[int]],
     ) -> Message:
         channel, root = self._names.of(exchange.channel), exchange.channel.address.root
         earlier = used.setdefault((channel, event.threads, exchange.use), [])
-        again = {
-            guard
-            for each in earlier
-            if each.chain[-1].span is event.chain[-1].span
-            for guard, _ in each.held
-        }
+        last = self._events[earlier[-1]] if earlier else None
+        is_same_place = last is not None and last.chain[-1].span is event.chain[-1].span
+        again = dict(last.held) if last and is_same_place else {}
+        before = tuple(each for each in taken if not earlier or each.moment.position > earlier[-1])
         guards = [
             g
             for g, _ in event.held
@@ -237,7 +233,7 @@ class Gatherer:
             root.capacity if type(root) is Allocation else None,
             exchange.end.may_be_unbounded,
         )
-        earlier.append(event)
+        earlier.append(position)
         return message
 
     def _callbacks(self, event: Event, run: Run) -> Iterator[Callback]:

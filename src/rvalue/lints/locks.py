@@ -109,7 +109,7 @@ class LockLints:
         crossing: dict[Span, Diagnostic] = {}
         for guard, chain in summary.suspensions.items():
             kind = guard.kind
-            if not (kind.is_async or kind.stream or guard.is_forgotten or guard.given < 0):
+            if not (kind.is_async or kind.stream or guard.is_forgotten or guard.is_lent):
                 crossing.setdefault(
                     guard.chain[0].span, wording.across_await(callees, guard, chain)
                 )

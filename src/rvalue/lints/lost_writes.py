@@ -133,16 +133,8 @@ class _Search:
                 and len(seen) < 64
                 and all(self._is_self_contained(each, seen) for each in parts)
             )
-        is_text = ty.kind == terms.ADT and ty.head.lang == "String"
-        if ty.kind == terms.TUPLE or is_text or role in _LENDERS:
-            held = (
-                arg
-                for arg in ty.args
-                if arg.kind != terms.ADT
-                or arg.args
-                or not arg.head.crate.is_library
-                or arg.head.lang == "String"
-            )
+        if ty.kind == terms.TUPLE or role == "text" or role in _LENDERS:
+            held = (arg for arg in ty.args if not contents.is_mechanism(arg, ty))
             return all(self._is_self_contained(each, seen) for each in held)
         return False
 

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+from rvalue.checks.origins import is_foreign
 from rvalue.lints.contents import Contents
 from rvalue.lints.facts import ELEMENT, POINTER, LockName, Route, Step
 from rvalue.lints.flow import conditions, values
 from rvalue.lints.flow.conditions import Condition
 from rvalue.lints.flow.events import Event
 from rvalue.lints.flow.values import Allocation, Guard, Parameter, Pass, Pointer, Subject, Term
-from rvalue.names.definitions import Def
+from rvalue.names.definitions import Def, DefKind
+from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.display import show
 
@@ -38,7 +40,20 @@ def _static_of(root: Hashable) -> str:
     if type(root) is not Term or root.operation not in ("static", "thread local"):
         return ""
     named = next((each for each in values.leaves(root) if isinstance(each, Def | str)), "")
-    return named.path if isinstance(named, Def) else str(named)
+    if not isinstance(named, Def):
+        return str(named)
+    # What `lazy_static!` declares is a type, whose `deref` has the static inside it.
+    outer: Def | None = named
+    while outer is not None and outer.kind is not DefKind.IMPL:
+        outer = outer.parent
+    if (
+        outer is not None
+        and is_foreign(named.span)
+        and type(impl := outer.written) is ast.Impl
+        and type(impl.self_type) is ast.PathType
+    ):
+        return f"{outer.module.path}::{impl.self_type.path.segments[-1].name}"
+    return named.path
 
 
 def route_to(address: Pointer, start: Pointer | None = None) -> Route | None:
@@ -92,7 +107,9 @@ class Names:
         kind = self._contents.catalog.lock(ty.head) if is_adt else None
         family = end.family if end else ty.head.name if kind and not kind.stream else ""
         content = ", ".join(
-            show(terms.erase_all(arg)) for arg in held[-2:] if not self._is_mechanism(arg, ty)
+            show(terms.erase_all(arg))
+            for arg in held[-2:]
+            if not self._contents.is_mechanism(arg, ty)
         )
         is_new = type(address.root) in (Allocation, int) and all(
             type(key) is not Term or type(key.operands[0]) is int for key in address.keys
@@ -106,11 +123,6 @@ class Names:
             self._numbers.setdefault(address, len(self._numbers)),
             is_new,
         )
-
-    def _is_mechanism(self, arg: terms.Ty, lock: terms.Ty) -> bool:
-        """Such as the raw lock in `lock_api::Mutex<RawMutex, T>`."""
-        is_plain = arg.kind == terms.ADT and not arg.args and not arg.head.crate.is_library
-        return is_plain and len(lock.args) > 1 and not self._contents.own_type(arg)
 
     def _steps(self, address: Pointer) -> tuple[str, tuple[Step, ...]]:
         root, keys = way_to(address)

@@ -82,10 +82,9 @@ def _blocked(
 ) -> tuple[Message, Taking] | None:
     """A use of the other end that needs the lock first, unless another thread can serve instead."""
     runner, wait = waiter
-    # After its first use of the channel, the other end is stuck only if the wait comes again.
-    is_repeated = held in wait.repeats or (
-        wait.use == "send" and (wait.capacity != 0 or not wait.is_first)
-    )
+    # The other end's first use ends a wait, unless that comes again or others fill the channel.
+    is_buffered = wait.use == "send" and wait.capacity != 0
+    is_repeated = held in wait.repeats or is_buffered
     needs: dict[object, tuple[Message, Taking] | None] = {}
     for partner, message in partners:
         taking = next(
@@ -97,7 +96,7 @@ def _blocked(
             ),
             None,
         )
-        is_stuck = taking is not None and (message.is_first or is_repeated)
+        is_stuck = not is_buffered if message.is_first else is_repeated
         thread = (partner, message.moment.threads)
         needs[thread] = needs.get(thread) or ((message, taking) if is_stuck and taking else None)
     is_closed = wait.channel.is_new and all(partner is runner for partner, _ in partners)

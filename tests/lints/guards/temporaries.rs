@@ -362,3 +362,41 @@ fn after_a_counted_loop() {
     let c = RefCell::new(1);
     c.replace(*c.borrow()); //~ relock
 }
+fn taken_early_or_late() {
+    fn step(m: &Mutex<u8>, tries: &[u8]) {
+        let (mut early, mut tries) = (None, tries.iter());
+        let _g = loop {
+            let n = *tries.next().unwrap();
+            if n > 1 && early.is_none() {
+                early = Some(m.lock().unwrap());
+            }
+            if n % 2 == 0 {
+                if early.is_none() {
+                    break m.lock().unwrap();
+                }
+                break early.unwrap();
+            }
+        };
+    }
+    step(&Mutex::new(1), &[1, 3, 5, 0]);
+}
+fn moved_on_one_path() {
+    let (m, mut kept) = (Mutex::new(1), Vec::new());
+    {
+        let g = m.lock().unwrap(); //~ relock
+        if *g == 1 {
+            kept.push(g);
+        }
+    }
+    m.lock();
+}
+fn dropped_by_a_closure_in_a_slot() {
+    fn once(f: impl FnOnce()) {
+        let mut f = Some(f);
+        let mut run = || f.take().unwrap()();
+        run();
+    }
+    let m = Mutex::new(1);
+    let g = m.lock();
+    once(|| (drop(g), drop(m.lock())).0);
+}

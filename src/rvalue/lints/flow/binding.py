@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from rvalue.lints.flow import conditions, values
 from rvalue.lints.flow.conditions import ALWAYS, AnyOf, Condition
 from rvalue.lints.flow.events import Acquire, Action, Enter, Event, Exchange, Held, Mark, Run
-from rvalue.lints.flow.state import UNTESTED, Memory, load, read
+from rvalue.lints.flow.state import UNTESTED, Memory, load
 from rvalue.lints.flow.values import (
     Aggregate,
     Allocation,
@@ -36,17 +36,10 @@ class Binding:
         self._call = call
         self._arguments, self._memory = call.action.arguments, call.action.memory
         self.renamed = renamed
-        self.given = {guard: self._brought(guard.given) for guard in given}
+        self.name: Hashable = None  # If set, the callee is pure, and this is what it was asked.
+        self.given = {guard: values.guards_in(self.value(guard.given)) for guard in given}
         passed = {guard for guards in self.given.values() for guard in guards}
         self._outer: Held = tuple(each for each in call.held if each[0] not in passed)
-        self.name: Hashable = None  # If set, the callee is pure, and this is what it was asked.
-
-    def _brought(self, number: int) -> list[Guard]:
-        """A negative number is for what the parameter points to."""
-        argument = self._arguments[abs(number) - 1]
-        if number < 0:
-            argument = read(self._memory, values.pointee(argument))
-        return values.guards_in(argument)
 
     def value(self, value: Value) -> Value:
         kind = type(value)

@@ -161,6 +161,15 @@ def by_signature(
     for value, ty in zip(call.values, call.inputs, strict=False):
         if is_mutable_reference(ty):
             owned = _mutate(frame, state, call, value, ty.pointee, owned)
+    if (
+        output is terms.unit
+        and call.callee is not None
+        and call.name == "push"
+        and call.inputs[0].kind == terms.REF
+    ):
+        # A set of futures takes new ones through a shared reference.
+        address = pointee(call.values[0])
+        state.write(address, values.carrying(state.load(address), filter(calls.is_future, owned)))
     if output.kind <= terms.NEVER or output is terms.unit:
         frame.release(state, [each for each in owned if type(each) is Guard], call.site)
         return Symbol()

@@ -82,9 +82,11 @@ class Frame:
         self, state: State, site: Site, lock: Subject, kind: LockKind, mode: Mode, ty: Ty
     ) -> Guard:
         # Anyone may have changed the data. Only what names locks or code is worth that risk.
-        is_telling = kind.is_once or any(map(self.contents.is_telling, lock.ty.args))
-        if not is_telling and all(guard.lock.address != lock.address for guard in state.held):
-            state.write(lock.address.to(DATA), Symbol())
+        is_telling = any(map(self.contents.is_telling, lock.ty.args))
+        if not kind.is_once and all(guard.lock.address != lock.address for guard in state.held):
+            data = state.read(lock.address.to(DATA)) if is_telling else None
+            if data is None or type(data) is Aggregate:
+                state.write(lock.address.to(DATA), without_scalars(data) if data else Symbol())
         guard = Guard(lock, kind, mode, ty, (*self.prefix, site), site.span, [])
         tests = (state.condition, *(each for each, _ in values.targets(lock.address)))
         guard.is_sorted = any(any(map(values.is_ordering, each)) for each in tests)
@@ -164,6 +166,18 @@ class Frame:
             for guard in set(values.guards_in(value)).difference(values.guards_in(narrowed)):
                 state.held.pop(guard, None)
         return narrowed
+
+
+def without_scalars(value: Value) -> Value:
+    """What is still believed of a lock's data: its pointers, but not its numbers and flags."""
+    if type(value) is int or (
+        type(value) is Aggregate and value.variant is not None and not value.fields
+    ):
+        return Symbol()
+    if type(value) is not Aggregate or value.code is not None:
+        return value
+    fields = {key: without_scalars(each) for key, each in value.fields.items()}
+    return Aggregate(fields, value.base, value.variant)
 
 
 def referent(state: State, value: Value) -> Pointer:

@@ -8,7 +8,7 @@ from rvalue.lints.contents import peeled
 from rvalue.lints.flow import calls, foreign, values
 from rvalue.lints.flow.conditions import FALSE, TRUE
 from rvalue.lints.flow.events import Acquire, Exchange
-from rvalue.lints.flow.frames import Frame, Invocation, referent
+from rvalue.lints.flow.frames import Frame, Invocation, referent, without_scalars
 from rvalue.lints.flow.state import State
 from rvalue.lints.flow.values import (
     DATA,
@@ -158,7 +158,9 @@ def new_lock(frame: Frame, state: State, call: Invocation) -> Value:
     if kind.is_lazy and body.owner.kind is DefKind.STATIC and body.locals[0].ty is call.output:
         wanted = Acquire(Subject(values.static(body.owner), call.output), kind, "exclusive")
         run_under(frame, state, call.site, wanted, call.values[0], call.inputs[0])
-    return values.Aggregate({START if kind.is_lazy else DATA: call.values[0]}, Symbol())
+    return values.Aggregate(
+        {START if kind.is_lazy else DATA: without_scalars(call.values[0])}, Symbol()
+    )
 
 
 def converted(frame: Frame, state: State, guard: Guard, ty: Ty, call: Invocation) -> Guard:

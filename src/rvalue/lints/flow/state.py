@@ -15,6 +15,7 @@ from rvalue.lints.flow.values import (
     Aggregate,
     Allocation,
     Carrier,
+    Either,
     Guard,
     Pass,
     Pointer,
@@ -147,8 +148,35 @@ def join(left: State, right: State) -> State:
                 joined.held[guard] = conditions.common(needed, other.held[guard])
             elif not any(map(_is_poisoned, path.items())):
                 joined.held[guard] = conditions.both(needed, path) or needed
+    _tie_guards(joined, left.memory)
     joined.sweep = left.sweep if left.sweep is right.sweep else None
     return joined
+
+
+def _tie_guards(state: State, before: Memory) -> None:
+    """A guard that one new choice alone owns is held just if that choice is one that has it."""
+    choices = (
+        [r for r, v in state.memory.items() if type(v) is Either and v is not before.get(r)]
+        if state.held
+        else ()
+    )
+    for root in choices:
+        for guard in values.guards_in(state.memory[root]):
+            options = values.options(state.memory[root])
+            has_it = [guard in values.guards_in(each) for _, each in options]
+            owners = (v for r, v in state.memory.items() if r != root and type(r) is int)
+            if (
+                guard not in state.held
+                or all(has_it)
+                or any(guard in values.guards_in(v) for v in owners)
+            ):
+                continue
+            tie = Symbol()
+            tied = zip(options, has_it, strict=True)
+            state.memory[root] = Either(
+                tuple(({**c, tie: TRUE if has else FALSE}, v) for (c, v), has in tied)
+            )
+            state.held[guard] = {**state.held[guard], tie: TRUE}
 
 
 def _is_poisoned(fact: tuple[Value, Range]) -> bool:
@@ -171,7 +199,8 @@ class Loop(Struct):
             state = arriving.copy()
             for address in self.varying:
                 if (value := state.read(address)) is not MOVED:
-                    state.write(address, _any_of(value, value))
+                    state.write(address, _any_of(value))
+            _tie_guards(state, arriving.memory)
             return state
         count, state = len(self.varying) + len(self.origins), known.copy()
         flags: dict[Value, Range] = {}
@@ -193,6 +222,7 @@ class Loop(Struct):
             if guard not in known.held:
                 state.held[guard] = {**needed, **path}
                 self.origins.add(guard.origin)
+        _tie_guards(state, known.memory)
         is_settled = self.passes > 2 and count == len(self.varying) + len(self.origins)
         return None if is_settled else state
 
@@ -216,13 +246,19 @@ def _changes(address: Pointer, old: Value, new: Value) -> Iterator[tuple[Pointer
         yield address, old, new
 
 
-def _any_of(old: Value, new: Value) -> Value:
-    empty: set[int] = set()
-    full: set[int | None] = set()
-    for _, value in (*values.options(old), *values.options(new)):
-        if type(value) is Carrier:
-            empty |= value.empty
-        elif type(value) is Aggregate and value.variant is not None:
-            (full if value.fields else empty).add(value.variant)
-    owned = (*values.carried(old), *values.carried(new))
-    return values.carrying(Symbol(), owned, frozenset(empty - full))
+def _any_of(*choices: Value) -> Value:
+    """A new value that stands for these. Of an enum, it keeps which variant has the guards."""
+    options = [value for each in choices for _, value in values.options(each)]
+    owned = [item for each in choices for item in values.carried(each)]
+    records = [each for each in options if type(each) is Aggregate and each.variant is not None]
+    variants = {each.variant: each.fields for each in records}
+    if len(records) == len(options) and len(variants) > 1 and any(type(g) is Guard for g in owned):
+        which, joined = Symbol(), []
+        for variant, keys in variants.items():
+            alike = [each for each in records if each.variant == variant]
+            fields = {key: _any_of(*(values.part(each, key) for each in alike)) for key in keys}
+            joined.append(({which: conditions.only(variant)}, Aggregate(fields, None, variant)))
+        return Either(tuple(joined))
+    empty = {variant for variant, fields in variants.items() if variant is not None and not fields}
+    empty.update(*(each.empty for each in options if type(each) is Carrier))
+    return values.carrying(Symbol(), owned, frozenset(empty))

@@ -38,6 +38,7 @@ from rvalue.source.spans import Span
 from rvalue.syntax.lexer import lex_range
 from rvalue.syntax.tokens import Group, Token
 from rvalue.types import terms
+from rvalue.types.builtin import captured_types
 from rvalue.types.terms import Ty
 
 if TYPE_CHECKING:
@@ -72,20 +73,29 @@ class _Transfer(Frame):
         return Summary(self.steps, exit, result, given, self._suspensions, self._calls_under)
 
     def _enter(self, state: State, number: int) -> Iterator[Guard]:
-        """Sets up a parameter, with a stand-in for the guards that it owns or may drop."""
+        """Sets up a parameter, with stand-ins for the guards that it owns or may drop."""
         local = self._body.locals[number]
         state.memory[number] = Parameter(number)
-        ty, address, span = self.instance.ty(local.ty), Pointer(number), local.span
+        for address, ty in list(self._places(state, Pointer(number), self.instance.ty(local.ty))):
+            closure = self._body.closure if number == 1 and address.root == 1 else None
+            captures = closure.captures if closure and address.keys else None
+            index = address.keys[0] if captures else None
+            span = captures[index].local.span if captures and type(index) is int else local.span
+            if guard := self.hold_unknown(state, Site(self._body, 0, span), ty):
+                guard.given = value = state.read(address)
+                guard.is_lent = address.root != number
+                state.write(address, Carrier(value, (guard,), self.empty_variants(ty)))
+                yield guard
+
+    def _places(self, state: State, address: Pointer, ty: Ty) -> Iterator[tuple[Pointer, Ty]]:
+        """A place, and all that it can change through `&mut`s and the captures of closures."""
         if is_mutable_reference(ty):
-            ty, address, number = ty.pointee, pointee(Parameter(number)), -number
-        if self._body.kind == "coroutine" and self._body.closure is not None:
-            captures = self._body.closure.captures or ()
-            holding = (c for c in captures if self.contents.guard(self.instance.ty(c.ty)))
-            span = next((each.local.span for each in holding), span)
-        if guard := self.hold_unknown(state, Site(self._body, 0, span), ty):
-            guard.given = number
-            state.write(address, Carrier(state.read(address), (guard,), self.empty_variants(ty)))
-            yield guard
+            yield from self._places(state, pointee(state.read(address)), ty.pointee)
+        elif ty.kind in (terms.CLOSURE, terms.COROUTINE):
+            for number, each in enumerate(captured_types(ty) or ()):
+                yield from self._places(state, address.to(number), terms.erase(each))
+        else:
+            yield address, ty
 
     def _widen(self, header: int, known: State | None, arriving: State) -> State | None:
         return self._loops.setdefault(header, Loop()).widen(known, arriving)

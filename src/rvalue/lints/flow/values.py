@@ -151,7 +151,7 @@ class End(Struct):
 class Guard(Struct, eq=False):
     """One acquisition of a lock. `chain` leads to it, or to the call that returned it.
 
-    A guard that was `given` stands for all those that this parameter brings along.
+    One that was `given` stands for all that the caller has in that value.
     """
 
     lock: Subject
@@ -161,7 +161,8 @@ class Guard(Struct, eq=False):
     chain: Chain
     origin: Span  # Of the call that took the lock.
     ends: list[End]
-    given: int = 0
+    given: Value | None = None
+    is_lent: bool = False  # It was given behind a `&mut`.
     is_attempt: bool = False
     is_sorted: bool = False  # Which lock it is was decided by comparing two things.
     is_forgotten: bool = False

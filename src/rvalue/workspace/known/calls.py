@@ -20,6 +20,7 @@ Role = Literal[
     "pin",
     "wrapper",  # An enum that does no more than hold a value. Its methods are followed as written.
     "collection",
+    "text",
     "flag",  # A `Cell` or an atomic.
     "thread-local",
     "thread",  # A handle that can be joined or awaited.
@@ -50,6 +51,7 @@ ROLES: Final[Table[Role]] = Table(
         "slab::Slab": "collection",
         "smallvec::SmallVec": "collection",
         "arrayvec::ArrayVec": "collection",
+        "std::string::String": "text",
         "std::cell::Cell": "flag",
         "std::sync::atomic::{Atomic, AtomicBool, AtomicU8, AtomicU32, AtomicUsize}?": "flag",
         "std::thread::LocalKey": "thread-local",
@@ -87,6 +89,7 @@ METHODS: Final[Mapping[Role, Mapping[str, str]]] = {
         remove="pop pop_front pop_back remove swap_remove",
         discard="clear truncate retain retain_mut",
     ),
+    "text": _models(inner="deref as_str", copy="clone"),
     "flag": _models(read_flag="get load", write_flag="set replace store swap"),
     "thread-local": _models(
         thread_local="with try_with with_borrow with_borrow_mut set take replace"
