@@ -47,6 +47,14 @@ fn main() {
 """
 
 
+def test_the_lints_that_are_off_by_default():
+    source = (FOLDER / "reentry.rs").read_text()
+    optional = ("possible_relock", "callback_under_guard")
+    messages = check_crate(analyse(source), warn=optional)
+    assert {(each.location.call_site.line_start, each.code) for each in messages} == marked(source)
+    assert checked(source) == {each for each in marked(source) if each[1] not in optional}
+
+
 @pytest.mark.parametrize(("source", "edition"), cases(RUNNABLE))
 def test_the_marked_functions_alone_hang_or_panic(source, edition, tmp_path):
     functions = re.findall(r"^fn (\w+)\(\) \{\n(.*?)^\}", source, re.MULTILINE | re.DOTALL)

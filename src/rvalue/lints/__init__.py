@@ -68,6 +68,7 @@ def lint_crate(bodies: Sequence[BodyFacts]) -> list[tuple[int, Diagnostic]]:
         *orders.find_cycles(runners),
         *orders.find_second_reads(runners),
         *waits.find_waits(runners),
+        *reentry.find_linked(bodies),
         *reentry.find_listeners(bodies),
         *reentry.find_callbacks(bodies, runners),
     ]

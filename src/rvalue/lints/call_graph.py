@@ -36,6 +36,7 @@ IS_GENERIC: Final = 8  # It uses or drops a value of a type that its caller chos
 HAS_STATE: Final = 16  # It may give different results for the same arguments.
 WORKS: Final = 32  # It may take long.
 STARTS: Final = 64  # It starts a thread or a task.
+SHARES: Final = 128  # It makes another counted pointer to a lock.
 ACTS: Final = LOCKS | CALLS_BACK | PRINTS
 
 _THREAD_MODELS: Final = ("scope", "spawn_scoped", "spawn_local", "fork", "join", "thread_local")
@@ -69,7 +70,6 @@ class Direct(Struct):
     escapes: list[Def] = []  # The functions that it uses as values.
     calls: list[mir.Call] = []  # Those that may run one of the project's functions.
     coercions: list[mir.Cast] = []  # To trait objects and fn pointers.
-    starts_threads: bool = False
 
 
 class Callees:
@@ -289,7 +289,6 @@ class Callees:
                 elif type(end) is mir.Goto and end.target <= number:
                     effects |= WORKS
         direct.effects, direct.callees = effects, list(dict.fromkeys(found + direct.escapes))
-        direct.starts_threads = bool(effects & STARTS)
         return direct
 
     def _note_cast(self, cast: mir.Cast, env: Environment, direct: Direct) -> None:
@@ -329,6 +328,9 @@ class Callees:
         if kind == "channel" or callee.model in _THREAD_MODELS:
             effects = LOCKS | HAS_STATE | STARTS * (callee.model in _STARTING)
             return effects | WORKS * (callee.model != "thread_local")
+        if callee.model in ("share", "copy") and callee.receiver is not None:
+            is_counted = contents.role(callee.receiver) in ("shared", "weak")
+            return SHARES if is_counted and contents.lock(callee.receiver) else 0
         if kind == "virtual" or kind == "generic":
             if function.crate.is_library:
                 return IS_GENERIC | WORKS * (function in calls.WORKING)

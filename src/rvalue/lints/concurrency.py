@@ -29,8 +29,7 @@ def runners_of(bodies: Sequence[BodyFacts]) -> list[Runner]:
     """An activity has its callees' doings, so these count by themselves only where it ends."""
     by_path: dict[str, list[int]] = {}
     for index, facts in enumerate(bodies):
-        for path in (facts.path, facts.implements):
-            by_path.setdefault(path, []).append(index)
+        by_path.setdefault(facts.path, []).append(index)
 
     def find(paths: Iterable[str]) -> set[int]:
         return {index for path in paths for index in by_path.get(path, ())}
@@ -39,7 +38,10 @@ def runners_of(bodies: Sequence[BodyFacts]) -> list[Runner]:
     called = {each for index, found in enumerate(callees) for each in found if each != index}
     escaped = find(path for facts in bodies for path in facts.escapes)
     entered = find(path for facts in bodies for path in facts.entered)
-    has_threads = any(facts.starts_threads or facts.entry == "public" for facts in bodies)
+    has_threads = any(
+        facts.starts_threads or facts.has_dependencies or facts.entry == "public"
+        for facts in bodies
+    )
     stranger = _ANYONE if has_threads else _MAIN
     contexts = [0] * len(bodies)
     pending = []

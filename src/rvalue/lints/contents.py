@@ -81,6 +81,11 @@ class Contents:
             return "collection"
         return "reference" if ty.kind == terms.REF else "scalar" if ty.kind <= _PLAIN else "other"
 
+    def pointed_to(self, ty: Ty) -> Ty:
+        while self.role(ty) in ("reference", "box", "shared"):
+            ty = ty.pointee
+        return ty
+
     def is_guard(self, ty: Ty) -> bool:
         return ty.kind == ADT and self.catalog.guard(ty.head) is not None
 

@@ -139,6 +139,17 @@ class Listener(Struct, frozen=True):
     taking: Taking
 
 
+# Two fields that hold the same pointer; or a field that points back to its owner's owner, and "".
+Link = tuple[str, str]
+
+
+class Suspect(Struct, frozen=True):
+    """A `relock`, if the crate makes one of these links."""
+
+    links: tuple[Link, ...]
+    finding: Diagnostic
+
+
 class Activity(Struct):
     """All that one body does, through its callees. With `is_loose`, anyone may run this closure."""
 
@@ -155,13 +166,15 @@ class BodyFacts(Struct, omit_defaults=True):
 
     path: str
     entry: Literal["", "main", "public"] = ""
-    implements: str = ""  # A trait's method.
     calls: tuple[str, ...] = ()
     escapes: tuple[str, ...] = ()  # Functions that it uses as values.
-    starts_threads: bool = False  # Or may do so, through another crate.
+    starts_threads: bool = False
+    has_dependencies: bool = False  # Of `main`. They may run the crate's code on their threads.
     entered: tuple[str, ...] = ()
     activities: tuple[Activity, ...] = ()
     listeners: tuple[Listener, ...] = ()
+    links: tuple[Link, ...] = ()
+    suspects: tuple[Suspect, ...] = ()
 
 
 def may_be_same(left: LockName, right: LockName) -> bool:

@@ -26,7 +26,7 @@ from rvalue.lints.flow import conditions, values
 from rvalue.lints.flow.events import Acquire, Event, Exchange, Mark, Run, Timeline
 from rvalue.lints.flow.summaries import Summaries
 from rvalue.lints.flow.values import Allocation, Guard, Instance, Parameter, Pointer, Thread
-from rvalue.lints.naming import Names, route_to, way_to
+from rvalue.lints.naming import THROUGH, Names, route_to, way_to
 from rvalue.lints.relocks import Conflict
 from rvalue.source.diagnostics import Label
 from rvalue.source.spans import Span
@@ -191,13 +191,15 @@ class Gatherer:
             return False
         root, keys = way_to(address)
         if type(root) is int:
-            return "*" not in keys
-        if type(root) is not Parameter or "*" not in keys:
+            return THROUGH not in keys
+        if type(root) is not Parameter or THROUGH not in keys:
             return False
         ty = self._body.locals[root.number].ty
         if self._body.kind == "coroutine" and self._body.closure and type(keys[0]) is int:
             ty, keys = (self._body.closure.captures or [])[keys[0]].ty, keys[1:]
-        return is_mutable_reference(ty) and self._body.kind != "closure" and keys.count("*") == 1
+        return (
+            is_mutable_reference(ty) and self._body.kind != "closure" and keys.count(THROUGH) == 1
+        )
 
     def _message(
         self,

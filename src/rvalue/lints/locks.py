@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 from rvalue.checks.levels import level_at
 from rvalue.lints import relocks, wording
 from rvalue.lints.call_graph import CALL_TRAITS
-from rvalue.lints.facts import Listener
+from rvalue.lints.facts import Link, Listener, Suspect
+from rvalue.lints.flow.events import Summary
 from rvalue.lints.flow.summaries import Summaries
-from rvalue.lints.flow.values import Instance
+from rvalue.lints.flow.values import Aggregate, Guard, Instance, carried
 from rvalue.lints.gathering import Gatherer, signature_of
+from rvalue.lints.links import links_made
 from rvalue.lints.queries import BodyLints, Coercion, Lints, bodies_of
 from rvalue.lints.relocks import Conflict
 from rvalue.lints.scrutinees import find_in_scrutinees
@@ -45,6 +47,8 @@ class LockLints:
             instance = Instance(body, None, env)
             timeline = self._summaries.own_timeline(instance)
             conflicts = [each for each in self._conflicts(body) if self._is_news(each)]
+            facts.suspects += tuple(self._suspects(conflicts, definition))
+            conflicts = [each for each in conflicts if each.doubt != "linked"]
             if self._callees.catalog.reports_nested_reads:
                 reads = []
             else:
@@ -64,9 +68,32 @@ class LockLints:
         owners = {body.owner for body in entered if body.owner.crate.is_local} - {definition}
         facts.entered = tuple(sorted(each.path for each in owners))
 
+    def _summary(self, body: Body) -> Summary | None:
+        return self._summaries.of(Instance(body, None, self._callees.types.env(body.owner)))
+
     def _is_its_future(self, body: Body, outermost: Body) -> bool:
         """As that of an `async fn`, which runs wherever the function's caller does."""
-        return body.kind == "coroutine" and body in outermost.children and len(outermost.blocks) < 8
+        summary = self._summary(outermost) if body.kind == "coroutine" else None
+        returned = carried(summary.result) if summary else ()
+        return any(
+            type(each) is Aggregate and each.code and each.code.body is body for each in returned
+        )
+
+    def links(self, bodies: Sequence[Body]) -> tuple[Link, ...]:
+        summaries = filter(None, map(self._summary, bodies))
+        return tuple(
+            sorted(
+                {link for each in summaries for link in links_made(each, self._callees.contents)}
+            )
+        )
+
+    def _suspects(self, conflicts: Sequence[Conflict], definition: Def) -> Iterator[Suspect]:
+        distinct = {
+            (each.guard.chain[0].span, each.links): each for each in conflicts if each.links
+        }
+        for conflict in distinct.values():
+            if _is_wanted("relock", conflict.guard):
+                yield Suspect(conflict.links, wording.relock(self._callees, conflict, definition))
 
     @query
     def _conflicts(self, body: Body) -> list[Conflict]:
@@ -96,11 +123,7 @@ class LockLints:
             blamed, made = (guard.chain[f(guard)] for f in (relocks.culprit, relocks.creation))
             if code == "relock":
                 relocked.add(made.span)
-            # The guard's own function may allow it, though a caller brought it to light.
-            if (
-                blamed.span not in reported
-                and level_at(code, "warn", made.span, made.body.owner) != "allow"
-            ):
+            if blamed.span not in reported and _is_wanted(code, guard):
                 reported.add(blamed.span)
                 yield wording.relock(callees, conflict, owner)
         summary = self._summaries.of(instance)
@@ -143,3 +166,9 @@ class LockLints:
                 gatherer = Gatherer(summaries, instance, summaries.timeline(instance))
                 first = 1 if ty.kind == terms.FN_DEF and not name else 2
                 yield from gatherer.listeners(signature_of(target, name), made.span, first)
+
+
+def _is_wanted(lint: str, guard: Guard) -> bool:
+    """The guard's own function may allow it, though a caller brought it to light."""
+    made = guard.chain[relocks.creation(guard)]
+    return level_at(lint, "warn", made.span, made.body.owner) != "allow"

@@ -16,7 +16,7 @@ from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.display import show
 
-_THROUGH = "*"  # Among the keys of a way: through a pointer.
+THROUGH = "*"  # Among the keys of a way: through a pointer.
 
 
 def way_to(address: Pointer) -> tuple[Hashable, list[Hashable]]:
@@ -25,7 +25,7 @@ def way_to(address: Pointer) -> tuple[Hashable, list[Hashable]]:
     root = address.root
     while type(root) is Term and root.operation == "address":
         value = values.bare(root.operands[0])
-        inner: list[Hashable] = [_THROUGH]
+        inner: list[Hashable] = [THROUGH]
         while type(value) is Term and value.operation == "part":
             inner.insert(0, value.operands[1])
             value = value.operands[0]
@@ -65,7 +65,7 @@ def route_to(address: Pointer, start: Pointer | None = None) -> Route | None:
             return None
         head: Route = ()
         keys = keys[len(before) :]
-    elif type(root) is Parameter and keys[:1] == [_THROUGH]:
+    elif type(root) is Parameter and keys[:1] == [THROUGH]:
         head, keys = (root.number,), keys[1:]
     elif static := _static_of(root):
         head = (static,)
@@ -129,7 +129,7 @@ class Names:
         types, static = self._contents.types, _static_of(root)
         steps: list[Step] = []
         for key in keys:
-            if key == _THROUGH:
+            if key == THROUGH:
                 if not static and all(each.owner == "" for each in steps):
                     steps = []  # A parameter, or a closure's capture.
                 elif steps[-1:] != [POINTER]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from msgspec.structs import replace
 
@@ -18,7 +18,11 @@ from rvalue.lints.concurrency import (
 )
 from rvalue.lints.facts import LockName, Nesting, SecondRead, Taking, may_be_same
 from rvalue.source.diagnostics import Diagnostic, Label, Note
+from rvalue.source.spans import Span
 from rvalue.workspace.known.locks import Mode
+
+# Past this many places that take two locks in one order, one finding lists them all.
+_MOST_OF_ONE_ORDER: Final = 4
 
 
 class _Side(NamedTuple):
@@ -36,8 +40,8 @@ def find_cycles(runners: Sequence[Runner]) -> Iterator[tuple[int, Diagnostic]]:
     ]
     by_lock: dict[str, dict[LockName, list[int]]] = {}
     for number, side in enumerate(sides):
-        held = side.nesting.held.lock
-        by_lock.setdefault(held.family, {}).setdefault(_class_of(held), []).append(number)
+        lock = side.nesting.held.lock
+        by_lock.setdefault(lock.family, {}).setdefault(_class_of(lock), []).append(number)
     blockers: dict[LockName, list[int]] = {}
 
     def following(side: _Side) -> list[int]:
@@ -51,16 +55,24 @@ def find_cycles(runners: Sequence[Runner]) -> Iterator[tuple[int, Diagnostic]]:
 
     successors = [following(side) for side in sides]
     alive = _on_cycles(successors)
-    reported = set()
+    found: dict[tuple[str, int], list[_Side]] = {}
     for number in sorted(alive):
-        side = sides[number]
-        place = side.nesting.held.created
-        key = (place.file.path, place.start)
-        if key not in reported and "lock_order" not in side.nesting.held.allowed:
+        held = sides[number].nesting.held
+        key = (held.created.file.path, held.created.start)
+        if key not in found and "lock_order" not in held.allowed:
             cycle = _shortest_cycle(sides, successors, alive, number)
-            if cycle is not None:
-                reported.add(key)
-                yield side.runner.owner, _report(cycle)
+            found |= {key: cycle} if cycle else {}
+    by_order: dict[tuple[LockName | str, ...], list[list[_Side]]] = {}
+    for cycle in found.values():
+        locks = cycle[0].nesting.held.lock, cycle[0].nesting.wanted.lock
+        by_order.setdefault(
+            tuple(each if each.is_new else each.label for each in locks), []
+        ).append(cycle)
+    for cycles in by_order.values():
+        is_usual = len(cycles) > _MOST_OF_ONE_ORDER and _has_class(cycles[0][0].nesting)
+        for cycle in cycles[:1] if is_usual else cycles:
+            alike = [each[0].nesting.held.created for each in cycles[1:]] if is_usual else []
+            yield cycle[0].runner.owner, _report(cycle, alike)
 
 
 def _class_of(lock: LockName) -> LockName:
@@ -138,7 +150,7 @@ def _shortest_cycle(
     return None
 
 
-def _report(cycle: Sequence[_Side]) -> Diagnostic:
+def _report(cycle: Sequence[_Side], alike: Sequence[Span]) -> Diagnostic:
     own, *others = (side.nesting for side in cycle)
     held, (call, *deeper) = own.held, own.wanted.trail
     text = f"{call.text}, which takes {own.wanted.lock.label}" if deeper else call.text
@@ -152,6 +164,9 @@ def _report(cycle: Sequence[_Side]) -> Diagnostic:
         message = f"meanwhile another may hold {other.held.lock.label} and wait for "
         message += other.wanted.lock.label
         notes.append(Note("note", message, (first, *other.wanted.trail)))
+    if alike:
+        message = f"{len(alike)} more places take them in the same order as this one"
+        notes.append(Note("note", message, tuple(map(Label, alike))))
     notes.append(
         Note(
             "help",

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from msgspec import Struct
 
-from rvalue.lints.call_graph import LOCKS, Callees
+from rvalue.lints.call_graph import LOCKS, SHARES, STARTS, Callees
 from rvalue.lints.captures import find_uncaptured
 from rvalue.lints.catalog import catalog_of
-from rvalue.lints.contents import peeled
+from rvalue.lints.contents import Contents, peeled
 from rvalue.lints.dangling import Pointers
 from rvalue.lints.facts import BodyFacts
 from rvalue.lints.lost_writes import find_lost_writes
@@ -70,6 +70,8 @@ class Lints:
         result.reads_others = reason != "none" or bool(coercions) or self._passes_code(definition)
         if reason == "locks" or coercions:
             self._locks().examine(definition, result, reason == "locks", coercions)
+        if self.callees.direct(definition).effects & SHARES and not definition.is_derived:
+            result.facts.links, result.reads_others = self._locks().links(bodies), True
         for body in bodies:
             if any(self._contents.raw_pointer(ty) for ty in {local.ty for local in body.locals}):
                 result.add(*self._pointers.find(body))
@@ -103,28 +105,22 @@ class Lints:
         # Without parameters, as in `main` or a test, it knows which of its locks are the same.
         is_closed = definition.kind is DefKind.FUNCTION and not bodies[-1].parameter_count
         has_asked = False
-        for call, function in self._own_calls(definition, None, self._mir.types.env(definition)):
+        for call, function, _ in self._own_calls(definition, None, self._mir.types.env(definition)):
             inputs = [each.ty for each in call.arguments]
             locks = list(filter(None, map(contents.lock, inputs)))
-            bare = sum(contents.role(_pointed_to(ty)) == "lock" for ty in inputs)
+            bare = sum(contents.role(contents.pointed_to(ty)) == "lock" for ty in inputs)
             is_set_up = is_closed and any(map(contents.is_telling, inputs))
             if is_set_up or bare > 1 or len(set(locks)) < len(locks) or not function.crate.is_local:
                 if callees.may(function, LOCKS):
                     return "locks"
                 has_asked = True
-            elif _may_bring_code(self, call):
+            elif _may_bring_code(self._contents, call):
                 if self._wraps(function):
                     return "locks"
                 has_asked = True
         return "callees have none" if has_asked else "none"
 
     def _own_calls(
-        self, definition: Def, args: Args | None, env: Environment
-    ) -> Iterator[tuple[mir.Call, Def]]:
-        for call, function, _ in self._instances_called(definition, args, env):
-            yield call, function
-
-    def _instances_called(
         self, definition: Def, args: Args | None, env: Environment
     ) -> Iterator[tuple[mir.Call, Def, Args]]:
         for call in self.callees.direct(definition).calls:
@@ -138,15 +134,15 @@ class Lints:
         """Whether it locks, or hands code on to a function that does."""
         if self.callees.direct(function).effects & LOCKS:
             return True
-        for call, inner in self._own_calls(function, None, self._mir.types.env(function)):
+        for call, inner, _ in self._own_calls(function, None, self._mir.types.env(function)):
             if (
-                _may_bring_code(self, call) or call.callee.ty.flags & terms.HAS_PARAM
+                _may_bring_code(self._contents, call) or call.callee.ty.flags & terms.HAS_PARAM
             ) and self._wraps(inner):
                 return True
         return False
 
     def _passes_code(self, definition: Def) -> bool:
-        calls = self._instances_called(definition, None, self._mir.types.env(definition))
+        calls = self._own_calls(definition, None, self._mir.types.env(definition))
         return any(_is_code(arg) for _, _, args in calls for arg in args)
 
     @query(on_cycle=lambda self, definition, args, env: ())
@@ -169,7 +165,7 @@ class Lints:
                         source.head.span if source.kind == terms.CLOSURE else cast.operand.span,
                     )
                 )
-        for _, function, given in self._instances_called(definition, args, env):
+        for _, function, given in self._own_calls(definition, args, env):
             if any(_is_code(each) and each.size < 64 for each in given):
                 found += self.coercions(function, given, env)
         return found
@@ -177,26 +173,30 @@ class Lints:
     # The crate's call graph
 
     def _place_in_crate(self, definition: Def) -> BodyFacts:
-        direct, parent = self.callees.direct(definition), definition.parent
-        trait = (
-            self._mir.types.impl_trait(parent) if parent and parent.kind is DefKind.IMPL else None
-        )
-        implemented = next(iter(trait.head.members(definition.name)), None) if trait else None
-        is_main = definition.name == "main" and parent is self._crate.root
-        is_test = definition.kind is DefKind.FUNCTION and definition.attribute("test") is not None
-        is_public = (implemented.parent if implemented else definition).visibility is None
-        is_function = definition.kind in (DefKind.FUNCTION, DefKind.ASSOC_FUNCTION)
-        return BodyFacts(
-            definition.path,
-            "main"
-            if is_main or is_test
-            else "public"
-            if is_public and is_function and self._is_library()
-            else "",
-            implemented.path if implemented and self._contents.is_own(implemented.crate) else "",
-            tuple(each.path for each in direct.callees),
-            tuple(each.path for each in direct.escapes),
-            direct.starts_threads,
+        direct = self.callees.direct(definition)
+        facts = BodyFacts(definition.path, starts_threads=bool(direct.effects & STARTS))
+        facts.calls = tuple(each.path for each in direct.callees)
+        facts.escapes = tuple(each.path for each in direct.escapes)
+        if definition.name == "main" and definition.parent is self._crate.root:
+            facts.entry, facts.has_dependencies = "main", bool(self._crate.spec.dependencies)
+        elif definition.kind is DefKind.FUNCTION and definition.attribute("test") is not None:
+            facts.entry = "main"
+        elif self._is_library() and self._is_public(definition):
+            facts.entry = "public"
+        return facts
+
+    def _is_public(self, definition: Def) -> bool:
+        """By its own visibility and its type's or trait's, whatever the modules around it."""
+        parent, types = definition.parent, self._mir.types
+        if definition.kind is not DefKind.ASSOC_FUNCTION or parent is None:
+            return definition.kind is DefKind.FUNCTION and definition.visibility is None
+        if parent.kind is DefKind.TRAIT:
+            return parent.visibility is None
+        if trait := types.impl_trait(parent):
+            return trait.head.visibility is None
+        owner = types.type_of(parent)
+        return definition.visibility is None and (
+            owner.kind != terms.ADT or owner.head.visibility is None
         )
 
     def _is_library(self) -> bool:
@@ -212,24 +212,14 @@ def bodies_of(queries: Mir, definition: Def) -> list[Body]:
     return [each for each in family if each.kind not in ("promoted", "const block")]
 
 
-def _may_bring_code(lints: Lints, call: mir.Call) -> bool:
-    contents = lints.callees.contents
+def _may_bring_code(contents: Contents, call: mir.Call) -> bool:
     inputs = [each.ty for each in call.arguments]
     is_generic = any(map(contents.own_type, call.callee.ty.args[1:] or call.callee.ty.args))
-    return any(_is_code(_pointed_to(ty)) or _pointed_to(ty).kind == terms.DYN for ty in inputs) or (
-        is_generic and any(map(contents.lock, inputs))
-    )
+    return any(
+        _is_code(contents.pointed_to(ty)) or contents.pointed_to(ty).kind == terms.DYN
+        for ty in inputs
+    ) or (is_generic and any(map(contents.lock, inputs)))
 
 
 def _is_code(ty: Ty) -> bool:
     return ty.kind in (terms.CLOSURE, FN_DEF)
-
-
-def _pointed_to(ty: Ty) -> Ty:
-    while (
-        ty.kind == terms.REF
-        or (ty.kind == terms.ADT and ty.head.diagnostic_item in ("Arc", "Rc"))
-        or ty.is_box
-    ):
-        ty = ty.pointee
-    return ty

@@ -1,4 +1,4 @@
-"""Code that runs under a guard and comes back: stored listeners, and `callback_under_guard`."""
+"""Code that comes back under a guard: by a linked field, a listener or a user's callback."""
 
 from __future__ import annotations
 
@@ -10,6 +10,15 @@ from rvalue.lints.catalog import excludes
 from rvalue.lints.concurrency import Runner
 from rvalue.lints.facts import BodyFacts, Callback, Listener, Taking, may_be_same
 from rvalue.source.diagnostics import Diagnostic, Label, Note
+
+
+def find_linked(bodies: Sequence[BodyFacts]) -> Iterator[tuple[int, Diagnostic]]:
+    links = {link for facts in bodies for link in facts.links}
+    note = Note("note", "the code that builds these values makes both ways lead to one lock")
+    for index, facts in enumerate(bodies):
+        for suspect in facts.suspects:
+            if links.intersection(suspect.links):
+                yield index, replace(suspect.finding, notes=(note, *suspect.finding.notes))
 
 
 def find_listeners(bodies: Sequence[BodyFacts]) -> Iterator[tuple[int, Diagnostic]]:

@@ -9,18 +9,19 @@ from msgspec import Struct
 
 from rvalue.lints.catalog import excludes
 from rvalue.lints.contents import Contents
-from rvalue.lints.facts import may_be_same
+from rvalue.lints.facts import Link, may_be_same
 from rvalue.lints.flow import conditions, values
 from rvalue.lints.flow.events import Acquire, Event, Timeline
 from rvalue.lints.flow.values import Chain, End, Guard, Site, Term
+from rvalue.lints.links import links_needed
 from rvalue.lints.naming import Names, is_same_lock
 from rvalue.mir.graph import normal_successors
 from rvalue.source.diagnostics import Unknown
 from rvalue.source.spans import Span
 
 # A "second read" hangs only if a writer comes between. With a "last owner", it hangs only if the
-# `Arc` that is dropped has no clone left.
-Doubt = Literal["", "second read", "same class", "last owner"]
+# `Arc` that is dropped has no clone left. "linked" locks are one if the crate makes a `Link`.
+Doubt = Literal["", "second read", "same class", "last owner", "linked"]
 
 
 class Conflict(Struct):
@@ -28,6 +29,7 @@ class Conflict(Struct):
     event: Event
     wanted: Acquire
     doubt: Doubt
+    links: tuple[Link, ...] = ()
 
     @property
     def key(self) -> tuple[Span, Span, Doubt]:
@@ -51,8 +53,13 @@ def find_conflicts(timeline: Timeline, contents: Contents) -> Iterator[Conflict]
                 )
                 if is_excluded or not event.counts:
                     yield Conflict(guard, event, wanted, doubt)
-            elif is_excluded and _may_be_one(guard, wanted, event, names):
-                yield Conflict(guard, event, wanted, "same class")
+            elif is_excluded and _may_be_one(guard, wanted, event):
+                held, other = names.of(guard.lock), names.of(wanted.lock)
+                if not (held.is_new and other.is_new) and may_be_same(held, other):
+                    yield Conflict(guard, event, wanted, "same class")
+                links = tuple(links_needed(guard.lock.address, wanted.lock.address, contents))
+                if links and not event.counts:
+                    yield Conflict(guard, event, wanted, "linked", links)
 
 
 def _can_block(guard: Guard, wanted: Acquire, event: Event) -> bool:
@@ -67,15 +74,14 @@ def _can_block(guard: Guard, wanted: Acquire, event: Event) -> bool:
     return is_fair or excludes(guard.mode, wanted.mode)
 
 
-def _may_be_one(guard: Guard, wanted: Acquire, event: Event, names: Names) -> bool:
+def _may_be_one(guard: Guard, wanted: Acquire, event: Event) -> bool:
+    """They are of one type, and no test has told two things apart."""
     if guard.lock.ty.head is not wanted.lock.ty.head or guard.is_sorted or wanted.is_unwrapped:
         return False
-    held, other = names.of(guard.lock), names.of(wanted.lock)
-    is_told_apart = any(
+    return not any(
         type(subject) is Term and subject.operation == "==" and allowed == conditions.FALSE
         for subject, allowed in event.condition.items()
     )
-    return not (is_told_apart or (held.is_new and other.is_new)) and may_be_same(held, other)
 
 
 def find_limits(timeline: Timeline) -> Iterator[Unknown]:
@@ -84,19 +90,15 @@ def find_limits(timeline: Timeline) -> Iterator[Unknown]:
         yield Unknown(span, f"not every lock is followed: {reason}")
     for event in timeline.events:
         wanted = event.action
-        if type(wanted) is Acquire:
-            for guard, _ in event.held:
-                if guard.lock.ty is wanted.lock.ty:
-                    found = (
-                        leaf
-                        for each in (guard.lock, wanted.lock)
-                        for leaf in values.leaves(each.address)
-                    )
-                    limits = (each.limit for each in found if type(each) is values.Symbol)
-                    if limit := next(filter(None, limits), None):
-                        yield Unknown(
-                            event.chain[0].span, f"which lock this takes is not known: {limit}"
-                        )
+        if type(wanted) is not Acquire:
+            continue
+        rivals = [guard.lock for guard, _ in event.held if guard.lock.ty is wanted.lock.ty]
+        for lock in (*rivals, wanted.lock) if rivals else ():
+            found = (
+                leaf for _, each in values.targets(lock.address) for leaf in values.leaves(each)
+            )
+            for limit in {each.limit for each in found if type(each) is values.Symbol} - {""}:
+                yield Unknown(event.chain[0].span, f"which lock this takes is not known: {limit}")
 
 
 def creation(guard: Guard) -> int:

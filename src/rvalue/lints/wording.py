@@ -73,7 +73,7 @@ def labels_of(sites: Chain, last: str) -> tuple[Label, ...]:
 
 
 def lint_of(conflict: Conflict) -> str:
-    return "relock" if conflict.doubt in ("", "second read") else "possible_relock"
+    return "relock" if conflict.doubt in ("", "second read", "linked") else "possible_relock"
 
 
 def _words(kind: LockKind, mode: Mode) -> tuple[str, str, str]:

@@ -253,7 +253,7 @@ def _any_of(*choices: Value) -> Value:
     records = [each for each in options if type(each) is Aggregate and each.variant is not None]
     variants = {each.variant: each.fields for each in records}
     if len(records) == len(options) and len(variants) > 1 and any(type(g) is Guard for g in owned):
-        which, joined = Symbol(), []
+        which, joined = Symbol(), list[tuple[Condition, Value]]()
         for variant, keys in variants.items():
             alike = [each for each in records if each.variant == variant]
             fields = {key: _any_of(*(values.part(each, key) for each in alike)) for key in keys}
