@@ -4,6 +4,7 @@
 lose none: `python tests/compatibility/surface.py > tests/compatibility/released.txt`.
 """
 
+import contextlib
 import enum
 import inspect
 import json
@@ -161,6 +162,18 @@ def _options():
                     yield f"option {name} {spelling}{'' if parameter.is_flag else ' VALUE'}"
                     for choice in getattr(parameter.type, "choices", ()):
                         yield f"option {name} {spelling} {choice}"
+
+
+def is_still_taken(line):
+    """Whether it names a choice of an option that has since come to take more than a list."""
+    match line.split():
+        case ["option", name, spelling, choice] if choice != "VALUE":
+            context = click.Context(group)
+            for parameter in group.get_command(context, name).params:
+                if spelling in parameter.opts:
+                    with contextlib.suppress(click.BadParameter):
+                        return parameter.type.convert(choice, parameter, context) is not None
+    return False
 
 
 def _json_fields(folder):

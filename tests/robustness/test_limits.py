@@ -72,8 +72,8 @@ REFUSALS = {
     ),
     "trait": (
         "trait T {} impl<X> T for X where Box<X>: T {} fn f<X: T>() {} fn g() { f::<u8>() }",
-        3,
-        "needs more than the recursion limit",
+        1,
+        "overflow evaluating the requirement",
     ),
     "inferred type": (f"fn f() {{ let x = 1; {'let x = (x, x);' * 60} }}", *TYPE_SIZE),
     "aliased type": (
