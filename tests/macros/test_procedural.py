@@ -1,18 +1,29 @@
 """Procedural macros under `--build`, with the macro crate in procedural/."""
 
 import os
+import random
 import subprocess
 from pathlib import Path
 
+import msgspec
 import pytest
 
 from marks import errors_in, marked
 from rvalue.driver.analysis import Analysis
+from rvalue.macros.host import MacroFailure
+from rvalue.macros.procedural.running import Procedural
 from rvalue.source import limits
+from rvalue.source.diagnostics import Findings
+from rvalue.source.files import SourceFile
+from rvalue.source.spans import Expansion
 from rvalue.source.stack import with_deep_stack
 from rvalue.syntax import ast
+from rvalue.syntax.lexer import lex
+from rvalue.syntax.parser import parse_items
+from rvalue.syntax.printer import print_tokens
 from rvalue.syntax.walk import descendants
 from rvalue.workspace import macro_server
+from rvalue.workspace.crates import MacroLibrary
 from rvalue.workspace.project import Options, discover
 from support import cli, definition, need_library, need_toolchain, write_files
 
@@ -212,3 +223,38 @@ def test_a_macro_crate_is_built_again_when_it_changes_or_fails(tmp_path, folder)
     assert broken.status == 3
     assert broken.stderr.count("the procedural macros of `own` could not be built") == 1
     assert not list(tmp_path.glob("target/debug/deps/*user*"))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_damaged_answer_is_refused_or_gives_tokens(seed):
+    """A macro can print a line that passes for the server's answer."""
+    file = SourceFile("input.rs", 2021, (HERE / "program.rs").read_text(encoding="utf-8"))
+    trees, chance = lex(file, Findings())[:120], random.Random(seed)
+    expansion = Expansion("macro", "damaged", trees[0], 2021, "transparent", None)
+
+    class Echo:
+        numbers = 0
+
+        def expand(self, _library, call, *_):
+            answer = macro_server.Expanded(call.macro_body, call.span_data_table)
+            lists = [answer.span_data_table, *msgspec.structs.astuple(answer.tree)[:-1]]
+            for numbers in chance.choices(lists, k=self.numbers):
+                place = chance.randrange(len(numbers))
+                numbers[place : place + 1] = chance.choice(
+                    [[], [-1], [2**32], [chance.randrange(99)]]
+                )
+            return answer
+
+    macro = Procedural(MacroLibrary("", "", "", "", {}, False, False), Echo())
+    assert (
+        print_tokens(macro.run(trees, None, expansion)).split()[-9:]
+        == print_tokens(trees).split()[-9:]
+    )
+    refused = 0
+    for count in [1, 2, 5] * 20:
+        Echo.numbers = count
+        try:
+            parse_items(macro.run(trees, None, expansion), trees[0], Findings())
+        except MacroFailure:
+            refused += 1
+    assert 0 < refused < 60

@@ -75,6 +75,12 @@ pub fn same(input: TokenStream) -> TokenStream {
 }
 
 #[proc_macro]
+pub fn but_last(input: TokenStream) -> TokenStream {
+    let count = input.clone().into_iter().count();
+    input.into_iter().take(count - 1).collect()
+}
+
+#[proc_macro]
 pub fn literals(_: TokenStream) -> TokenStream {
     let mut inside = code(r###"1u8, 2.5f32, 'a', b'\n', "s\n", r#"x"y"#, br"z", c"c","###);
     inside.extend([TokenTree::from(Literal::i32_suffixed(-4))]);

@@ -43,6 +43,7 @@ fn twice() -> u8 { 2 }
 macro_rules! through {
     ($e:expr, $t:ty, $v:vis $name:ident, $item:item) => {
         const FRAGMENTS: &str = spelled!($e $t $name);
+        const PRECEDENCE: [u8; 3] = [same!($e * 2), helpers::but_last!(($e * 2) x), helpers::but_last!($e * 2 x)];
         same! { $v fn $name() -> $t { <$t>::max($e, $crate::twice()) } }
         #[spelling]
         $item
@@ -69,7 +70,7 @@ fn main() {
     println!("{MADE} {} {} {} {:?}", defined!(), twice(), passed(), Counter::LIMIT);
     println!("{}\n{}", Configured::SPELLED, Variants::SPELLED);
     println!("{}\n{ORDERED_GOT} {:?}", Ordered::SPELLED, Ordered::default());
-    println!("{FRAGMENTS}\n{INNER_GOT}");
+    println!("{FRAGMENTS} {PRECEDENCE:?}\n{INNER_GOT}");
     println!("{}", spelled!(a::<&'b T>>=..= -1.5e3f64 r#fn 0xffu8 b"\0" r#"""# '\'' x.0.1 #![y]));
     println!("{:?}", helpers::literals!());
     println!("{}", concat!(spelled!(a+=b), "!"));

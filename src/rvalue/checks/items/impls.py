@@ -67,7 +67,7 @@ def _check_inherent(types: Types, impl: Def, findings: Findings) -> None:
 
 
 def _self_span(types: Types, impl: Def) -> Span:
-    if impl.is_derived:
+    if impl.is_derived and not impl.written.tokens:  # A built-in derive wrote it.
         return cast(Def, types.type_of(impl).head).written.name_span
     return cast(ast.Impl, impl.node).self_type.span
 

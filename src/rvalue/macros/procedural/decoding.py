@@ -20,7 +20,6 @@ from rvalue.source.spans import Context, Expansion, Span, Transparency
 from rvalue.syntax.keywords import words
 from rvalue.syntax.tokens import (
     DOLLAR_CRATE,
-    FRAGMENT,
     GROUP,
     IDENT,
     LIFETIME,
@@ -45,7 +44,7 @@ _LOOSE: Final = {
 
 
 class Decoder:
-    """Raises `IndexError` or `ValueError` for an answer that is no tree."""
+    """Raises `LookupError`, `ValueError` or `OverflowError` for an answer that is no tree."""
 
     def __init__(self, sent: Encoder, answer: Expanded, expansion: Expansion) -> None:
         self._sent = sent
@@ -66,9 +65,17 @@ class Decoder:
         """A subtree comes after the one that holds it, so they are built from the last."""
         subtree = self._flat.subtree
         for number in reversed(range(len(subtree) // 5)):
-            span, _, delimiter, first, end = subtree[5 * number : 5 * number + 5]
+            span, close, delimiter, first, end = subtree[5 * number : 5 * number + 5]
+            # A macro can give a group only one span, so one that still has two was left alone.
+            intact = self._given(span) if span != close else None
+            if intact is not None and (intact.word == DELIMITERS[delimiter] or not delimiter):
+                self._groups[number] = [intact]
+                continue
             inside = self._inside(first, end, self._spans[span][0])
-            self._groups[number] = self._group(span, DELIMITERS[delimiter], inside)
+            inside = self._open_fragments(inside) if self._sent.fragments else inside
+            if delimiter:
+                inside = [self._group(span, DELIMITERS[delimiter], inside)]
+            self._groups[number] = inside
         return self._groups[0]  # It has delimiters if the answer is one group.
 
     def _inside(self, position: int, end: int, parent: int) -> list[Token]:
@@ -99,6 +106,30 @@ class Decoder:
                     position += 1
                 trees.append(self._token(span, kind, word, Joint if is_joint else Token))
         return trees
+
+    def _open_fragments(self, trees: list[Token]) -> list[Token]:
+        """rustc no longer holds a fragment together once a macro has iterated over its list.
+
+        The macro must have if it changed that list. Otherwise nothing shows whether it did, so the
+        fragment is kept where that gives it the meaning that its writer saw.
+        """
+        opened: list[Token] = []
+        is_unchanged: dict[tuple[int, int], bool] = {}
+        for position, token in enumerate(trees):
+            if not isinstance(token, Group) or token not in self._sent.fragments:
+                opened.append(token)
+                continue
+            given, place = self._sent.fragments[token]
+            key = id(given), (start := position - place)
+            if key not in is_unchanged:
+                is_unchanged[key] = start >= 0 and all(
+                    start + at < len(trees) and trees[start + at] is each
+                    for at, each in enumerate(given)
+                )
+            operators = _LOOSE.get(token.word, ()) if is_unchanged[key] else ()
+            is_kept = any(each.word in operators for each in token.trees)
+            opened += [token] if is_kept else token.trees
+        return opened
 
     def _ident(self, index: int, parent: int) -> Token:
         span, text, is_raw = self._flat.ident[3 * index : 3 * index + 3]
@@ -138,26 +169,17 @@ class Decoder:
         place = self._sent.origins[self._spans[span][0]]
         return make(place.file, place.start, place.end, self._mark(self._spans[span]), kind, word)
 
-    def _group(self, span: int, delimiter: str, trees: list[Token]) -> list[Token]:
+    def _group(self, span: int, delimiter: str, trees: list[Token]) -> Token:
         given = self._given(span)
-        if not delimiter:  # rustc looks through these, unless the macro passed them on unopened.
-            loose = _LOOSE.get(given.word, ()) if given and given.kind == FRAGMENT else ()
-            if given is None or not any(token.word in loose for token in trees):
-                return trees
-            return [
-                Group(
-                    given.file, given.start, given.end, given.context, FRAGMENT, given.word, trees
-                )
-            ]
         if isinstance(given, Group) and given.word == delimiter:
             if trees == given.trees:
-                return [given]
+                return given
             if _have_same_ends(trees, given.trees):
                 written = given.file, given.start, given.end, given.context
-                return [Group(*written, GROUP, delimiter, trees, is_rebuilt=True)]
+                return Group(*written, GROUP, delimiter, trees, is_rebuilt=True)
         place = self._sent.origins[self._spans[span][0]]
         mark = self._mark(self._spans[span])
-        return [Group(place.file, place.start, place.end, mark, GROUP, delimiter, trees)]
+        return Group(place.file, place.start, place.end, mark, GROUP, delimiter, trees)
 
     def _given(self, span: int) -> Token | None:
         """The token that was sent with this very position and hygiene."""

@@ -39,7 +39,7 @@ FIRST_HYGIENE: Final = 3
 
 
 class Encoder:
-    """Numbers the tokens of one call. The lists are by origin, but for `spans` and `hygienes`."""
+    """Numbers the tokens of one call. The first three lists are by origin."""
 
     def __init__(self, site: Span) -> None:
         self.origins = [Token(site.file, site.start, site.end, site.context, -1, "")]
@@ -47,26 +47,30 @@ class Encoder:
         self.hygiene_of = [CALL_SITE]
         self.hygienes: list[Span] = []  # A token that has each, which also tells the edition.
         self.strings: list[str] = []  # The text of each string literal.
+        self.fragments: dict[Token, tuple[Sequence[Token], int]] = {}  # Each one's list and place.
         # The server's spans: a file, a node, a start, an end and a context. The node holds the
-        # origin, and the start tells which character of glued punctuation is meant.
+        # origin, and the start tells which part is meant, of glued punctuation or of delimiters.
         self.spans = [0, CALL, 0, 0, CALL_SITE, 0, CALL, 0, 0, MIXED_SITE]
         self._numbers: dict[Context | None, int] = {}
 
     def flatten(self, trees: Sequence[Token]) -> FlatTree:
         flat = FlatTree()
         entries = flat.token_tree
-        groups: list[tuple[Sequence[Token], int, int, int]] = [(trees, CALL, 0, 0)]
-        for inside, parent, span, delimiter in groups:
+        groups: list[tuple[Sequence[Token], int, int]] = [(trees, CALL, 0)]
+        for inside, parent, delimiter in groups:
             first = len(entries)
-            for token in _with_docs(inside):
+            for position, token in enumerate(_with_docs(inside)):
                 origin = self._number(token, parent)
                 if isinstance(token, Group):
                     entries.append(len(groups) << 2 | SUBTREE_TAG)
                     kind = DELIMITERS.index(token.word) if token.kind == GROUP else 0
-                    groups.append((token.trees, origin, self._span(origin), kind))
+                    groups.append((token.trees, origin, kind))
+                    if not kind:
+                        self.fragments[token] = inside, position
                 else:
                     self._leaf(flat, token, origin)
-            flat.subtree += (span, span, delimiter, first, len(entries))
+            ends = (0, 0) if parent == CALL else (self._span(parent), self._span(parent, 1))
+            flat.subtree += (*ends, delimiter, first, len(entries))
         return flat
 
     def _number(self, token: Token, parent: int) -> int:

@@ -54,5 +54,5 @@ class Procedural(Struct):
             raise MacroFailure(site, reason)
         try:
             return Decoder(sent, answer, expansion).trees()
-        except (LookupError, ValueError):
+        except (LookupError, ValueError, OverflowError):
             raise MacroFailure(site, f"the result of {subject} is no tree of tokens") from None
