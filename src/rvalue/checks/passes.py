@@ -19,7 +19,7 @@ from rvalue.checks.mutability import check_mutability
 from rvalue.checks.patterns import check_patterns
 from rvalue.checks.patterns.bindings import check_bindings
 from rvalue.checks.places import check_places
-from rvalue.checks.plain_data import is_plain_data
+from rvalue.checks.plain_data import is_plain_data, table_needs
 from rvalue.checks.releases import check_release
 from rvalue.checks.unsafety import check_unsafety
 from rvalue.mir.queries import Mir
@@ -62,7 +62,8 @@ def check_definition(
         return findings
     for check in last if is_complete else ():
         findings.extend(check(mir, definition))
-    if definition.has_body and not _has_errors(findings):
+    is_linted = definition.has_body and table_needs(mir, definition) is None
+    if is_linted and not _has_errors(findings):
         for lint in lints:
             findings.extend(lint(mir, definition))
     return _doubted(findings) if definition.is_under_attribute_macro else findings
@@ -85,7 +86,7 @@ class _Checks:
         mir, findings = self._mir, Findings()
         if is_of_faulty_derive(mir.types, definition):
             return findings, False
-        is_plain = is_plain_data(mir, definition)
+        is_plain = is_plain_data(mir, definition) or table_needs(mir, definition) is not None
         if definition.has_body and not is_plain:
             findings.extend(mir.inference.typed_body(definition).findings)
             for check in FIRST_PASSES:
@@ -94,7 +95,7 @@ class _Checks:
         findings.extend(check_item(mir, definition))
         if is_plain:
             findings.extend(check_static(mir, definition))
-            return findings, False
+            return findings, not self._is_stopped(definition, findings)
         for stage in PASSES if definition.has_body else ():
             if self._is_stopped(definition, findings):
                 return findings, False

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, cast
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, cast
+
+from msgspec.structs import replace
 
 from rvalue.consteval import values
 from rvalue.consteval.values import Value
@@ -10,6 +13,7 @@ from rvalue.machine.faults import Fault, Unsupported
 from rvalue.machine.repeated import is_uniform
 from rvalue.machine.values import View
 from rvalue.names.definitions import Def, DefKind
+from rvalue.query.memo import query
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.display import show
@@ -126,9 +130,54 @@ class _Decoder:
             return values.Repeated(item, count)
         if element.kind != terms.INT:
             self._spend(parts=count)
-            return values.Elements(self._all(view.elements()))
+            return values.Elements(tuple(map(self._reader(element), items)))
         kind = integer(self._machine, 0, element)
         return values.Integers(tuple(map(int, items)), kind.bits, kind.is_signed)
+
+    @query
+    def _reader(self, ty: Ty) -> Callable[[Any], Value]:
+        """For the many values of one type in a table, it works out once what `value` does."""
+        machine, shape = self._machine, self._machine.shape(ty)
+
+        def slowly(raw: Any) -> Value:
+            return self.value(View(machine, ty, raw))
+
+        if ty.kind == terms.INT:
+            kind = integer(machine, 0, ty)
+            return lambda raw: values.Integer(int(raw), kind.bits, kind.is_signed)
+        if ty.kind == terms.REF and ty.pointee.kind == terms.STR:
+            return lambda raw: self._literal_text(raw) or slowly(raw)
+        is_adt = ty.kind == terms.ADT
+        is_enum = is_adt and ty.head.kind is DefKind.ENUM
+        is_struct = is_adt and ty.head.kind is DefKind.STRUCT and not ty.head.crate.is_library
+        if not (is_enum or is_struct or ty.kind == terms.TUPLE):
+            return slowly
+        known: dict[int, tuple[values.Record, list[Callable[[Any], Value]]]] = {}
+
+        def read(raw: Any) -> Value:
+            index, fields = shape.split(raw)
+            if index not in known:
+                first = slowly(raw)
+                if isinstance(first, values.Record):
+                    variant = machine.types.variants(ty.head)[index] if is_enum else None
+                    known[index] = (
+                        first,
+                        list(map(self._reader, machine.layouts.field_types(ty, variant))),
+                    )
+                return first
+            record, readers = known[index]
+            self._size += 1 + len(readers)
+            parts = tuple([each(field) for each, field in zip(readers, fields, strict=True)])
+            return replace(record, fields=parts)
+
+        return read
+
+    def _literal_text(self, pointer: Any) -> Value | None:
+        if type(pointer) is not tuple or pointer[0].origin != "constant" or pointer[1]:
+            return None
+        self._spend(parts=1)
+        data = bytes(pointer[0].cells[: pointer[2]])
+        return values.Reference(data.decode()) if data.isascii() else None
 
     def _spend(self, parts: int = 0, size: int = 0) -> None:
         self._parts += parts

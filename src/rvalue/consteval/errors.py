@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from rvalue.checks.known_panics import known_panics
 from rvalue.checks.literals import constant_operands, overflowing_literals
+from rvalue.checks.plain_data import table_needs
 from rvalue.checks.static_references import static_mut_refs
 from rvalue.consteval.folding import folded
 from rvalue.mir import body as mir
@@ -40,6 +41,9 @@ def evaluation_errors(session: Session, definition: Def) -> Findings:
         for problem in discriminant_errors(session.machine, definition).values():
             _add(findings, problem)
     if not definition.has_body:
+        return findings
+    if table_needs(session.mir, definition) is not None:
+        record(session.machine.constants.outcome(definition), findings, definition)
         return findings
     body = session.mir.built(definition)
     findings.diagnostics += overflowing_literals(body, session.project.target.pointer_width)

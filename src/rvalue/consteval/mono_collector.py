@@ -15,7 +15,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from rvalue.checks.literals import constant_operands, constants_in
-from rvalue.checks.plain_data import is_plain_data
+from rvalue.checks.plain_data import is_plain_data, table_needs
 from rvalue.consteval.assertions import Assertions, can_fail
 from rvalue.consteval.errors import record
 from rvalue.consteval.session import Session
@@ -49,6 +49,8 @@ class _Instance(Struct):
 def may_fail_in_instances(session: Session, definition: Def) -> bool:
     """Whether this checked body has, or may lead to, a constant that depends on parameters."""
     if not definition.has_body or is_plain_data(session.mir, definition):
+        return False
+    if table_needs(session.mir, definition) is not None:
         return False
     body = session.mir.built(definition)
     if is_generic(session, definition):
@@ -159,6 +161,8 @@ class _Walk:
         return is_item and not is_generic(self._session, reached)
 
     def _enter(self, instance: _Instance, _root: Def) -> None:
+        if table_needs(self._session.mir, instance.definition) is not None:
+            return
         body = self._session.mir.elaborated(instance.definition)
         if (closure := instance.closure) is not None:
             found = [b for b in body.family() if b.closure and b.closure.number == closure.number]

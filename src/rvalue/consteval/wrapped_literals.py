@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from rvalue.checks.levels import Levels
 from rvalue.checks.literals import constant_operands, overflowing_literals
+from rvalue.checks.plain_data import table_needs
 from rvalue.mir import body as mir
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import Def, DefKind
@@ -41,7 +42,7 @@ class _Search:
 
     @query
     def _own(self, definition: Def) -> Diagnostic | None:
-        if not _is_in_crate(definition):
+        if not _is_in_crate(definition) or table_needs(self._mir, definition) is not None:
             return None
         width = self._mir.types.program.target.pointer_width
         lints = overflowing_literals(self._mir.built(definition), width)
@@ -52,6 +53,9 @@ class _Search:
         if not _is_in_crate(definition):
             return
         yield from (each for each in definition.nested if each.kind is DefKind.ANON_CONST)
+        if (needs := table_needs(self._mir, definition)) is not None:
+            yield from needs
+            return
         for operand in constant_operands(self._mir.built(definition)):
             if type(operand) is mir.NamedConst:
                 is_generic = any(arg.flags & terms.HAS_PARAM for arg in operand.args)

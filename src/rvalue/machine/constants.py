@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any, Final
 
 from msgspec import Struct
@@ -12,6 +14,7 @@ from msgspec.structs import replace
 from rvalue.checks.cycles import cycle_error, is_in_signature
 from rvalue.checks.levels import level_at
 from rvalue.checks.passes import tainted_by_errors
+from rvalue.checks.plain_data import table_needs
 from rvalue.machine import outcomes
 from rvalue.machine.allocations import BARRED, Allocation, marker
 from rvalue.machine.compile.functions import compile_function
@@ -20,6 +23,7 @@ from rvalue.machine.faults import Fault, LimitReached, Refused, Restart, Unsuppo
 from rvalue.machine.functions import Function
 from rvalue.machine.linker import Linker, budget
 from rvalue.machine.outcomes import LONG_RUNNING, ConstantFailed, Outcome, Rejected
+from rvalue.machine.tables import TableReader
 from rvalue.machine.validity import BadPointer, make_global, validate
 from rvalue.mir.body import RESULT, Body
 from rvalue.names.definitions import Def, DefKind
@@ -192,11 +196,21 @@ class Constants:
             raise Unsupported(f"`{definition.path}` has no value here")
         if evaluation.body is None:
             self.admit(definition)
-        body = evaluation.body or self.machine.mir.elaborated(definition)
         level = "allow"
-        if definition.crate.is_local and body.kind != "promoted":
+        if definition.crate.is_local and (
+            not evaluation.body or evaluation.body.kind != "promoted"
+        ):
             level = level_at(LONG_RUNNING, "deny", evaluation.span, definition)
         switches = frozenset(() if level == "allow" else ("counts_like_rustc",))
+        mir = self.machine.mir
+        if (
+            evaluation.body is None
+            and not definition.crate.is_library
+            and table_needs(mir, definition) is not None
+        ):
+            with contextlib.suppress(Fault, LayoutError, Restart):
+                return self._read_table(definition, self._linker(switches))
+        body = evaluation.body or mir.elaborated(definition)
         while True:
             try:
                 return self._run(evaluation, body, self._linker(switches), level)
@@ -208,21 +222,31 @@ class Constants:
     def _linker(self, switches: frozenset[str]) -> Linker:
         return Linker(self.machine, ConstPolicy(self.machine, switches))
 
+    def _read_table(self, table: Def, linker: Linker) -> Outcome:
+        machine, typed = self.machine, self.machine.mir.inference.typed_body(table)
+        value = linker.start(
+            lambda: self._counted(linker, lambda: TableReader(linker).value(typed.value))
+        )
+        what = "static" if table.kind is DefKind.STATIC else "constant"
+        make_global(value, False, what, machine.target.pointer_size, is_safe=True)
+        return Outcome(machine.view(machine.monomorphic(typed.output), value), value=value)
+
+    def _counted(self, linker: Linker, work: Callable[[], Any]) -> Any:
+        linker.steps_left = min(_LINT_STEPS, self.machine.limits.steps) - 1
+        value = work()
+        if linker.steps_left < 0:
+            raise Restart("exact_counts")
+        return value
+
     def _run(self, evaluation: _Evaluation, body: Body, linker: Linker, level: str) -> Outcome:
         machine, function = self.machine, evaluation.function
         ticks = None if level == "allow" else self._ticks(evaluation, linker, level == "deny")
-
-        def work() -> Any:
-            linker.steps_left = min(_LINT_STEPS, machine.limits.steps) - 1
-            value = compile_function(linker, function, body)(1)
-            if linker.steps_left < 0:
-                raise Restart("exact_counts")
-            return value
-
-        value = linker.start(work, ticks)
+        entry = partial(compile_function, linker, function, body)
+        value = linker.start(lambda: self._counted(linker, lambda: entry()(1)), ticks)
         ty = machine.monomorphic(body.locals[RESULT].ty, function.args)
         view, is_static = machine.view(ty, value), body.kind == "static"
-        if type(value) is not int or ty.kind != terms.INT:
+        is_valid = linker.policy.assumes_safe_code and not machine.shape(ty).holds_pointer
+        if not is_valid and (type(value) is not int or ty.kind != terms.INT):
             if body.kind != "promoted":
                 linker.start(lambda: validate(view, is_final=True, is_const=not is_static))
             is_mutable = is_static and _is_declared_mutable(function.definition)

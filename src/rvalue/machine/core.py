@@ -18,7 +18,7 @@ from rvalue.mir.queries import Mir
 from rvalue.names.definitions import DefKind
 from rvalue.query.memo import query
 from rvalue.source.spans import Span
-from rvalue.types import terms
+from rvalue.types import floats, terms
 from rvalue.types.display import show
 from rvalue.types.integers import Integer
 from rvalue.types.layout.data import Layout
@@ -59,6 +59,21 @@ class Machine:
     def view_at(self, ty: Ty, pointer: Pointer) -> View:
         return View(self, ty, place=pointer)
 
+    def literal(self, value: int | str | bytes | None, ty: Ty) -> Any:
+        """As `mir.Const` has it."""
+        if value is None:
+            return ()
+        if ty.kind == terms.FLOAT:
+            return floats.from_text(str(value), self.shape(ty).size)
+        if isinstance(value, int):
+            return self.integer(ty).wrap(value)
+        data = value.encode() if isinstance(value, str) else value
+        if ty.pointee.kind == terms.ADT:  # `CStr`
+            data += b"\0"
+        allocation = self.memory.constant_bytes(data)
+        return (allocation, 0, len(data)) if type(self.shape(ty)) is Wide else (allocation, 0)
+
+    @query
     def integer(self, ty: Ty) -> Integer:
         """Also of `bool` and `char`."""
         shape = self.shape(ty).bare

@@ -72,12 +72,21 @@ class Shape:
             each.has_padding for each in self.fields
         )
 
+    @property
+    def parts(self) -> list[Shape]:
+        if isinstance(self, Enum):
+            return [field for each in self.variants for field in each]
+        return [self.element] if isinstance(self, Array) else list(getattr(self, "fields", ()))
+
     @cached_property
     def holds_union(self) -> bool:
-        if isinstance(self, Array):
-            return self.element.holds_union
-        parts = self.variants if isinstance(self, Enum) else [getattr(self, "fields", ())]
-        return type(self) is Bytes or any(field.holds_union for each in parts for field in each)
+        return type(self) is Bytes or any(each.holds_union for each in self.parts)
+
+    @cached_property
+    def holds_pointer(self) -> bool:
+        """Or may, in a union."""
+        is_own = type(self) in (Bytes, Wide) or (type(self) is Scalar and self.kind == POINTER)
+        return is_own or any(each.holds_pointer for each in self.parts)
 
     def load(self, allocation: Allocation, offset: int) -> Any:
         return ()

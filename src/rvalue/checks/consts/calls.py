@@ -95,7 +95,7 @@ class CallChecker:
             error.notes = (Note("note", f"calls in {self._context} are limited to {allowed}"),)
             yield error
             return
-        if not has_const_traits and (trait or _has_const_bounds(function)):
+        if not has_const_traits and (trait or has_const_bounds(function)):
             yield _error("E0658", self._complaint(call, "conditionally-const"), span)
         subject = trait or function
         feature = _const_feature(subject)
@@ -205,12 +205,12 @@ def _is_const(bound: ast.Bound) -> bool:
     return type(bound) is ast.TraitBound and bound.constness == "[const]"
 
 
-def _has_const_bounds(definition: Def | None) -> bool:
+def has_const_bounds(definition: Def | None) -> bool:
     if definition is None or definition.kind in (DefKind.STRUCT, DefKind.VARIANT):
         return False
     generics = written_generics(definition)
     holders: list[ast.GenericParam | ast.WhereClause] = [*generics.params, *generics.clauses]
-    return any(_is_const(bound) for each in holders for bound in each.bounds) or _has_const_bounds(
+    return any(_is_const(bound) for each in holders for bound in each.bounds) or has_const_bounds(
         generic_parent(definition)
     )
 

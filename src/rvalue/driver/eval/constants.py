@@ -11,6 +11,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from rvalue.checks.cycles import length_cycle
+from rvalue.checks.plain_data import table_needs
 from rvalue.consteval.decoding import decode, enum_key, integer, is_plain_enum
 from rvalue.consteval.errors import discriminant_errors, enums_cast_in, problem_of
 from rvalue.consteval.values import Constant, ConstantKind
@@ -260,7 +261,8 @@ class Evaluator:
         constant.type = show(outcome.view.ty)
         if literal := wrapped_literal(machine.mir, definition):
             return replace(constant, problem=literal)
-        for adt in enums_cast_in(machine.mir.built(definition)):
+        is_table = table_needs(machine.mir, definition) is not None
+        for adt in () if is_table else enums_cast_in(machine.mir.built(definition)):
             if errors := self._errors_of(adt):
                 return replace(constant, problem=next(iter(errors.values())))
         try:

@@ -86,7 +86,7 @@ class Rvalues:
     def constant(self, operand: mir.Operand) -> Any:
         constants, variables = self.machine.constants, self.variables
         if type(operand) is mir.Const:
-            return self._literal(operand.value, variables.type(operand.ty))
+            return self.machine.literal(operand.value, variables.type(operand.ty))
         if type(operand) is mir.NamedConst:
             args = tuple([variables.type(arg) for arg in operand.args])
             return constants.value(constants.outcome(operand.definition, args, operand.span))
@@ -104,20 +104,6 @@ class Rvalues:
         if param.kind != terms.CONST:
             raise Unsupported("the value of a const parameter is not known")
         return param.head
-
-    def _literal(self, value: int | str | bytes | None, ty: Ty) -> Any:
-        if value is None:
-            return ()
-        shape = self.machine.shape(ty)
-        if ty.kind == terms.FLOAT:
-            return floats.from_text(str(value), shape.size)
-        if isinstance(value, int):
-            return self.machine.integer(ty).wrap(value)
-        data = value.encode() if isinstance(value, str) else value
-        if ty.pointee.kind == terms.ADT:  # `CStr`
-            data += b"\0"
-        allocation = self.machine.memory.constant_bytes(data)
-        return (allocation, 0, len(data)) if type(shape) is Wide else (allocation, 0)
 
     def rvalue(self, value: mir.Rvalue) -> Code:
         places, variables = self.places, self.variables

@@ -164,6 +164,9 @@ def _lay_out(piece: _Piece, column: int, depth: int) -> str:
 
 
 def _quoted(text: str, quote: str) -> str:
+    if text.isprintable() and quote not in text and "\\" not in text:
+        return quote + text + quote
+
     def escaped(character: str) -> str:
         if character == quote:
             return "\\" + quote
