@@ -159,9 +159,59 @@ def test_either_function_can_allow_a_relock_that_needs_both(allowing):
     assert check_crate(analyse(source)) == []
 
 
-def test_unknown_code_may_have_dropped_a_variable():
-    source = "fn f(m: &std::sync::Mutex<u8>) { let g = m.lock(); absent::end!(g); m.lock(); }"
-    assert "relock" not in [each.code for each in check_crate(analyse(source))]
+def test_unknown_code_hides_only_the_guards_that_it_names():
+    source = """
+        use std::sync::Mutex;
+        absent::items!();
+        fn named(m: &Mutex<u8>) { let g = m.lock(); absent::end!([g]); m.lock(); }
+        fn passed(m: &Mutex<u8>) { let g = m.lock(); made_by_macro(g); m.lock(); }
+        fn swallowed(m: &Mutex<u8>) { made_by_macro(m.lock().unwrap()); m.lock(); }
+        fn consumed(m: &Mutex<u8>) { match m.lock().extra() { _ => m.lock() }; }
+        fn beside(m: &Mutex<u8>) { let g = m.lock(); absent::log!(m); m.lock(); } //~ relock
+        struct Own;
+        fn receiver(m: &Mutex<Own>) {
+            let g = m.lock().unwrap(); //~ relock
+            g.extra();
+            m.lock();
+        }
+        fn temporary(m: &Mutex<Own>) {
+            m.lock().unwrap().extra();
+            match m.lock().unwrap().extra() { _ => m.lock() }; //~ relock
+        }
+    """
+    assert {each for each in checked(source) if each[1] == "relock"} == marked(source)
+
+
+def test_the_members_of_a_workspace_are_followed(tmp_path):
+    need_toolchain()
+    package = '[package]\nname = "{}"\nversion = "0.1.0"\nedition = "2021"\n'
+    files = {
+        "Cargo.toml": package.format("app") + '[dependencies]\nbook.path = "book"\n[workspace]',
+        "book/Cargo.toml": package.format("book"),
+        "book/src/lib.rs": """
+            use std::sync::Mutex;
+            pub struct Book { pub rows: Mutex<u8>, pub total: Mutex<u8> }
+            impl Book {
+                pub fn add(&self) { drop((self.rows.lock(), self.total.lock())) } //~ lock_order
+                pub fn count(&self) { self.rows.lock(); }
+                pub fn with(&self, f: impl FnOnce()) { let _g = self.rows.lock(); f() }
+            }
+        """,
+        "src/lib.rs": """
+            use book::Book;
+            pub fn audit(b: &Book) { let _g = b.total.lock(); b.count() } //~ lock_order
+            pub fn enter(b: &Book) { b.add() }
+            pub fn inside(b: &Book) { b.with(|| b.count()) } //~ relock
+        """,
+    }
+    outcome = cli("check", "--format", "json", cwd=write_files(tmp_path, files))
+    found = {
+        (span["file_name"].replace("\\", "/"), span["line_start"], each["code"]["code"])
+        for each in outcome.json_lines
+        for span in each["spans"]
+        if span["is_primary"]
+    }
+    assert found == {(name, *mark) for name, text in files.items() for mark in marked(text)}
 
 
 @pytest.mark.parametrize(("setting", "count"), [("true", 1), ("false", 0)])

@@ -4,7 +4,7 @@ They read built MIR, so they follow any rule set. They know nothing of levels, t
 processes, and all that they know of other crates stands in `workspace.known`.
 
 * `lint_body` looks at one definition. `call_graph` tells roughly what each function may do, and
-  `queries` picks the bodies that deserve more. `flow` gives each of those a *timeline*: the locks
+  `selection` picks the bodies that deserve more. `flow` gives each of those a *timeline*: the locks
   that it takes, itself or through calls, each with the guards then held. `relocks` finds the
   *conflicts* in it, and `gathering` turns the rest into *facts*, which are plain data.
 * `lint_crate` compares the facts of all definitions, for what needs two threads (`orders`,
@@ -18,9 +18,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from rvalue.lints.facts import BodyFacts
+from rvalue.lints.facts import BodyFacts, BodyLints
 from rvalue.lints.fingerprints import fingerprint
-from rvalue.lints.queries import BodyLints, Lints
+from rvalue.lints.queries import Lints
 from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Diagnostic, Findings
 

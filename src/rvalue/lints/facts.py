@@ -6,7 +6,7 @@ from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct
 
-from rvalue.source.diagnostics import Diagnostic, Label
+from rvalue.source.diagnostics import Diagnostic, Findings, Label
 from rvalue.source.spans import Span
 from rvalue.workspace.known.locks import ChannelUse, Mode
 
@@ -175,6 +175,18 @@ class BodyFacts(Struct, omit_defaults=True):
     listeners: tuple[Listener, ...] = ()
     links: tuple[Link, ...] = ()
     suspects: tuple[Suspect, ...] = ()
+
+
+class BodyLints(Struct):
+    """Without `reads_others`, it rests on no other definition's body."""
+
+    findings: Findings
+    facts: BodyFacts
+    reads_others: bool = False
+
+    def add(self, diagnostics: list[Diagnostic], reads_others: bool) -> None:
+        self.findings.diagnostics += diagnostics
+        self.reads_others |= reads_others
 
 
 def may_be_same(left: LockName, right: LockName) -> bool:

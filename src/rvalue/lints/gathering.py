@@ -108,10 +108,8 @@ class Gatherer:
         return Moment(tuple(lifetimes), position)
 
     def _trail(self, event: Event, last: str, guard: Guard | None = None) -> tuple[Label, ...]:
-        own = [site for site in event.chain if self._contents.is_own(site.body.owner.crate)]
-        sites = (
-            relocks.trail(guard, event, relocks.creation(guard), self._contents) if guard else own
-        )
+        own = [site for site in event.chain if site.is_own]
+        sites = relocks.trail(guard, event, relocks.creation(guard)) if guard else own
         return wording.labels_of(tuple(sites), last)
 
     def _taking(

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from rvalue.checks.levels import level_at
 from rvalue.lints import relocks, wording
 from rvalue.lints.call_graph import CALL_TRAITS
-from rvalue.lints.facts import Link, Listener, Suspect
+from rvalue.lints.facts import BodyLints, Link, Listener, Suspect
 from rvalue.lints.flow.events import Summary
 from rvalue.lints.flow.summaries import Summaries
 from rvalue.lints.flow.values import Aggregate, Guard, Instance, carried
 from rvalue.lints.gathering import Gatherer, signature_of
 from rvalue.lints.links import links_made
-from rvalue.lints.queries import BodyLints, Coercion, Lints, bodies_of
 from rvalue.lints.relocks import Conflict
 from rvalue.lints.scrutinees import find_in_scrutinees
+from rvalue.lints.selection import Coercion, Selection, bodies_of
 from rvalue.mir.body import Body
 from rvalue.names.definitions import Def, DefKind
 from rvalue.query.memo import query
@@ -25,14 +24,10 @@ from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.environment import Environment
 
-if TYPE_CHECKING:
-    from rvalue.mir.queries import Mir
-
 
 class LockLints:
-    def __init__(self, queries: Mir) -> None:
-        self._lints = queries.client(Lints)
-        self._callees = self._lints.callees
+    def __init__(self, selection: Selection) -> None:
+        self._selection, self._callees = selection, selection.callees
         self._summaries = Summaries(self._callees)
 
     def examine(
@@ -103,15 +98,14 @@ class LockLints:
 
     @query
     def _keys(self, body: Body) -> frozenset[object]:
-        is_examined = self._lints.reason_to_follow(body.owner) == "locks"
+        is_examined = self._selection.reason_to_follow(body.owner) == "locks"
         return frozenset(each.key for each in self._conflicts(body)) if is_examined else frozenset()
 
     def _is_news(self, conflict: Conflict) -> bool:
         """A callee's guard is reported here only if no callee shows the conflict by itself."""
         if conflict.doubt == "second read":
             return True  # Only a caller may know of the writer.
-        inner = (site.body for site in conflict.guard.chain[1:])
-        own = (body for body in inner if self._callees.contents.is_own(body.owner.crate))
+        own = (site.body for site in conflict.guard.chain[1:] if site.is_own)
         return not any(conflict.key in self._keys(body) for body in own)
 
     def _findings(self, instance: Instance, conflicts: Sequence[Conflict]) -> Iterator[Diagnostic]:

@@ -102,9 +102,8 @@ def find_limits(timeline: Timeline) -> Iterator[Unknown]:
 
 
 def creation(guard: Guard) -> int:
-    """Where in its chain a guard is made, as far as this crate's own code shows."""
-    local = (n for n, site in enumerate(guard.chain) if site.body.owner.crate.is_local)
-    return max(local, default=0)
+    """Where in its chain a guard is made, as far as the project's own code shows."""
+    return max((n for n, site in enumerate(guard.chain) if site.is_own), default=0)
 
 
 def culprit(guard: Guard) -> int:
@@ -115,16 +114,16 @@ def culprit(guard: Guard) -> int:
         if site.gives_code and all(
             each.body.owner is not site.body.owner for each in guard.chain[position + 1 :]
         ):
-            return position if site.body.owner.crate.is_local else made
+            return position if site.is_own else made
     return made
 
 
-def trail(guard: Guard, event: Event, position: int, contents: Contents) -> Chain:
+def trail(guard: Guard, event: Event, position: int) -> Chain:
     """The project's calls that lead to the event, from the body of one of the guard's sites."""
     pairs = zip(guard.chain[:position], event.chain, strict=False)
     shared = next((n for n, (a, b) in enumerate(pairs) if a.span is not b.span), position)
     sites = event.chain[min(shared, len(event.chain) - 1) :]
-    return tuple(each for each in sites if contents.is_own(each.body.owner.crate)) or sites[:1]
+    return tuple(each for each in sites if each.is_own) or sites[:1]
 
 
 def end_after(guard: Guard, sites: Chain) -> End | None:

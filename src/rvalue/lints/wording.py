@@ -88,7 +88,7 @@ def _words(kind: LockKind, mode: Mode) -> tuple[str, str, str]:
 def relock(callees: Callees, conflict: Conflict, definition: Def) -> Diagnostic:
     guard, event, wanted = conflict.guard, conflict.event, conflict.wanted
     position = relocks.culprit(guard)
-    sites = relocks.trail(guard, event, position, callees.contents)
+    sites = relocks.trail(guard, event, position)
     life, (first, *deeper) = _life(guard, position, event.chain), sites
     noun, taken, held = _words(wanted.kind, guard.mode)
     again = "used again" if wanted.kind.is_once else f"{_words(wanted.kind, wanted.mode)[2]} again"

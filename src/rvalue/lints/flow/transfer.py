@@ -57,6 +57,7 @@ class _Transfer(Frame):
         super().__init__(summaries, instance)
         self._body = instance.body
         self._block = 0
+        self._is_own = self.contents.is_own(self._body.owner.crate)
         self._loops: dict[int, Loop] = {}
         self._exits: list[State] = []
         self._suspensions: dict[Guard, Chain] = {}
@@ -81,7 +82,7 @@ class _Transfer(Frame):
             captures = closure.captures if closure and address.keys else None
             index = address.keys[0] if captures else None
             span = captures[index].local.span if captures and type(index) is int else local.span
-            if guard := self.hold_unknown(state, Site(self._body, 0, span), ty):
+            if guard := self.hold_unknown(state, self._site(span), ty):
                 guard.given = value = state.read(address)
                 guard.is_lent = address.root != number
                 state.write(address, Carrier(value, (guard,), self.empty_variants(ty)))
@@ -153,7 +154,7 @@ class _Transfer(Frame):
         return ()
 
     def _site(self, span: Span) -> Site:
-        return Site(self._body, self._block, span)
+        return Site(self._body, self._block, span, self._is_own)
 
     def _call(self, state: State, call: mir.Call) -> Sequence[Edge]:
         site, ty = self._site(call.span), self.instance.ty
@@ -246,10 +247,13 @@ class _Transfer(Frame):
 
     @cached_property
     def _swallowed(self) -> set[Span]:
-        """The operands of unknown expressions. Nothing in the body drops them."""
-        if not self._body.has_unknowns:
-            return set()
-        return {each.span for unknown in self._unknowns.values() for each in unknown.operands}
+        """The operands of unknown expressions, but for a guard that is a method's receiver."""
+        return {
+            each.span
+            for span, unknown in (self._unknowns.items() if self._body.has_unknowns else ())
+            for each in unknown.operands
+            if each.span.start != span.start or not self.contents.is_guard(each.ty)
+        }
 
     # Places and values
 
@@ -259,7 +263,7 @@ class _Transfer(Frame):
             return
         state.memory[place.local] = value
         local = self._body.locals[place.local]
-        if state.held and local.kind == "operand" and local.span in self._swallowed:
+        if state.held and local.variable is None and local.span in self._swallowed:
             for guard in guards_in(value):
                 state.held.pop(guard, None)
 

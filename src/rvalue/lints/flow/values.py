@@ -125,6 +125,7 @@ class Site(Struct, eq=False):
     body: Body
     block: int
     span: Span
+    is_own: bool  # The body is the project's.
     callee: str = ""
     name: Span | None = None  # Of a method.
     gives_code: bool = False

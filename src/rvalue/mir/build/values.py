@@ -218,5 +218,7 @@ def _unknown(b: Builder, expr: typed.Unknown, destination: Place | None) -> None
     for each in expr.operands:
         if typed.is_place(each):
             places.scrutinee(b, each)
+        elif each.span.start == expr.span.start:  # A receiver is most likely borrowed.
+            discard(b, each)
         else:
             in_scratch(b, each)
