@@ -291,7 +291,7 @@ def _specializes(solver: Solver, special: Candidate, general: Candidate) -> bool
 
 
 def by_specificity(solver: Solver, impls: list[Candidate]) -> list[Candidate]:
-    if len(impls) < 2:
+    if len(impls) < 2 or not any(_may_specialize(impl) for impl, _ in impls):
         return impls
     return sorted(
         impls,
