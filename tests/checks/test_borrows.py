@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from marks import cases, checked, marked, refused_by_rustc
+from random_programs.type_rules import compare_typing
 from rvalue.driver.check import check_crate
-from support import analyse
+from support import analyse, need_library, need_toolchain
 
 FOLDERS = ("borrows", "consts", "items", "moves", "places")
 CASES = cases(
@@ -68,3 +69,29 @@ def test_an_unknown_causes_no_error():
     messages = check_crate(analyse(source))
     assert "E0506" not in [message.code for message in messages]
     assert {message.location.line_start for message in messages if message.is_unknown} >= {3}
+
+
+def test_a_future_that_is_not_send_names_the_value_the_await_and_the_rule():
+    (error,) = errors("""
+        async fn pause() {}
+        async fn serve() {
+            match *std::rc::Rc::new(1) {
+                0 => {}
+                _ => pause().await,
+            }
+        }
+        fn submit(_: impl Send) {}
+        fn start() { submit(serve()); }
+    """)
+    _, held, rule = error.children
+    lines = {span.label: span.line_start for span in held.spans}
+    assert lines["has type `Rc<i32>`, which is not `Send`"] == 4
+    assert lines["this value is still alive at this await"] == 6
+    assert "[destructors.scope.temporary" in rule.message
+
+
+def test_random_casts_futures_closures_and_binders():
+    need_library(), need_toolchain()
+    refused, differences = compare_typing(range(80), 2021)
+    assert 30 < refused < 70
+    assert differences == {}

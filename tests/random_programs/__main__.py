@@ -10,6 +10,7 @@ from random_programs.batches import batch_of, compare_seeds
 from random_programs.desugaring import compare_desugaring
 from random_programs.migrations import compare_migration, compare_rfc66
 from random_programs.pictures import compare_pictures
+from random_programs.type_rules import compare_typing, generate_typing
 
 BATCH_SIZE = 50
 FIXES = {"2021": compare_migration, "rfc66": compare_rfc66}
@@ -28,6 +29,17 @@ def compare_fixes(compare, seeds, jobs):
     return int(total["faults"] > 0)
 
 
+def compare_types(seeds, editions):
+    different = 0
+    for edition in editions:
+        refused, differences = compare_typing(seeds, edition)
+        different += len(differences)
+        for seed, difference in differences.items():
+            print(f"seed {seed}: {difference}\n{generate_typing(seed)}")
+        print(f"{edition}: {len(seeds)} checked, {refused} refused, {len(differences)} differ")
+    return int(different > 0)
+
+
 def main():
     parser = argparse.ArgumentParser(prog="python -m random_programs", description=__doc__)
     parser.add_argument("--count", type=int, default=2000, help="how many programs")
@@ -37,6 +49,7 @@ def main():
     parser.add_argument("--show", type=int, metavar="SEED", help="print one whole program")
     parser.add_argument("--fix", choices=FIXES, help="try `fix` from these rules to 2024")
     parser.add_argument("--command", choices=COMMANDS, help="try this command instead")
+    parser.add_argument("--types", action="store_true", help="programs on casts and traits")
     options = parser.parse_args()
     editions = [options.edition] if options.edition else [2021, 2024]
     if options.show is not None:
@@ -48,6 +61,8 @@ def main():
     if options.command:
         comparisons = (partial(COMMANDS[options.command], edition=each) for each in editions)
         return max([compare_fixes(each, seeds, options.jobs) for each in comparisons])
+    if options.types:
+        return compare_types(seeds, editions)
     tasks = [
         (seeds[first : first + BATCH_SIZE], edition)
         for first in range(0, len(seeds), BATCH_SIZE)

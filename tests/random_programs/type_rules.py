@@ -13,7 +13,8 @@ from rvalue.workspace.project import Options, discover_text
 
 CAST_ITEMS = "enum Plain { A, B } enum Data { A(u8) } struct Tail([u8]); trait Sub: Send {} "
 CAST_TYPES = [
-    *"u8 i64 usize f32 bool char Plain Data () &u8 &[u8;2] &[u8] fn()".split(),
+    *("u8", "i64", "usize", "f32", "bool", "char", "Plain", "Data", "()", "fn()"),
+    *("&u8", "&[u8; 2]", "&[u8]"),
     *(f"*const {each}" for each in ("u8", "[u8]", "str", "Tail", "[u8; 2]", "T", "U")),
     *("*mut u8", "&mut u8", "*const dyn Sub", "*const dyn Send", "*const (dyn Sub + Sync)"),
 ]
@@ -71,7 +72,10 @@ def _auto_trait(chance):
         chance.choice(HOLDERS).format(chance.choice(HELD), "pause().await")
         for _ in range(chance.randint(1, 2))
     ]
-    start = "let c = &Cell::new(1); let m = &Mutex::new(1);" * chance.randint(0, 1)
+    start = (
+        "let m = Box::leak(Box::new(Mutex::new(1))); let (c, m) = (&Cell::new(1), &*m);"
+        * chance.randint(0, 1)
+    )
     future = ["async fn f() {", start or "let (c, m) = (&1, &Mutex::new(1));", *steps, "}"]
     return [AUTO_ITEMS, *future, f"{chance.choice(['send', 'send', 'sync'])}(f());"]
 

@@ -66,13 +66,22 @@ def _error(mir: Mir, env: Environment, chain: list[Ty], span: Span) -> Diagnosti
         future, part = chain[futures[-1]].args[0], chain[futures[-1] + 1].args[0]
         if (notes := _why_held(mir, env, future, part, name)) and problem:
             label = f"the future is not `{name}`"
-            return Diagnostic("error", None, f"future {problem}", span, label, (), (cause, *notes))
+            code = None if _is_written_so(mir, future, part) else "E0277"
+            return Diagnostic("error", code, f"future {problem}", span, label, (), (cause, *notes))
     if leaf.head.name in _VERBS:
         message = f"`{_of(leaf)}` cannot be {_VERBS[leaf.head.name]} between threads safely"
     else:
         message = f"the trait bound `{show(leaf)}` is not satisfied"
     within = [Note("note", f"it is part of `{_of(goal)}`") for goal in reversed(chain[:-1])]
     return Diagnostic("error", "E0277", message, span, notes=tuple(within))
+
+
+def _is_written_so(mir: Mir, future: Ty, part: Ty) -> bool:
+    """rustc has a code for this error only if the future's own body knows the type as another."""
+    body = _body_of(mir, future.head)
+    assert body is not None
+    own = [*(each.ty for each in future.head.captures), *(each.ty for each in body.locals)]
+    return terms.erase_all(part) in map(terms.erase_all, own)
 
 
 def _of(goal: Ty) -> str:

@@ -183,7 +183,7 @@ def _open_opaque_types(cx: Context, declared: Ty, span: Span) -> Ty:
     """Inside its function, an `impl Trait` is a variable that has to meet the bounds."""
 
     def variable_for(part: Ty) -> Ty | None:
-        if part.kind != terms.OPAQUE or part.head.owner is not cx.owner:
+        if part.kind != terms.OPAQUE or cx.types.definer(part.head.owner) is not cx.owner:
             return None
         if part.head not in cx.hidden:
             cx.hidden[part.head] = Var()

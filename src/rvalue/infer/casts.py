@@ -104,13 +104,13 @@ def _fault(cx: Context, source: Ty, target: Ty) -> str | None:
     is_enum = _is_fieldless_enum(cx, source)
     is_integer = is_integral(source)
     if target.kind > terms.FLOAT and target.kind != POINTER and not _is_number(target):
-        return "E0605"
+        return "E0606" if source.kind == REF and _is_fieldless_enum(cx, target) else "E0605"
     if source.kind == REF:
         return "E0606"
     if not (is_enum or _is_number(source) or source.kind in (BOOL, CHAR, POINTER, FN_PTR)):
         return "E0605"
     if target.kind == BOOL:
-        return "E0606" if source.kind in (POINTER, FN_PTR) else "E0054"
+        return "E0054"
     if target.kind == CHAR:
         return None if source is terms.u8 else "E0604"
     if is_floating(target):

@@ -79,6 +79,7 @@ def _signature(
     written = [each if each and names_lifetime(each) else None for each in opened]
     if wanted.inputs is not None and _agree(cx, opened[:-1], wanted.inputs):
         output = wanted.output if node.is_async == wanted.is_async else None
+        output = output if output and _agree(cx, opened[-1:], [output]) else None
         types = [*wanted.inputs, output or Var()]
         for given, expected in zip(opened, types, strict=True):
             if given is not None:

@@ -89,6 +89,7 @@ class Context:
         self.numbers: list[Var] = []  # The variables of literals, which have a default.
         self.diverging: list[Ty] = []  # The variables that `!` was coerced to.
         self.negated: list[tuple[Ty, Span]] = []  # Those of them that have to be signed.
+        self.annotations: list[tuple[Ty, Span]] = []
         self.casts: list[typed.Cast] = []
         self.converted: list[typed.Cast] = []  # Those that are no coercion, to be judged last.
         self.repeats: list[typed.Repeat] = []

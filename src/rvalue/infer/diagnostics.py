@@ -95,6 +95,8 @@ class Diagnostics:
             goal.kind != terms.EQUALS and goal.head.lang in FN_TRAITS,
         )
         if is_call and len(goal.args) == 1:
+            if self.findings.diagnostics:
+                return  # rustc does not look at captures in a body that has type errors.
             message = f"expected a closure that implements `{goal.head.name}`"
             self.error(
                 "E0525", f"{message}, but this one is `{subject.head.kind}`", subject.head.span

@@ -143,6 +143,10 @@ def resolve_value(cx: Context, path: ast.Path) -> Item | None:
         filled = list(lifetimes or args)
         _fill_from(cx.types.self_type(cast(Def, item.parent)), written, filled)
         lifetimes = written_arguments(tuple(filled))
+        declared = cx.types.self_type(cast(Def, item.parent))
+        if terms.static in terms.parts(declared):
+            equality = terms.equals(written, terms.substitute(declared, filled))
+            cx.annotations.append((equality, path.span))
     return Item(item, args, lifetimes)
 
 

@@ -79,6 +79,24 @@ class Extension:
         return TermIndex(entries)
 
 
+def _is_inherent(pick: Pick) -> bool:
+    return cast(Def, pick.candidate.item.parent).kind is not DefKind.TRAIT
+
+
+def _is_as_good_as_sure(pick: Pick, assumed: Assumed) -> bool:
+    return assumed.grounds == PROMISED or (
+        _is_inherent(pick) and not assumed.grounds & (UNEXPANDED | DEFERRED)
+    )
+
+
+def _is_meant_all_the_same(sure: Pick, assumed: Pick, adjusted: Ty) -> bool:
+    """A type's own method is not written to be hidden, and an impl for a reference forwards."""
+    is_for_reference = adjusted.kind == terms.REF and adjusted.pointee.kind == terms.REF
+    return _is_inherent(sure) or (
+        is_for_reference and sure.candidate.item is assumed.candidate.item
+    )
+
+
 def _has_only_filed_impls(cx: Context, ty: Ty) -> bool:
     """Not so if a bound or a macro may give it a trait, or a body that is expanded later."""
     while ty.kind == terms.REF:
@@ -150,7 +168,7 @@ class Probe:
         unsure: list[Fit] = []
         sure = None
         for fit in fits:
-            if not isinstance(fit[2], Assumed) or fit[2].grounds == PROMISED:
+            if not isinstance(fit[2], Assumed) or _is_as_good_as_sure(fit[0], fit[2]):
                 sure = fit[0]
                 break
             unsure.append(fit)
@@ -166,8 +184,7 @@ class Probe:
                     continue
                 if not isinstance(verdict, Assumed):
                     return pick
-            # A type's own method is written to be called, and not to be hidden by a trait's.
-            if sure is None or cast(Def, sure.candidate.item.parent).kind is DefKind.TRAIT:
+            if sure is None or not _is_meant_all_the_same(sure, pick, ty):
                 self.doubt = assumed.reason
                 return None
         if sure is None:

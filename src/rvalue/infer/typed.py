@@ -435,7 +435,9 @@ class TypedBody(Struct, eq=False):
     hidden_types: dict[OpaqueDef, Ty]
     findings: Findings
     constants: dict[Def, Ty] = {}  # Its lengths and const arguments, with their types.
-    annotations: list[tuple[Ty, Span]] = []  # Of each `let` that has no initializer, as written.
+    # What was written and leaves no trace in MIR: the type of a `let` without an initializer, and
+    # that the type in a path equals its impl's.
+    annotations: list[tuple[Ty, Span]] = []
     deferred: list[tuple[Ty, Span]] = []  # Goals that inference assumed, and a later check judges.
 
 

@@ -19,7 +19,7 @@ class Writeback:
     def __init__(self, cx: Context) -> None:
         self._cx = cx
         self._done: dict[Ty, Ty] = {}
-        self.annotations: list[tuple[Ty, Span]] = []
+        self.annotations = [(self.resolved(ty), span) for ty, span in cx.annotations]
         self.first_unknown: Span | None = None
 
     def resolved(self, ty: Ty) -> Ty:

@@ -186,8 +186,6 @@ def _unsize(solver: Solver, goal: Ty, out: list[Ty]) -> Verdict:
 def _to_dyn(solver: Solver, goal: Ty, out: list[Ty]) -> bool:
     source, target = goal.args
     head: terms.DynHead = target.head
-    if source.kind in _UNSIZED:
-        return False
     out += solver.types.sized(source)
     out += [implements(trait, source) for trait in head.auto_traits]
     principal = terms.principal_of(target, source)

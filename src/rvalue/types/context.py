@@ -12,6 +12,7 @@ from rvalue.query.memo import query
 from rvalue.source.diagnostics import Findings
 from rvalue.source.errors import Unanalysable
 from rvalue.syntax import ast
+from rvalue.syntax.tokens import mentions
 from rvalue.types import bounds, interner_gc, terms, well_formed
 from rvalue.types.builtin import is_plainly_sized
 from rvalue.types.closures import ClosureDef
@@ -427,7 +428,17 @@ class Types:
         return found
 
     def hidden_type(self, opaque: OpaqueDef) -> Ty | None:
-        return self.bodies.hidden_types(opaque.owner).get(opaque) if self.bodies else None
+        definer = self.definer(opaque.owner)
+        return self.bodies.hidden_types(definer).get(opaque) if self.bodies else None
+
+    @query
+    def definer(self, owner: Def) -> Def:
+        """The function whose body decides an `impl Trait`; for an alias, one that says it does."""
+        for item in owner.module.children if owner.kind is DefKind.TYPE_ALIAS else ():
+            attribute = item.attribute("define_opaque")
+            if attribute is not None and mentions(attribute.trees, (owner.name,)):
+                return item
+        return owner
 
     # Constants
 

@@ -156,6 +156,13 @@ class Lowering:
     def binding(self, params: Sequence[ast.GenericParam], of_trait: bool) -> Iterator[Binder]:
         # Numbers differ by depth and by sort of binder, so that nested ones do not clash.
         level = 2 * len(self.binders) + (2 if of_trait else 1)
+        for param in params:
+            is_known = param.name in self.generics.named or param.name in self.generics.late
+            if param.span.context is None and (
+                is_known or any(param.name in b.named for b in self.binders)
+            ):
+                message = f"lifetime name `{param.name}` shadows one that is already in scope"
+                self.error("E0496", message, param.span)
         binder = Binder(level * terms.BINDER_SIZE, [param.name for param in params])
         self.binders.append(binder)
         try:
@@ -377,9 +384,15 @@ class Lowering:
         if type(node) is ast.DynType:
             # In `Ref<'a, dyn Trait>`, the `T: 'a` of the declaration gives the lifetime.
             names = self.types.generics(param.owner).named
-            for bound in bounds.written_bounds(param.owner, param.name):
-                if type(bound) is ast.Lifetime and bound.name in names:
-                    object_region = args[names[bound.name].head[0]]
+            written = bounds.written_bounds(param.owner, param.name)
+            outlived = {each.name for each in written if type(each) is ast.Lifetime} & names.keys()
+            for name in sorted(outlived):
+                object_region = args[names[name].head[0]]
+            has_own = any(type(each) is ast.Lifetime for each in node.bounds)
+            is_ambiguous = len(outlived) > 1 and not has_own and not self.infer
+            if is_ambiguous and self.type(node, erased).args[:1] == (erased,):
+                message = "cannot deduce the lifetime bound for this trait object type"
+                self.error("E0228", message, node.span)
         ty = self.type(node, object_region)
         if ty.kind == terms.CONST_PARAM:
             return self.error("E0747", "constant provided when a type was expected", node.span)

@@ -59,7 +59,8 @@ def solved_bodies(mir: Mir, definition: Def) -> Iterator[tuple[Universals, list[
         unmet, requirements = universals.solve()
         if body.closure is not None:
             of_closures[body.closure] = requirements
-        is_moot = LEAK_OF_BOUND in universals.constraints.outlived  # rustc stops at that error.
+        constraints = universals.constraints  # rustc finds these two sooner, and stops there.
+        is_moot = constraints.has_mistyped_pointer or LEAK_OF_BOUND in constraints.outlived
         yield universals, [] if is_moot else unmet
 
 

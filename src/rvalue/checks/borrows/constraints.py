@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from rvalue.checks.borrows import templates
 from rvalue.checks.borrows.item import Item, Rule
-from rvalue.checks.borrows.prover import Prover, instantiated
+from rvalue.checks.borrows.prover import LEAK_OF_TYPE, Prover, instantiated
 from rvalue.checks.borrows.slots import STATIC_REGION, Regions, lifetimes_in, slot_count
 from rvalue.checks.borrows.variance import CONTRAVARIANT, COVARIANT
 from rvalue.mir import body as mir
@@ -76,6 +76,7 @@ def _slots_of_field(item: Item, adt: Ty, variant: Def, index: int, ty: Ty) -> li
 
 _CAST_RULES: dict[str, Rule] = {
     "unsize": templates.unsize,
+    "pointer": templates.pointer_cast,
     "function to pointer": templates.function_pointer,
     "closure to pointer": templates.function_pointer,
     "unsafe function": templates.subtype,
@@ -98,6 +99,7 @@ class Constraints:
         self.body = body
         self.outlived: dict[int, list[tuple[int, Cause]]] = {}
         self.tests: list[tuple[Ty, int, Cause]] = []
+        self.has_mistyped_pointer = False  # A fn pointer is less general than its place.
         self.of_local = [item.fresh_regions(slot_count(local.ty)) for local in body.locals]
         self.of_loan: dict[mir.Ref, int] = {}
         self._of_closures = of_closures
@@ -145,7 +147,10 @@ class Constraints:
     def flow(self, value: Value, into: Value, cause: Cause) -> None:
         """Make the value's type a subtype of that of the place that it goes into."""
         if value.ty is not into.ty:
+            leaks = len(self.outlived.get(LEAK_OF_TYPE, ()))
             self.apply(templates.subtype, (value, into), cause)
+            if value.ty.kind == terms.FN_PTR and len(self.outlived.get(LEAK_OF_TYPE, ())) > leaks:
+                self.has_mistyped_pointer = True
         elif value.regions:
             variances = self.item.variances.of_slots(value.ty)
             for a, b, variance in zip(value.regions, into.regions, variances, strict=False):

@@ -6,6 +6,7 @@ There is no body here, so each demand is between lifetimes that have names, and 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from rvalue.checks.borrows.item import Item, Shared
 from rvalue.checks.borrows.prover import LEAKS, Prover
@@ -54,8 +55,16 @@ def check_outlives(
 
 def check_type(shared: Shared, owner: Def, ty: Ty, span: Span, findings: Findings) -> None:
     """Of a field or an associated type. A function may assume that its own types are right."""
-    if ty.flags & _GENERIC and ty.flags & terms.HAS_FREE_REGION and not ty.flags & terms.HAS_ALIAS:
-        check_outlives(Item(shared, owner), lambda p: p.well_formed(ty), "E0491", span, findings)
+    if not ty.flags & _GENERIC or not ty.flags & terms.HAS_FREE_REGION:
+        return
+    item = Item(shared, owner)
+    check_outlives(item, lambda prover: prover.well_formed(ty), "E0491", span, findings)
+    for dyn in (part for part in terms.parts(ty, _GENERIC) if part.kind == terms.DYN):
+        principal = terms.principal_of(dyn)
+        for bound in item.elaborated([principal] if principal else ()):
+            if bound.kind == terms.OUTLIVES and bound.args[0] is dyn and not dyn.head.bound:
+                demand = partial(Prover.outlives, subject=bound.args[1], lifetime=dyn.args[0])
+                check_outlives(item, demand, "E0478", span, findings)
 
 
 def unmet_clause(
@@ -65,7 +74,7 @@ def unmet_clause(
     outliving = [each for each in clauses if each.kind == terms.OUTLIVES]
     item = Item(shared, owner, promised=promised) if outliving else None
     for clause in outliving:
-        if item and first_unmet(item, lambda p, clause=clause: p.prove(clause)):  # type: ignore[misc]
+        if item and first_unmet(item, partial(Prover.prove, predicate=clause)):
             return clause
     return None
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from rvalue.checks.borrows.accesses import Loan
@@ -16,7 +17,7 @@ from rvalue.checks.borrows.rule_notes import notes_on_holder
 from rvalue.checks.borrows.scope_errors import ScopeErrors
 from rvalue.checks.borrows.universals import Uncaptured, Universals, Unmet
 from rvalue.checks.borrows.wording import Wording
-from rvalue.mir.body import Body, Place
+from rvalue.mir.body import DEREF, FIELD, Body, Place
 from rvalue.source.diagnostics import Diagnostic
 from rvalue.source.spans import Span
 
@@ -72,7 +73,7 @@ def _distinct(conflicts: list[Conflict], body: Body) -> Iterator[Conflict]:
             if _lacks_mut(loan, body):
                 continue
         elif access.kind in ("assign", "replace"):
-            if key in seen:
+            if key in seen and not _is_behind_field(access.place, body):
                 continue  # As in `x += 1`, the same code was refused for reading.
             key = ("write", access.place, access.span.file, access.span.start)
         elif access.kind == "activation" and ("reserved", access.place) in seen:
@@ -82,6 +83,13 @@ def _distinct(conflicts: list[Conflict], body: Body) -> Iterator[Conflict]:
         if key not in seen:
             seen.add(key)
             yield conflict
+
+
+def _is_behind_field(place: Place, body: Body) -> bool:
+    """rustc refuses `*cursor.offset += 1` twice."""
+    is_captured = body.closure is not None and place.local == 1
+    steps = [step.kind for step in place.projections]
+    return not is_captured and (FIELD, DEREF) in pairwise(steps)
 
 
 def _key(place: Place, span: Span) -> Hashable:

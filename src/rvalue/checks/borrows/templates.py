@@ -65,7 +65,11 @@ def copy(prover: Prover, _: None, ty: Ty) -> None:
 
 
 def well_formed(prover: Prover, written: Ty) -> None:
-    prover.well_formed(prover.written(written))
+    """An equality ties the type in a path to that of the impl which has the item."""
+    if written.kind == terms.EQUALS:
+        prover.equate(*map(prover.written, written.args))
+    else:
+        prover.well_formed(prover.written(written))
 
 
 def named_constant(prover: Prover, detail: tuple[Def, Args], ty: Ty) -> None:
@@ -104,6 +108,13 @@ def function_pointer(prover: Prover, _: None, function: Ty, pointer: Ty) -> None
 def same_pointee(prover: Prover, _: None, source: Ty, target: Ty) -> None:
     if source.kind == POINTER and target.kind == POINTER:
         prover.relate(source.pointee, target.pointee)
+
+
+def pointer_cast(prover: Prover, _: None, source: Ty, target: Ty) -> None:
+    """It keeps a trait object's table of methods, and so the lifetimes of the trait's arguments."""
+    one, other = (each.pointee if each.kind == POINTER else each for each in (source, target))
+    if one.kind == DYN == other.kind and one.head[:2] == other.head[:2] and not one.head.bound:
+        prover.equate_all(one.args[1:], other.args[1:])
 
 
 def unsize(prover: Prover, _: None, source: Ty, target: Ty) -> None:

@@ -107,17 +107,18 @@ def _check_used(variances: Variances, types: Types, adt: Def, findings: Findings
     fields, params = variances.fields(adt), types.generics(adt).params
     if any(each.flags & terms.HAS_UNKNOWN for each in (*fields, *types.predicates(adt))):
         return
-    if any(
-        part.kind == terms.ADT and variances.has_unknown_field(part.head)
-        for field in fields
-        for part in terms.parts(field)
-        if part.kind != terms.ADT or not part.head.crate.is_library
-    ):
-        return
     each_variance = zip(params, variances.of_arguments(types.type_of(adt)), strict=True)
     used = {param.term for param, variance in each_variance if variance != BIVARIANT}
     used = _with_projected(types, adt, used | {p.term for p in params if p.kind == "const"})
     mentioned = {each for field in fields for each in _parameters_in(field)}
+    # Another type of the crate has an error of its own, or fields that are not known.
+    others = (
+        part
+        for field in fields
+        for part in terms.parts(field)
+        if part.kind == terms.ADT and part.head is not adt and not part.head.crate.is_library
+    )
+    used.update(each for other in others for each in _parameters_in(other))
     for param in params:
         if param.term not in used and param.node is not None:
             if param.term in mentioned:

@@ -33,6 +33,10 @@ def constant_errors(types: Types, pattern: typed.Pattern) -> Iterator[Diagnostic
                 message = "constant pattern cannot depend on generic parameters"
                 yield Diagnostic("error", "E0158", message, value.span)
             return
+        if types.revealed.holds(terms.implements(types.lang("eq"), value.ty, value.ty)) is False:
+            message = f"constant of non-structural type `{show(value.ty)}` in a pattern"
+            yield Diagnostic("error", None, message, value.span)
+            return
         view = view_of(types, value)
         if view is not None and (reason := _why_no_pattern(types, view)):
             yield Diagnostic("error", None, reason, value.span)
