@@ -218,3 +218,9 @@ def test_all_that_cargo_would_compile_is_checked(tmp_path):
     outcome = cli("check", "--tests", "--format=json", cwd=write_files(tmp_path, files))
     names = [each["spans"][0]["file_name"].replace("\\", "/") for each in outcome.json_lines]
     assert names == ["near/src/lib.rs", "build.rs", "src/lib.rs"]
+
+
+def test_a_function_is_explained_once_though_its_crate_has_tests(tmp_path):
+    files = {"Cargo.toml": 'package.name = "p"', "src/lib.rs": "fn f() {} #[test] fn t() {}"}
+    report = cli("explain", "--all-targets", "--format=json", cwd=write_files(tmp_path, files)).json
+    assert [each["path"] for each in report["functions"]] == ["crate::f", "crate::t"]

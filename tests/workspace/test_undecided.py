@@ -91,7 +91,7 @@ def test_no_value_rests_on_it_in_a_download(tmp_path):
     }
     crate = rvalue.load(write_files(tmp_path, files))
     assert crate.check() == []
-    assert known(crate, [*NAMES, "PLAIN"]) == {"PLAIN": 3}
+    assert known(crate, [*NAMES, "new()", "PLAIN"]) == {"PLAIN": 3}
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from rvalue.source.spans import Span
 from rvalue.syntax.lexer import lex
 from rvalue.syntax.tokens import LIFETIME, Token
 
-_BUILD_SCRIPT_HINT = "the build script was not run (--build-scripts runs it)"
+_BUILD_SCRIPT_HINT = "the build script was not run (--build runs it)"
 
 
 def configuration_error(call: BuiltinCall, reason: str) -> MacroFailure:

@@ -124,9 +124,10 @@ def decode(data: bytes, path: str) -> str:
             f"{path} is encoded as {encoding}, but Rust source must be UTF-8; "
             f"save it as UTF-8, or convert it with `iconv -f {encoding} -t UTF-8`"
         )
-    if b"\n" not in data and -1 < data.find(b"//") < data.rfind(b"\r"):
+    openers = (b"//", b"#!/", b"```", b"---\r")  # Each lasts until the end of its line.
+    if b"\n" not in data and any(-1 < data.find(s) < data.rfind(b"\r") for s in openers):
         raise InputError(
-            f"{path} ends its lines with a bare CR, so to Rust its first comment never ends; "
+            f"{path} ends its lines with a bare CR, so its first comment or fence never ends; "
             "save it with LF or CRLF line ends"
         )
     try:

@@ -3,7 +3,7 @@
 MAX_FILE_BYTES = 64 << 20
 MAX_SETTINGS_BYTES = 1 << 20  # A target file, a toolchain file, or the list of trusted folders.
 MAX_CONFIG_FILES = 200  # Cargo's settings, with all that they include.
-MAX_MARKDOWN_CHARACTERS = 2_000_000
+MAX_MARKDOWN_CHARACTERS = 1_000_000
 MAX_MARKDOWN_NESTING = 50
 MAX_CODE_BLOCKS = 1000  # Of Rust, in one Markdown file.
 MAX_FILE_TOKENS = 5_000_000

@@ -28,6 +28,7 @@ def read_stored(path: str, shape: type[T], version: int, what: str, max_bytes: i
         return msgspec.json.decode(data, type=shape)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         cause = "it has the marks of a merge conflict" if b"\n<<<<<<<" in data else error
+        cause = cause if data.strip() else "it is empty"
         raise InputError(f"{path} is not a valid {what}: {cause}") from None
 
 

@@ -71,8 +71,9 @@ def _hides_lines(trees: list[Token]) -> bool:
                     pending.append(token.trees)
             elif token.kind == PUNCT and token.word == "#":
                 following = level[place + 1].word if place + 1 < len(level) else ""
-                before = token.file.line(token.line)[: token.column - 1]
-                if following not in ("[", "!") and not before.strip():
+                line_start = token.start - token.column + 1
+                is_first = place == 0 or level[place - 1].end <= line_start
+                if following not in ("[", "!") and is_first:
                     return True
     return False
 

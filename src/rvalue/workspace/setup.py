@@ -10,7 +10,7 @@ from rvalue.query.cache import Cache
 from rvalue.source.errors import InputError
 from rvalue.workspace.library import Library, find_library
 from rvalue.workspace.targets import guess_host
-from rvalue.workspace.toolchain import Toolchain, find_toolchain
+from rvalue.workspace.toolchain import Toolchain, choose_toolchain
 
 
 class Setup(Struct):
@@ -23,9 +23,11 @@ class Setup(Struct):
     problems: list[str]
 
 
-def inspect_setup(chosen_library: str | None, cache: Cache) -> Setup:
-    toolchain = find_toolchain(cache)
-    library, problems = None, []
+def inspect_setup(
+    chosen_library: str | None, cache: Cache, named_toolchain: str | None = None
+) -> Setup:
+    toolchain, why_default = choose_toolchain(cache, os.getcwd(), named_toolchain, False)
+    library, problems = None, [why_default] if why_default else []
     try:
         library = find_library(chosen_library, toolchain)
         problems += library.caveats

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from rvalue.mir.body import Call, NamedConst
-from rvalue.names.definitions import Def, DefKind
+from rvalue.names.definitions import UNDECIDED, Def, DefKind
 from rvalue.names.features import feature_in
 from rvalue.source.diagnostics import Diagnostic, Note
 from rvalue.source.spans import Span
@@ -83,6 +83,8 @@ class CallChecker:
         trait = (
             function.parent if function.parent and function.parent.kind is DefKind.TRAIT else None
         )
+        if function.flags & UNDECIDED:  # A build script may choose one that is `const`.
+            return
         span = call.name_span
         has_const_traits = "const_trait_impl" in self._crate.features
         if not is_const_function(function) or (

@@ -37,7 +37,7 @@ def command(request: Request, list_targets: bool, clear_cache: bool, output_form
     if list_targets:
         write(json_report(targets=triples()) if as_json else "\n".join(triples()))
         return Status.OK
-    setup = inspect_setup(request.options.library, Cache())
+    setup = inspect_setup(request.options.library, Cache(), request.options.toolchain)
     gaps = library_gaps(request.options.library, request.progress) if setup.library else []
     request.progress.close()
     if as_json:

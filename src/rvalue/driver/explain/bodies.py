@@ -28,6 +28,7 @@ from rvalue.semantics.tree import Scope
 from rvalue.source.diagnostics import Findings, Unknown
 from rvalue.source.failures import Failure
 from rvalue.source.files import display_path
+from rvalue.source.spans import Span
 from rvalue.types.terms import HAS_UNKNOWN, Ty
 
 # Their temporaries are those of 2021, so they are compared only if the code is written in them.
@@ -58,11 +59,17 @@ def explain(crates: Sequence[Analysis], question: Question) -> Answer:
         compared = compared if rules in compared else [rules, *compared]
 
     answer = Answer(subject, rules, [], Findings())
+    earlier: set[tuple[str, str, int]] = set()  # A crate comes again with its unit tests.
     for crate in crates:
         explanations, outside, contexts = _explain_crate(crate, question, rules, compared)
-        answer.explanations += explanations
+
+        def place(span: Span, root: str = crate.spec.root) -> tuple[str, str, int]:
+            return root, span.call_site().file.path, span.call_site().start
+
+        answer.explanations += [each for each in explanations if place(each.span) not in earlier]
         answer.outside.extend(outside)
-        answer.const_contexts += contexts
+        answer.const_contexts += [each for each in contexts if place(each.span) not in earlier]
+        earlier |= {place(each.span) for each in explanations} | {place(c.span) for c in contexts}
     is_selective = question.item is not None or question.line is not None
     is_found = answer.explanations or answer.const_contexts or answer.outside.diagnostics
     if is_selective and not is_found:
