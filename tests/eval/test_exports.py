@@ -15,7 +15,24 @@ pytestmark = pytest.mark.library
 
 CASES = Path(__file__).parent / "exports"
 LAYOUTS = CASES / "layouts.rs"
-TYPES = "Frame Kind Sign Id Tight Snug Line Wide Outer Gaps Big Either Node Tagged Leading".split()  # noqa: SIM905
+TYPES = [
+    "Frame",
+    "Kind",
+    "Sign",
+    "Id",
+    "Tight",
+    "Snug",
+    "Line",
+    "Wide",
+    "Outer",
+    "Gaps",
+    "Big",
+    "Either",
+    "Node",
+    "Tagged",
+    "Leading",
+    "Ring",
+]
 
 
 def exported(language, *flags, path="-", source=""):

@@ -48,3 +48,6 @@ pub const NAMED: Pair<u8, &str> = Pair { first: 1, second: "text" };
 #[unsafe(no_mangle)] pub static LOCK: std::sync::Mutex<u8> = std::sync::Mutex::new(0);
 pub static HIDDEN: AtomicU8 = AtomicU8::new(0);
 pub static VIEW: &AtomicU8 = &HIDDEN;
+#[repr(transparent)] pub struct Link(pub *const Link);
+#[repr(C)] pub struct Ring { pub next: *const Wrapped, pub link: Link }
+#[repr(transparent)] pub struct Wrapped(pub Ring);

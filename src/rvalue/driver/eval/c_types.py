@@ -78,6 +78,7 @@ class CTypes:
         self._opens_newtypes = opens_newtypes
         self.declarations: list[Declaration] = []
         self._named: dict[Ty, Named] = {}
+        self._open_newtypes: set[int] = set()  # Each may yet turn out to be an alias.
         self._depth = 0
 
     def is_declared_for_c(self, adt: Def) -> bool:
@@ -142,7 +143,13 @@ class CTypes:
             found = self.of(ty) if is_c else None
         else:
             found = self.of(ty) if ty.kind in (terms.INT, terms.FLOAT, terms.POINTER) else None
-        return None if isinstance(found, Array) else found
+        # Only a struct can be named before it is defined, so a pointer looks through an alias.
+        while isinstance(found, Named) and found.number not in self._open_newtypes:
+            declaration = self.declarations[found.number]
+            if declaration.kind != "alias":
+                return found
+            found = declaration.members[0].type
+        return None if isinstance(found, Array | Named) else found
 
     def _wrapped(self, ty: Ty, layout: Layout) -> CType | None:
         """What a cell, an atomic, a `NonZero` or an `Option` holds in the same room."""
@@ -174,10 +181,12 @@ class CTypes:
         written, is_opened = self._types.repr(adt), self._opens_newtypes and is_closed_newtype(adt)
         if not (is_opened or self.is_declared_for_c(adt)) or written.is_simd:
             return named
+        is_newtype = is_opened or cast(ast.StructItem, adt.written).shape == "tuple"
+        self._open_newtypes |= {named.number} if is_newtype else set()
         members = self._members(ty, adt, layout.offsets)
+        self._open_newtypes.discard(named.number)
         if members is None:
             return named
-        is_newtype = is_opened or cast(ast.StructItem, adt.written).shape == "tuple"
         if is_newtype and [(m.type.size, m.type.align) for m in members] == [
             (layout.size, layout.align)
         ]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from rvalue.driver.eval.c_types import Array, CType, Declaration, Named, Pointer, Scalar
+from rvalue.driver.eval.c_types import Array, CType, Declaration, Named, Scalar
 from rvalue.report.eval.naming import Names, c_comment, c_identifier, comment, path_words
 
 WIDE = "__int128"
@@ -99,21 +99,15 @@ class TypeWriter:
         if number not in done:
             done.add(number)
             for member in self.declarations[number].members:
-                for other in self._needs(member.type):
-                    yield from self._after_parts(other, done)
+                part = member.type
+                while isinstance(part, Array):
+                    part = part.element
+                if isinstance(part, Named):
+                    yield from self._after_parts(part.number, done)
             is_wide = self.is_wide(Named(number, 0, 0))
             yield from ["#ifdef __SIZEOF_INT128__"] * is_wide
             yield from self._definition(self._names[number], self.declarations[number], is_wide)
             yield from [*["#endif"] * is_wide, ""]
-
-    def _needs(self, ty: CType | str, is_behind_pointer: bool = False) -> list[int]:
-        if isinstance(ty, Array | Pointer):
-            inner = ty.element if isinstance(ty, Array) else ty.target
-            return self._needs(inner, is_behind_pointer or isinstance(ty, Pointer))
-        if not isinstance(ty, Named):
-            return []
-        is_named_already = is_behind_pointer and self.declarations[ty.number].kind != "alias"
-        return [] if is_named_already else [ty.number]
 
     def _definition(self, name: str, declaration: Declaration, is_wide: bool) -> Iterator[str]:
         extension, offsets = "__extension__ " * is_wide, []
