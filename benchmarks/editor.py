@@ -1,6 +1,7 @@
 """Times `rvalue lsp` as an editor sees it: python benchmarks/editor.py FILE.rs [OPTION...]
 
-A statement is typed into each function of the file in turn. Nothing is written to the disk.
+A statement is typed into each function of the file in turn, and then items are added and changed.
+Nothing is written to the disk.
 """
 
 import asyncio
@@ -15,6 +16,12 @@ from pygls.lsp.client import LanguageClient
 
 STATEMENT = "\n    String::new().len();"
 BODY_START = re.compile(r"^\s*(?:pub\S* )?(?:async |unsafe )*fn \w[^{;]*\{", re.MULTILINE)
+ITEMS = {
+    "a new function": "fn added() {}",
+    "a changed signature": "fn added(_: u8) {}",
+    "a new struct": "struct Added(u8);",
+    "a changed struct": "struct Added(u16);",
+}
 WHOLE_FILE = types.Range(types.Position(0, 0), types.Position(1 << 20, 0))
 
 
@@ -67,7 +74,8 @@ async def main(path: Path, options: list[str]) -> None:
         text = text[: found.end()] + STATEMENT + text[found.end() :]
         samples.append(await session.send(text))
     report(f"edits to {len(samples)} bodies", samples)
-    report("a new item", [await session.send(f"{text}\nfn added() {{}}\n")])
+    for name, added in ITEMS.items():
+        report(name, [await session.send(f"{text}\n{added}\n")])
     await session.client.shutdown_async(None)
     session.client.exit(None)
     await session.client.stop()
