@@ -67,7 +67,8 @@ def test_only_what_an_edit_may_change_is_checked_again(tmp_path, monkeypatch, na
         outcome = cli("check", "lib.rs", "-j1", "--format=json", *options, cwd=tmp_path)
         return outcome, {each.name for each in checked if each.name and each.has_body}
 
-    _, everything = check_text(SOURCE)
+    _, everything = check_text(SOURCE.replace(old, new))
+    check_text(SOURCE)  # An item's first edit has nothing to be compared with.
     outcome, again = check_text(SOURCE.replace(old, new))
     expected = everything if expected is ALL else expected
     assert expected <= again <= expected | LINTED

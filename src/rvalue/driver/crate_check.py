@@ -117,7 +117,9 @@ class CrateCheck:
         is_all = self._is_whole and len(items) == len(self._asked)
         prechecks = is_all and MonoPrecheck.is_worthwhile(analysis, definitions)
         precheck = MonoPrecheck(analysis) if prechecks else None
-        check = partial(_check_one, self._levels, precheck, analysis)
+        changed = (item for item in items if self._records.is_edited(self.pending[item]))
+        edited = {each for item in changed for each in inside[item]}
+        check = partial(_check_one, self._levels, precheck, edited, analysis)
         checked = dict(analysis.map_bodies(check, definitions))
         if self._suggests:
             _suggest_fixes(analysis, checked)
@@ -158,10 +160,17 @@ class CrateCheck:
                 fingerprint.is_shared or each.kind is DefKind.ANON_CONST for each in counting
             ),
             reaches_out=_reaching_out(group[0]),
-            outward=digest(fingerprint.signature, [part.outward for part in parts]),
+            outward=self._outward(key, parts),
             callees=tuple({each for keys in callees for each in keys}),
             reads_callees=any(part.reads_callees for part in parts),
         )
+
+    def _outward(self, key: str, parts: list[_Checked]) -> str:
+        if self._records.is_edited(key):
+            signature = self._outline.fingerprints[key].signature
+            return digest(signature, [part.outward for part in parts])
+        before = self._records.by_item.get(key)
+        return before.outward if before else ""
 
     def findings_of(self, items: Iterable[Def]) -> Findings:
         """Without the lints that span the crate. A definition stands for the item around it."""
@@ -260,7 +269,11 @@ def check_definition(
 
 
 def _check_one(
-    levels: Levels, precheck: MonoPrecheck | None, analysis: Analysis, definition: Def
+    levels: Levels,
+    precheck: MonoPrecheck | None,
+    edited: set[Def],
+    analysis: Analysis,
+    definition: Def,
 ) -> _Checked:
     checked = _Checked(Findings(), mentions_of(definition))
 
@@ -274,10 +287,11 @@ def _check_one(
         checked.needs_mono_walk = may_fail_in_instances(analysis, definition)
     checked.is_cleared = precheck is not None and precheck.clears(definition)
     if definition.has_body and (checked.facts is not None or definition.kind in FUNCTION_KINDS):
-        checked.outward = lints.fingerprint(analysis.mir, definition)
-        checked.outward += mentioned_constants(analysis.mir.built(definition))
         callees = lints.callees(analysis.mir, definition)
         checked.callees = [each.path for each in callees if each.crate.is_local]
+        if definition in edited:
+            checked.outward = lints.fingerprint(analysis.mir, definition)
+            checked.outward += mentioned_constants(analysis.mir.built(definition))
     return checked
 
 

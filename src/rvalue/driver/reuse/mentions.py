@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from rvalue.names.definitions import Def, DefKind
 from rvalue.syntax import ast
-from rvalue.syntax.walk import descendants
+from rvalue.syntax.walk import children
 
 _POSITION_MACROS: Final = ("line", "column")
 
@@ -22,7 +22,7 @@ def mentions_of(definition: Def) -> Mentions:
     """Without the definitions inside it. More names than it uses do no harm."""
     found = Mentions({definition.name}, set())
     names = found.names
-    roots: list[ast.Node] = []
+    nodes: list[ast.Node] = []
     if definition.kind is DefKind.MODULE:  # A block with items, or a module inside one.
         for name, entries in definition.scope.entries.items():
             names.add(name)
@@ -31,15 +31,18 @@ def mentions_of(definition: Def) -> Mentions:
         names.update(member.name for member in definition.children)
     elif definition.has_body:
         body = definition.body()
-        roots = [*body.params, body.value]
-    for root in roots:
-        for node in descendants(root):
-            if type(node) is ast.Segment:
-                names.add(node.name)
-            elif type(node) is ast.NamePattern:
-                names.add(node.name.word)
-            elif type(node) is ast.LiteralExpr and (context := node.span.context):
-                call = context.expansion
-                if call.kind == "builtin" and call.name in _POSITION_MACROS:
-                    found.counted_files.add(call.call_site.call_site().file.path)
+        nodes = [*body.params, body.value]
+    for node in nodes:  # It grows meanwhile.
+        if type(node) is ast.Segment:
+            names.add(node.name)
+            if node.arguments is None:
+                continue
+        elif type(node) is ast.NamePattern:
+            names.add(node.name.word)
+        elif type(node) is ast.LiteralExpr:
+            call = node.span.context.expansion if node.span.context else None
+            if call and call.kind == "builtin" and call.name in _POSITION_MACROS:
+                found.counted_files.add(call.call_site.call_site().file.path)
+            continue
+        nodes += children(node)
     return found

@@ -18,10 +18,13 @@ class Record(Struct, array_like=True, gc=False):
     has_findings: bool
     shares_lines: bool  # A constant that others can see comes from `line!` or `column!`.
     reaches_out: int  # How many things in its body count in the whole crate, as an impl does.
-    outward: str  # A digest of what the checks of other items can see of its body.
+    # A digest of what the checks of other items can see of it. That costs a tenth of a check, so
+    # it is empty until the item is first edited.
+    outward: str
     callees: tuple[str, ...]  # The items whose bodies a check may go on to, from this one.
     reads_callees: bool  # Whether its own result rests on them.
     is_void: bool = False  # It is then kept only to be compared with its successor.
+    is_edited: bool = False  # Its code, or what a name in it means, may have changed.
 
 
 class Records(Struct):
@@ -63,7 +66,7 @@ class Records(Struct):
         seen_to_change, is_contained = [], True
         for key, record in checked.items():
             before, self.by_item[key] = self.by_item.get(key), record
-            if before is None or before.outward != record.outward:
+            if before is None or (before.is_edited and before.outward != record.outward):
                 seen_to_change.append(key)
             if record.reaches_out and (before is None or before.tokens != record.tokens):
                 is_contained = False
@@ -77,15 +80,21 @@ class Records(Struct):
         if all(key in current for key in self.by_item):
             return []
         suspects = self._readers_of(seen_to_change) if is_contained else self.by_item
-        return self._void([key for key in suspects if key not in current])
+        return self._void([key for key in suspects if key not in current], not is_contained)
 
     def walked(self, sound_instances: set[str] | None) -> None:
         self.sound_instances, self.unwalked = sound_instances, set()
 
-    def _void(self, keys: Iterable[str]) -> list[str]:
-        voided = [key for key in keys if self.holds(key)]
-        for key in voided:
-            self.by_item[key] = replace(self.by_item[key], is_void=True)
+    def is_edited(self, key: str) -> bool:
+        return key in self.by_item and self.by_item[key].is_edited
+
+    def _void(self, keys: Iterable[str], is_edited: bool = False) -> list[str]:
+        """Returns the keys of those that held until now."""
+        known = [key for key in keys if key in self.by_item]
+        voided = list(filter(self.holds, known))
+        for key in known:
+            edited = is_edited or self.by_item[key].is_edited
+            self.by_item[key] = replace(self.by_item[key], is_void=True, is_edited=edited)
         return voided
 
     def _readers_of(self, keys: list[str]) -> list[str]:
@@ -113,7 +122,7 @@ class Records(Struct):
             if before != now:
                 if key in earlier.by_item and earlier.by_item[key].reaches_out:
                     return False
-                self._void([key])
+                self._void([key], is_edited=True)
                 versions = [each for each in (before, now) if each is not None]
                 if before is None or now is None or before.signature != now.signature:
                     renamed.update(each.name for each in versions)
@@ -123,7 +132,8 @@ class Records(Struct):
         if any(self.by_item[key].shares_lines for key in misplaced):
             return False
         reached = self._mentioning(outline.with_aliases(renamed))
-        self._void((*misplaced, *reached))
+        self._void(misplaced)
+        self._void(reached, is_edited=True)
         hiders += [each for key in reached if (each := self.fingerprints[key]).hides_a_type]
         return self._follow_hidden(hiders, outline)
 
@@ -136,7 +146,8 @@ class Records(Struct):
             names = {each.name for each in hiders} - seen
             seen |= names
             reached = self._mentioning(outline.with_aliases(names))
-            if any(self.by_item[key].reaches_out for key in self._void(reached)):
+            self._void(reached, is_edited=True)
+            if any(self.by_item[key].reaches_out for key in reached if key in self.by_item):
                 return False
             items = (self.fingerprints[key] for key in reached)
             hiders = [each for each in items if each.hides_a_type or each.is_shared]
