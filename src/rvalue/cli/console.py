@@ -12,7 +12,7 @@ from rvalue.report.styles import Styles
 from rvalue.report.trace import TraceText, event_json, output_json
 
 if TYPE_CHECKING:
-    from rvalue.machine.run.console import Event, Stream
+    from rvalue.driver.run import Event, Stream
     from rvalue.source.diagnostics import Diagnostic
 
 _LONGEST_HELD = 1 << 16

@@ -13,6 +13,11 @@ _MANIFEST_TABLE = "`[package.metadata.rvalue]`"
 _SETTINGS = ("allow", "warn", "deny", "locks", "nested-reads")
 
 
+def require_known(names: Iterable[str]) -> None:
+    """Refuses a misspelt lint before any crate is at hand."""
+    Levels().choose("warn", names, "the options")
+
+
 def lint_levels(
     analysis: Analysis,
     allow: Iterable[str] = (),

@@ -18,6 +18,7 @@ from rvalue.driver.selection import in_file
 from rvalue.infer import typed
 from rvalue.names.definitions import Def, DefKind
 from rvalue.query.memo import query
+from rvalue.rewrite import REPAIRABLE
 from rvalue.source.failures import Failure
 from rvalue.source.files import SourceFile
 from rvalue.source.spans import Span
@@ -125,6 +126,10 @@ class LiveCrate:
         if not has_value or evaluator.is_generic(definition):
             return None
         return evaluator.constant(definition)
+
+    @staticmethod
+    def can_repair(code: object) -> bool:
+        return code in REPAIRABLE
 
     @query
     def repairs(self, definition: Def) -> Plan:

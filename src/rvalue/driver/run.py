@@ -13,7 +13,9 @@ from rvalue.driver.analysis import Analysis
 from rvalue.driver.check import check_crate
 from rvalue.driver.messages import Message, message_of
 from rvalue.machine.faults import Abort, Fault, LimitReached, Limits, Unsupported
-from rvalue.machine.run.console import Console, Event, Stream
+from rvalue.machine.run.console import Console
+from rvalue.machine.run.console import Event as Event
+from rvalue.machine.run.console import Stream as Stream
 from rvalue.machine.run.steps import written_by_user
 from rvalue.machine.sites import innermost_outside_library
 from rvalue.names.definitions import Def, DefKind
@@ -26,7 +28,8 @@ from rvalue.types import terms
 from rvalue.workspace.project import Project, discover
 
 if TYPE_CHECKING:
-    from rvalue.machine.run.runtime import Runtime, Tracing
+    from rvalue.machine.run.runtime import Runtime
+    from rvalue.machine.run.runtime import Tracing as Tracing
     from rvalue.workspace.crates import CrateSpec
 
 Ending = Literal[

@@ -43,7 +43,6 @@ def _repairs(
     view: View, definition: Def, selected: types.Range, reported: Sequence[types.Diagnostic]
 ) -> Iterator[types.CodeAction]:
     """The editor may have `reported` an error of rustc's that we can fix but do not publish."""
-    from rvalue.rewrite import REPAIRABLE
 
     def is_selected(span: Span) -> bool:
         """Editors differ in what they send for a cursor, so whole lines count."""
@@ -53,7 +52,7 @@ def _repairs(
 
     found = view.crate.check.findings_of([definition]).diagnostics
     codes = [each.code for each in found if is_shown(view, each) and is_selected(each.span)]
-    if not any(code in REPAIRABLE for code in (*codes, *(each.code for each in reported))):
+    if not any(view.crate.can_repair(code) for code in (*codes, *(each.code for each in reported))):
         return
     for fix in view.crate.repairs(definition).fixes:
         if any(is_selected(each.span) for each in fix.answers):

@@ -78,8 +78,7 @@ def _is_filler(expression: Span, offset: int) -> bool:
 
 
 def _value(view: View, definition: Def) -> list[Paragraph]:
-    from rvalue.consteval.values import Integer
-    from rvalue.report.eval.text import declaration, one_line
+    from rvalue.report.eval.text import declaration, hex_comment
 
     constant = view.crate.value(definition, _MAX_STEPS)
     if constant is None:
@@ -88,8 +87,6 @@ def _value(view: View, definition: Def) -> list[Paragraph]:
         problem = constant.problem
         reason = problem.message if isinstance(problem, Diagnostic) else problem.reason
         return [Sentences(f"`{definition.name}` has no known value: {reason}.")]
-    text = declaration(constant)
-    if isinstance(constant.value, Integer) and abs(constant.value.number) > 9:
-        text += f" // {one_line(constant.value, as_hex=True)}"
+    text = declaration(constant) + hex_comment(constant)
     shown = "\n".join(text.split("\n")[:_MAX_LINES])[:_MAX_CHARACTERS]
     return [Code(shown if shown == text else f"{shown}\n// `rvalue eval` shows the rest")]

@@ -10,7 +10,6 @@ from msgspec import Struct
 
 from rvalue.report.styles import Styles
 from rvalue.report.text import pad, plural, printable, width
-from rvalue.semantics.rule_sets import DEFAULT
 from rvalue.survey.records import CrateRecord
 
 _KINDS: Final = ("temporary", "capture", "error", "deadlock", "variable", "call")
@@ -61,7 +60,7 @@ def summary_text(records: Sequence[CrateRecord], before: str, after: str, styles
         if record.status != "done":
             label = styles.paint("warning", record.status)
             lines.append(f"{label}: {printable(f'{record.crate}: {record.reason}')}")
-    before = "own edition" if before == DEFAULT.name else before
+    before = "own edition" if before == "default" else before
     changes = plural(sum(totals.changes.values()), "change")
     verdict = (
         f"{before} to {after}: {changes} in {totals.affected} of {plural(totals.done, 'crate')}"

@@ -15,8 +15,7 @@ from rvalue.cli.status import Status
 from rvalue.source.errors import InputError
 
 if TYPE_CHECKING:
-    from rvalue.consteval.values import Constant
-    from rvalue.driver.eval.constants import Evaluation
+    from rvalue.driver.eval.constants import Constant, Evaluation
 
 
 @click.command("eval")

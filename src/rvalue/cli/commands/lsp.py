@@ -46,11 +46,11 @@ def command(
     """
     if find_spec("pygls") is None:
         raise InputError("the language server needs pygls; install rvalue with the extra `lsp`")
-    from rvalue.checks.levels import Levels
+    from rvalue.driver.levels import require_known
     from rvalue.lsp.server import Server
     from rvalue.lsp.settings import Settings
 
-    Levels().choose("warn", (*allow, *warn, *deny), "the options")  # Refuses a misspelt lint now.
+    require_known((*allow, *warn, *deny))
     chosen = replace(request.options, target=request.only_target())
     server = Server(Settings(chosen, request.rules, allow, warn, deny, errors, not no_tests, hints))
     server.serve()

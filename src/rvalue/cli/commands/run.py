@@ -17,8 +17,7 @@ from rvalue.source.files import display_path
 if TYPE_CHECKING:
     from rvalue.cli.console import StandardStreams
     from rvalue.driver.analysis import Analysis
-    from rvalue.driver.run import Invocation, Run
-    from rvalue.machine.run.runtime import Tracing
+    from rvalue.driver.run import Invocation, Run, Tracing
 
 
 @click.command("run")

@@ -14,7 +14,8 @@ from rvalue.checks.cycles import length_cycle
 from rvalue.checks.plain_data import table_needs
 from rvalue.consteval.decoding import decode, enum_key, integer, is_plain_enum
 from rvalue.consteval.errors import discriminant_errors, enums_cast_in, problem_of
-from rvalue.consteval.values import Constant, ConstantKind
+from rvalue.consteval.values import Constant as Constant
+from rvalue.consteval.values import ConstantKind
 from rvalue.consteval.wrapped_literals import wrapped_literal
 from rvalue.driver.analysis import Analysis
 from rvalue.driver.eval.public import in_dependency, path_in_trait_impl, public_items

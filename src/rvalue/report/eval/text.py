@@ -45,6 +45,13 @@ def declaration(constant: Constant, as_hex: bool = False, styles: Styles = PLAIN
     return f"{styles.paint('faint', keyword)} {styles.paint('strong', name)}{rest}{value};"
 
 
+def hex_comment(constant: Constant) -> str:
+    """Empty unless it is an integer that looks different in hexadecimal."""
+    value = constant.value
+    is_large = isinstance(value, values.Integer) and abs(value.number) > 9
+    return f" // {one_line(value, as_hex=True)}" if value and is_large else ""
+
+
 def one_line(value: Value, as_hex: bool = False) -> str:
     return _flat(_piece(value, as_hex))
 
