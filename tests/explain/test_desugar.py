@@ -9,7 +9,7 @@ import pytest
 
 import rvalue
 from random_programs.desugaring import compare_desugaring, still_implicit
-from support import ROOT, cli, rustc
+from support import ROOT, cli, rustc, write_files
 
 AWKWARD = Path(__file__).with_name("desugar") / "awkward.rs"
 TAG = """\
@@ -116,3 +116,19 @@ def test_the_python_interface():
     assert 'let tmp0 = String::from("<b>"); String::len(&tmp0); drop(tmp0);' in result.text
     assert (result.left, result.errors) == ([], [])
     assert "&lt;b&gt;" in result._repr_html_()
+
+
+@pytest.mark.toolchain
+def test_code_that_another_crates_macro_quotes_stays(tmp_path):
+    manifest = '[package]\nname = "{}"\nversion = "0.1.0"\nedition = "2021"\n'
+    source = "pub fn f(s: String) -> &'static str { quoting::name!(s.len()) }\n"
+    files = {
+        "Cargo.toml": manifest.format("user") + '[dependencies]\nquoting = { path = "quoting" }\n',
+        "src/lib.rs": source,
+        "quoting/Cargo.toml": manifest.format("quoting"),
+        "quoting/src/lib.rs": "#[macro_export] macro_rules! name "
+        "{ ($e:expr) => {{ $e; stringify!($e) }} }",
+    }
+    outcome = cli("desugar", cwd=write_files(tmp_path, files))
+    assert (outcome.status, outcome.stdout) == (3, source)
+    assert "a macro quotes some of its code" in outcome.stderr

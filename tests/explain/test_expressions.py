@@ -169,3 +169,10 @@ def test_errors_of_constants_and_places_cite_their_rules():
         if part not in notes.get(line, "")
     ]
     assert missing == []
+
+
+def test_a_huge_value_is_left_to_eval():
+    source = "static BUFFER: [u8; 1 << 20] = [0; 1 << 20];"
+    contexts = cli("explain", "-", "--format=json", stdin=source).json["const_contexts"]
+    assert [each["value"] for each in contexts] == [1 << 20, None, 1 << 20]
+    assert "more than 10,000 parts" in contexts[1]["problem"]

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
 from rvalue.checks.passes import check_definition
 from rvalue.driver.analysis import Analysis
-from rvalue.driver.explain.bodies import Question, explain_body
-from rvalue.driver.explain.results import Event, Explanation
+from rvalue.driver.explain.comments import with_drop_comments
 from rvalue.driver.selection import findings_outside, in_file, nothing_selected, select_bodies
-from rvalue.infer import typed
 from rvalue.names.definitions import Def, DefKind
+from rvalue.rewrite.desugar.differences import difference
 from rvalue.rewrite.desugar.expansions import expansions
 from rvalue.rewrite.desugar.source import Manner, Source
 from rvalue.rewrite.desugar.walk import spell_out
@@ -24,23 +22,10 @@ from rvalue.semantics.queries import Semantics
 from rvalue.source.diagnostics import Diagnostic, Unknown
 from rvalue.source.failures import Failure
 from rvalue.source.notebook import Pictured
-from rvalue.source.spans import Span
 from rvalue.syntax.tokens import Group, Token
-from rvalue.types import terms
-from rvalue.types.display import show
 
 _MAX_EXPANSION_ROUNDS: Final = 16
-_POSITION: Final = re.compile(r"@[^{}]*:\d+:\d+(?=\})")
-_UNNAMED: Final = {
-    "iterator": "the iterator",
-    "item": "the rest of the item",
-    "argument": "the rest of an argument",
-    "operand": "an earlier operand",
-    "captures": "what was captured",
-    "old": "the old value",
-    "future": "the future",
-    "macro": "a macro's value",
-}
+_NOT_PARSED: Final = "the result would not parse"
 _Key = tuple[str, int]  # A body's path, and its number among those with that path.
 
 
@@ -134,7 +119,7 @@ class _Job:
                 ):
                     self._failed[key] = fault
             if not self._failed:
-                return _commented(final, [twins[key] for key in keys], layout)
+                return with_drop_comments(final, [twins[key] for key in keys], layout)
             for key, reason in self._failed.items():
                 if key in self._careful:
                     self.refusals[key] = reason
@@ -198,9 +183,6 @@ class _Job:
         return edited, Layout(edited.spec.source(self.path))
 
 
-_NOT_PARSED: Final = "the result would not parse"
-
-
 def _sees_lines(trees: Sequence[Token]) -> bool:
     """Whether the program may print its own line numbers, which must then stay."""
     return any(
@@ -217,7 +199,7 @@ def _errors(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
 
 
 def _fault(crate: Analysis, old: Def, edited: Analysis, new: Def | None) -> str | None:
-    """Under the plain rules it must build, call the same functions and capture the same places."""
+    """Under the plain rules it must build, and do what it did."""
     if new is None:
         return _NOT_PARSED
     findings = edited.attempt(lambda each: check_definition(edited.mir, each), new)
@@ -227,77 +209,4 @@ def _fault(crate: Analysis, old: Def, edited: Analysis, new: Def | None) -> str 
         return f"the result would not build: {errors[0].message}"
     if findings.unknowns:
         return f"the result could not be checked: {findings.unknowns[0].reason}"
-    before, after = crate.inference.typed_body(old), edited.inference.typed_body(new)
-    if lost := Counter(_callees(before)) - Counter(_callees(after)):
-        return f"the result would not call {next(iter(lost))} as it is called now"
-    if _captures(before) != _captures(after):
-        return "a closure in the result would capture other places"
-    return None
-
-
-def _callees(body: typed.TypedBody) -> Iterator[str]:
-    for expr in typed.walk(body.value):
-        callee = expr.callee.ty if type(expr) is typed.Call else getattr(expr, "method", None)
-        if callee is not None and callee.kind == terms.FN_DEF and not _is_librarys(expr.span):
-            arguments = ", ".join(_POSITION.sub("", show(each)) for each in callee.args)
-            yield f"`{callee.head.name}`" + f" for `{arguments}`" * bool(arguments)
-
-
-def _is_librarys(span: Span) -> bool:
-    macro = span.context.expansion.macro if span.context else None
-    return macro is not None and macro.crate.is_library
-
-
-def _captures(body: typed.TypedBody) -> Counter[tuple[object, ...]]:
-    """Only what is moved: that decides where it is dropped."""
-    return Counter(
-        (_POSITION.sub("", show(capture.place_type)), *(step.index for step in capture.steps))
-        for closure in body.closures
-        for capture in closure.definition.captures or ()
-        if capture.mode == "value"
-    )
-
-
-def _commented(crate: Analysis, bodies: Sequence[Def], layout: Layout) -> str:
-    """Each line on which something is dropped unseen says so at its end."""
-    notes: dict[int, list[tuple[Event, str]]] = {}
-    for definition in bodies:
-        found = explain_body(
-            crate, definition, Question(expressions=False, scopes=False, lives="every")
-        )
-        for event, name in _drops(found):
-            if event.span.file is layout.file:
-                notes.setdefault(event.span.last_character().line, []).append((event, name))
-    text, pieces, done = layout.text, [], 0
-    for line, drops in sorted(notes.items()):
-        comment = _comment(sorted(drops, key=lambda each: (each[0].span.end, each[0].order)))
-        end = layout.file.line_starts[line - 1] + len(layout.file.line(line).rstrip())
-        last = max(event.span.end for event, _ in drops)
-        is_open = layout.is_in_literal(end) or "/*" in text[last:end]
-        at, comment = (last, f" /* {comment} */") if is_open else (end, f" // {comment}")
-        pieces += [text[done:at], comment]
-        done = at
-    return "".join([*pieces, text[done:]])
-
-
-def _drops(found: Explanation) -> Iterator[tuple[Event, str]]:
-    for variable in found.variables:
-        for event in filter(lambda each: each.is_drop, variable.events):
-            is_old = event.rule is not None and event.rule.name == "assignment"
-            yield event, "the old " * is_old + (" and ".join(event.parts) or variable.name)
-    for value in found.unnamed:
-        yield from ((event, _UNNAMED[value.role]) for event in value.events if event.is_drop)
-    for temporary in found.temporaries:
-        yield from ((event, "a temporary") for event in temporary.events if event.is_drop)
-
-
-def _comment(drops: Sequence[tuple[Event, str]]) -> str:
-    by_site: dict[tuple[int, str | None], list[str]] = {}
-    for event, name in drops:
-        doubt = " (if still there)" * (event.kind == "maybe_drop")
-        by_site.setdefault((event.span.end, event.exit), []).append(name + doubt)
-    ways = {None: "", "guard": "a failing guard "}
-    return "; ".join(
-        f"{ways.get(exit, f'`{exit}` ')}drops {', '.join(names)}"
-        for (_, exit), names in by_site.items()
-    )
+    return difference(crate.inference.typed_body(old), edited.inference.typed_body(new))

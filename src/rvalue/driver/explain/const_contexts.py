@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from msgspec.structs import replace
+
+from rvalue.consteval import values
 from rvalue.driver.analysis import Analysis
 from rvalue.driver.explain.results import ConstContext
 from rvalue.infer import typed
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from rvalue.machine.outcomes import Outcome
 
 _VALUES = (DefKind.CONST, DefKind.STATIC, DefKind.ASSOC_CONST)
+MAX_PARTS = 10_000  # Of one value.
 _GENERIC = "it depends on generic parameters"
 
 
@@ -150,7 +154,21 @@ def _described(
         return context
     try:
         static = owner if owner.kind is DefKind.STATIC else None
-        context.value = decode(analysis.machine, outcome.view, static)
+        value = decode(analysis.machine, outcome.view, static)
     except Fault as fault:
-        context.problem = fault.message
-    return context
+        return replace(context, problem=fault.message)
+    if _parts(value) > MAX_PARTS:
+        return replace(context, problem=f"it has more than {MAX_PARTS:,} parts; `eval` shows it")
+    return replace(context, value=value)
+
+
+def _parts(value: values.Value) -> int:
+    value = values.content_of(value)
+    if isinstance(value, values.Repeated):
+        return value.count * _parts(value.item)
+    if isinstance(value, values.Integers):
+        return len(value.numbers)
+    if isinstance(value, values.Elements | values.Record):
+        inner = value.items if isinstance(value, values.Elements) else value.fields
+        return max(1, sum(map(_parts, inner)))
+    return 1

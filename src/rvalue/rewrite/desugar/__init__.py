@@ -15,6 +15,7 @@ place, and rustc's drop flags do the rest.
     walk        goes through the body in the order of evaluation, and hoists what it can
     calls       method calls, operators and implicit steps as paths, `&` and `*`
     points      turns each point into text, so that its variables die when the temporaries did
+    differences what the result may still do differently, though it builds
     paths       how to name a type or a trait from where the code stands
 
 All of it makes `Rewrite`s, as `fix` does, so the text between them stays, comments included. This

@@ -221,9 +221,13 @@ class Calls:
         start, end = extent(message)
         if context is None or context.expansion.name != "assert" or message.kind != "str":
             return
+        if [*message.span.expansions()][-1].name not in ("assert", "debug_assert"):
+            return
         group = next(each for each in code.layout.after(start) if isinstance(each, Group))
         if code.has_rewrite_within((group.start, end)):
-            text = str(message.value).replace("{", "{{").replace("}", "}}")
+            text = str(message.value)
+            if code.layout.file.edition >= 2021:  # Only then is a lone literal a format string.
+                text = text.replace("{", "{{").replace("}", "}}")
             text = text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")
             comma = "," * (group.trees[-1].word != ",")
             parts: list[Part] = [f'{comma} "{text}"', Copy(end - 1, end)]
