@@ -53,7 +53,8 @@ class Frame:
     def follow(self, event, values):
         is_new = event.is_whole and event.action in ("create", "assign")
         if is_new and event.needs_drop and event.value not in NOTHING_TO_DROP:
-            self.alive[event.storage] = values
+            # A destructuring assignment's hidden variable shares a position with an old value.
+            self.alive[event.storage] = [v for v in values if getattr(v, "role", "") != "old"]
             self.gone = [each for each in self.gone if all(each is not new for new in values)]
         elif event.action in ("move", "drop"):
             # Once a part has gone, the rest may have nothing to drop, and no more events.

@@ -87,6 +87,12 @@ fn moves() {
     let closure = |t: T| T("in closure").n() + t.n();
     println!("{n} {} {}", closure(T("argument")), matches!(T("m").parse(), Err(e) if e.len() > 1));
 }
+fn operands(name: &'static str) -> Option<(T, usize)> {
+    pair().a;
+    let n = (if name.is_empty() { Some(1) } else { None }).unwrap_or(match T("arm").n() { n => n });
+    let both = || -> Result<(T, T), String> { Ok(T("x")).and_then(|t| Ok(std::convert::identity({ (t, T(name).parse()?) }))) };
+    Some((T("last"), both().map_or(n, |_| 0)))
+}
 fn comments() -> usize {
     T("chain") // made here
         /* then */ .set()
@@ -113,6 +119,7 @@ fn main() {
     coercions();
     println!("{:?} {:?} {} {}", tails(&T("t")), loops(), comments(), made());
     moves();
+    operands("q");
     assertion();
     is_send(waits(&Mutex::new(0)));
 }

@@ -13,7 +13,7 @@ from typing import Final
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.rewrite.desugar.source import Source
-from rvalue.rewrite.fixes.code import extent, is_from_macro
+from rvalue.rewrite.fixes.code import is_from_macro
 from rvalue.rewrite.fixes.text import Copy, Layer, Part, Rewrite
 from rvalue.semantics.places import overlaps
 from rvalue.syntax.tokens import Group
@@ -25,7 +25,10 @@ _COMPARISONS: Final = ("==", "!=", "<", "<=", ">", ">=")
 
 
 def two_phase_operands(expr: Expr, code: Source) -> Sequence[Expr]:
-    """The operands that must be evaluated before its first one can be borrowed with a `&mut`."""
+    """The operands that must be evaluated before its first one can be borrowed with a `&mut`.
+
+    Unlike the implicit one, a written `&mut` takes effect at once.
+    """
     if _is_method_call(expr, code) or _is_operator(expr, code):
         first, *rest = typed.operands(expr)[type(expr) is typed.Call :]
         while type(first) is typed.Coerce:
@@ -69,7 +72,7 @@ def _is_operator(expr: Expr, code: Source) -> bool:
         return False
     if not code.is_own(expr) or (type(expr) is typed.Binary and expr.operator not in _COMPARISONS):
         return False
-    between = code.layout.after(extent(expr.left)[1])
+    between = code.layout.after(code.whole(expr.left)[1])
     return bool(between) and between[0].word.startswith(expr.operator)
 
 
@@ -88,7 +91,7 @@ def _prefix(adjusted: Expr) -> str:
     return prefix
 
 
-def _is_overloaded(adjusted: Expr) -> bool:
+def is_overloaded(adjusted: Expr) -> bool:
     while typed.is_adjustment(adjusted):
         if type(adjusted) is typed.Deref and adjusted.method:
             return True
@@ -107,7 +110,7 @@ class Calls:
         user = code.user(temporary)
         is_bare = user is None or not isinstance(user, typed.Field | typed.Index | typed.Call)
         parts = ["*", *borrow] if is_bare else ["(*", *borrow, ")"]
-        rewrite = code.rewrite(extent(temporary), Layer.NAME, parts)
+        rewrite = code.rewrite(code.whole(temporary), Layer.NAME, parts)
         if is_exact:
             self._borrows[temporary] = rewrite, borrow
 
@@ -122,7 +125,7 @@ class Calls:
             receiver = expr.arguments[0]  # As in `write!(text, ..)`.
             if code.is_written(typed.unadjusted(receiver)) and _is_autoref(receiver):
                 self._around(receiver, _prefix(receiver), in_parentheses=False)
-        elif isinstance(expr, typed.Field | typed.Index) and _is_overloaded(expr.base):
+        elif isinstance(expr, typed.Field | typed.Index) and is_overloaded(expr.base):
             stars = "*" * _prefix(expr.base).count("*")
             if code.is_own(expr):
                 self._around(expr.base, stars, in_parentheses=True)
@@ -135,10 +138,10 @@ class Calls:
     def _coercion(self, adjusted: Expr) -> None:
         """`&name` as a `&str` is `&*name`."""
         code, inner, prefix = self._code, typed.unadjusted(adjusted), _prefix(adjusted)
-        if not _is_overloaded(adjusted) or not code.is_own(inner) or not prefix.startswith("&"):
+        if not is_overloaded(adjusted) or not code.is_own(inner) or not prefix.startswith("&"):
             return
-        if type(inner) is typed.Borrow and not code.has_rewrite(extent(inner)):
-            start, operand = code.inner(inner)[0], extent(inner.operand)[0]
+        if type(inner) is typed.Borrow and not code.has_rewrite(code.whole(inner)):
+            start, operand = code.inner(inner)[0], code.whole(inner.operand)[0]
             if not code.layout.comments(start, operand):
                 code.rewrite((start, operand), Layer.CONSTRUCT, [prefix.removesuffix("*")])
         elif typed.is_place(inner) or type(inner) is typed.Call:
@@ -147,11 +150,13 @@ class Calls:
     def _around(self, adjusted: Expr, prefix: str, in_parentheses: bool) -> None:
         parts = self._operand(adjusted, prefix)
         parts = ["(", *parts, ")"] if in_parentheses else parts
-        self._code.rewrite(extent(adjusted), Layer.AROUND_EXPRESSION, parts, "adjustments")
+        self._code.rewrite(
+            self._code.whole(adjusted), Layer.AROUND_EXPRESSION, parts, "adjustments"
+        )
 
     def _operand(self, adjusted: Expr, prefix: str) -> list[Part]:
         code, inner = self._code, typed.unadjusted(adjusted)
-        whole, is_replaced = extent(inner), code.has_rewrite(extent(inner))
+        whole, is_replaced = code.whole(inner), code.has_rewrite(code.whole(inner))
         if inner in self._borrows and prefix in ("&", "&mut "):
             rewrite, borrow = self._borrows[inner]
             rewrite.parts = borrow
@@ -185,7 +190,7 @@ class Calls:
         parts: list[Part] = [path, Copy(name_token.end, group.start), "("]
         parts += self._operand(receiver, "" if prefix == "&*" and _is_shared(receiver) else prefix)
         parts += ["," * bool(group.trees)]
-        parts += self._gap(extent(receiver)[1], name.start)
+        parts += self._gap(code.whole(receiver)[1], name.start)
         is_tight = group.trees and group.trees[0].start == group.start + 1
         parts += [" " * bool(is_tight), Copy(group.start + 1, end)]
         code.rewrite((start, end), Layer.CONSTRUCT, parts)
@@ -197,7 +202,7 @@ class Calls:
         if path is None:
             return
         parts: list[Part] = [path, "(", *self._operand(expr.left, _prefix(expr.left)), ","]
-        parts += [*self._gap(extent(expr.left)[1], extent(expr.right)[0]), " "]
+        parts += [*self._gap(code.whole(expr.left)[1], code.whole(expr.right)[0]), " "]
         right = _prefix(expr.right) if type(expr) is typed.Binary else ""
         parts += [*self._operand(expr.right, right), ")"]
         code.rewrite(code.inner(expr), Layer.CONSTRUCT, parts)
@@ -218,7 +223,7 @@ class Calls:
     def _keep_assertion(self, message: typed.Constant) -> None:
         """`assert!(e)` quotes `e` when it fails, so the old text becomes its message."""
         code, context = self._code, message.span.context
-        start, end = extent(message)
+        start, end = code.whole(message)
         if context is None or context.expansion.name != "assert" or message.kind != "str":
             return
         if [*message.span.expansions()][-1].name not in ("assert", "debug_assert"):

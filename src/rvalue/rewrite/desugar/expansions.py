@@ -15,7 +15,7 @@ from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.names.definitions import Def, Local
 from rvalue.rewrite.desugar.choice import runs_destructor
-from rvalue.rewrite.desugar.source import Source
+from rvalue.rewrite.desugar.source import Source, is_shorthand
 from rvalue.rewrite.fixes.code import Unfixable, extent
 from rvalue.rewrite.fixes.layout import Layout, Range
 from rvalue.rewrite.fixes.text import Copy, Layer, Part, Rewrite
@@ -95,22 +95,10 @@ def _assignment(block: typed.Block, code: Source) -> None:
         assert type(statement) is typed.ExprStatement
         left = typed.operands(statement.expression)[0]
         name, at = code.names.of(left, "part"), extent(left)
-        field = f"{code.layout.text[at[0] : at[1]]}: " * _is_shorthand(code.layout, *at)
+        field = f"{code.layout.text[at[0] : at[1]]}: " * is_shorthand(code.layout, *at)
         code.rewrite(at, Layer.NAME, [field + name])
         parts += [inner, code.moved(left), f" = {name};"]
     code.rewrite((start, end), Layer.CONSTRUCT, [*parts, outer, "}"])
-
-
-def _is_shorthand(layout: Layout, start: int, end: int) -> bool:
-    """Whether a name stands alone among the fields of a struct's literal or pattern."""
-    earlier, later = list(layout.before(start)), layout.after(end)
-    if (earlier and earlier[0].word != ",") or (later and later[0].word != ","):
-        return False
-    opening = layout.text[: earlier[-1].start if earlier else start].rstrip()
-    if not opening.endswith("{"):
-        return False
-    name = next(layout.before(len(opening) - 1), None)
-    return name is not None and name.word[0].isupper()
 
 
 class _Printer:
@@ -198,7 +186,7 @@ class _Printer:
             if token.start <= start < token.end and (local := self._renamed.get(start)):
                 name, at = self._code.names.of(local, local.name), start - token.start
                 is_field = name != local.name and token.kind != LITERAL
-                is_field = is_field and _is_shorthand(Layout(token.file), token.start, token.end)
+                is_field = is_field and is_shorthand(Layout(token.file), token.start, token.end)
                 word = f"{word}: " * is_field + word[:at] + word[at:].replace(local.name, name, 1)
         return word
 

@@ -18,7 +18,7 @@ from rvalue.names.definitions import Local
 from rvalue.rewrite.desugar.choice import Form, Site
 from rvalue.rewrite.desugar.paths import identifier
 from rvalue.rewrite.desugar.source import Source
-from rvalue.rewrite.fixes.code import Unfixable, extent
+from rvalue.rewrite.fixes.code import Unfixable
 from rvalue.rewrite.fixes.layout import Range
 from rvalue.rewrite.fixes.text import Copy, Layer, Part
 from rvalue.semantics.tree import Node
@@ -103,7 +103,7 @@ class _Writer:
             assert isinstance(node, Expr)
             # A temporary that is all of its own scope is named inside the block.
             is_outer = any(line.temporary is node for line in point.lines)
-            at = extent(node) if is_outer else self._code.inner(node)
+            at = self._code.whole(node) if is_outer else self._code.inner(node)
             self._wrap(node, [*_texts(point.lines), [Copy(*at)]], is_outer=is_outer)
 
     # Layout
@@ -124,7 +124,7 @@ class _Writer:
         self, expr: Expr, statements: Sequence[Text], label: str = "", is_outer: bool = False
     ) -> None:
         code = self._code
-        at = start, end = extent(expr) if is_outer else code.inner(expr)
+        at = start, end = code.whole(expr) if is_outer else code.inner(expr)
         is_short = end - start <= _LONGEST_INLINE and not code.layout.is_multiline(start, end)
         parts = [label, *self._block(statements, start, is_short and len(statements) <= 2)]
         parts = ["(", *parts, ")"] if code.needs_parentheses(expr) else parts
@@ -177,7 +177,7 @@ class _Writer:
                 links += [f"let {'mut ' * line.is_mutable}{line.name} = ", *value, " && "]
             else:
                 links += ["{ ", *line.text, " true } && "]
-        at = extent(point.node)
+        at = self._code.whole(point.node)
         self._code.rewrite(at, Layer.AROUND_EXPRESSION, [*links, Copy(*at)], "chain")
 
     def _has_braces(self, text: Text) -> bool:
@@ -189,7 +189,7 @@ class _Writer:
     def _if_let(self, point: Point, expr: typed.If) -> None:
         code, (start, end) = self._code, self._code.inner(expr)
         assert expr.otherwise is not None
-        then, otherwise = extent(expr.then), extent(expr.otherwise)
+        then, otherwise = code.whole(expr.then), code.whole(expr.otherwise)
         if self._can_flatten(point.lines):
             self._begin_with(expr.otherwise, self._drops(point.lines, expr))
             self._wrap(expr, [*_texts(point.lines), [Copy(start, end)]])
@@ -207,7 +207,7 @@ class _Writer:
         if (block := code.written_block(branch)) is not None:
             self._points["start", block].first += statements
         elif statements:
-            at = extent(branch)
+            at = code.whole(branch)
             parts = self._block([*statements, [Copy(*at)]], at[0])
             code.rewrite(at, Layer.AROUND_STATEMENT, parts)
 
@@ -274,7 +274,7 @@ class _Writer:
         """The temporaries are in a block, and the variables have to get out of it."""
         code, value = self._code, let.initializer
         assert value is not None
-        start, end = extent(value)
+        start, end = code.whole(value)
         pattern = let.pattern
         is_name = type(pattern) is typed.BindingPattern and not (
             pattern.by_ref or pattern.subpattern
@@ -305,8 +305,19 @@ class _Writer:
         if self._has_braces(scrutinee) and not code.has_rewrite((start, end)):
             scrutinee = ["(", *scrutinee, ")"]
         found = self._block([*inside, [f"break {label};"]], at[0])
-        test: Text = ["if let ", Copy(*extent(pattern.span)), " = ", *scrutinee, " ", *found, ";"]
-        attempt: list[Text] = [self._block([*lines, test], at[0]), [Copy(*extent(let.otherwise))]]
+        test: Text = [
+            "if let ",
+            Copy(*code.whole(pattern.span)),
+            " = ",
+            *scrutinee,
+            " ",
+            *found,
+            ";",
+        ]
+        attempt: list[Text] = [
+            self._block([*lines, test], at[0]),
+            [Copy(*code.whole(let.otherwise))],
+        ]
         return [*before, [f"{label}: ", *self._block(attempt, at[0]), ";"], *after]
 
 

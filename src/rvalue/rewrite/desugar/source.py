@@ -18,6 +18,7 @@ from rvalue.rewrite.fixes.layout import Layout, Range
 from rvalue.rewrite.fixes.text import Copy, Layer, Part, Rewrite
 from rvalue.semantics.queries import BodySemantics
 from rvalue.semantics.tree import Node
+from rvalue.source.spans import Span
 from rvalue.syntax import ast
 from rvalue.syntax.walk import descendants
 
@@ -58,6 +59,20 @@ class Source(Code):
         """It looks only at the latest, so ask right after the code in `outer` was visited."""
         return any(covers(outer, at) for at, _, _ in islice(reversed(self._rewrites), 1))
 
+    def whole(self, node: Node | Span) -> Range:
+        """Its extent with its parentheses, which the span of a block or a branch lacks."""
+        at = extent(node)
+        while at in self._parentheses:
+            at = self._parentheses[at]
+        return at
+
+    @cached_property
+    def _parentheses(self) -> dict[Range, Range]:
+        nodes = descendants(self.body.typed.definition.body().value)
+        written = (each for each in nodes if type(each) is ast.Paren and each.span.context is None)
+        pairs = ((extent(each.operand.span), extent(each.span)) for each in written)
+        return {inner: outer for inner, outer in pairs if inner != outer and covers(outer, inner)}
+
     def inner(self, node: Node) -> Range:
         """Its extent, without parentheses."""
         return self.layout.without_parentheses(*extent(node))
@@ -79,10 +94,10 @@ class Source(Code):
 
     def needs_parentheses(self, expr: Expr) -> bool:
         """Whether a block or a `*` could not stand in its place without them."""
-        if extent(expr)[1] in self._ends_before_else:
+        if self.whole(expr)[1] in self._ends_before_else:
             return True
         whole, user = self.adjusted(expr), self.user(expr)
-        if user is None or is_from_macro(user.span) or self.inner(expr) != extent(expr):
+        if user is None or is_from_macro(user.span) or self.inner(expr) != self.whole(expr):
             return False
         if type(user) is typed.Call:
             is_callee = user.callee is whole or (
@@ -98,7 +113,7 @@ class Source(Code):
     @cached_property
     def _ends_before_else(self) -> set[int]:
         lets = self.body.scopes.remainders
-        return {extent(let.initializer)[1] for let in lets if let.otherwise and let.initializer}
+        return {self.whole(let.initializer)[1] for let in lets if let.otherwise and let.initializer}
 
     def paths(self, node: Node) -> Paths:
         at = extent(node)
@@ -115,3 +130,15 @@ class Source(Code):
 
     def separator(self, offset: int) -> str:
         return " " if self.manner.keeps_lines else self.layout.separator(offset)
+
+
+def is_shorthand(layout: Layout, start: int, end: int) -> bool:
+    """Whether a name stands alone among the fields of a struct's literal or pattern."""
+    earlier, later = list(layout.before(start)), layout.after(end)
+    if (earlier and earlier[0].word != ",") or (later and later[0].word != ","):
+        return False
+    opening = layout.text[: earlier[-1].start if earlier else start].rstrip()
+    if not opening.endswith("{"):
+        return False
+    name = next(layout.before(len(opening) - 1), None)
+    return name is not None and name.word[0].isupper()

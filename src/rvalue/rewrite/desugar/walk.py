@@ -9,7 +9,7 @@ from typing import Final
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
 from rvalue.query.memo import Memo
-from rvalue.rewrite.desugar.calls import Calls, two_phase_operands
+from rvalue.rewrite.desugar.calls import Calls, is_overloaded, two_phase_operands
 from rvalue.rewrite.desugar.choice import (
     Site,
     is_first_link,
@@ -18,12 +18,12 @@ from rvalue.rewrite.desugar.choice import (
 )
 from rvalue.rewrite.desugar.paths import identifier
 from rvalue.rewrite.desugar.points import Line, Point, write_points
-from rvalue.rewrite.desugar.source import Source
-from rvalue.rewrite.fixes.code import Unfixable, evaluates_right_first, extent, is_from_macro
+from rvalue.rewrite.desugar.source import Source, is_shorthand
+from rvalue.rewrite.fixes.code import Unfixable, evaluates_right_first, is_from_macro
 from rvalue.rewrite.fixes.text import Layer, Part, Rewrite
 from rvalue.semantics.places import overlaps
 from rvalue.semantics.queries import BodySemantics
-from rvalue.semantics.tree import Node
+from rvalue.semantics.tree import Node, Scope
 from rvalue.types import terms
 
 # These neither run code nor can fail, so a temporary that follows them may be made before them.
@@ -36,6 +36,7 @@ _INERT: Final = frozenset(
 )
 # After the first operand of one of these, the rest may not run.
 _BRANCHING: Final = (typed.If, typed.Match, typed.Logical, typed.LetStatement)
+_OPERATIONS: Final = (typed.Call, typed.Construct, typed.Tuple, typed.Array, typed.Binary)
 _AROUND: Final = ("wrap", "if let", "while let")
 _LATER: Final = (typed.Loop, typed.Closure, typed.ConstBlock)
 
@@ -65,7 +66,10 @@ class _Walk:
             node: (form, node) for form, node in named.values() if form in _AROUND
         }
         self._anchors: dict[Node, list[Expr]] = {}
+        self._dropping: dict[Scope | None, set[Expr]] = {}
         for expr in named:
+            if code.body.environment.needs_drop(expr.ty):
+                self._dropping.setdefault(code.body.lifetime(expr)[0], set()).add(expr)
             self._anchors.setdefault(self._anchor(expr), []).append(expr)
 
     def _anchor(self, temporary: Expr) -> Node:
@@ -108,7 +112,7 @@ class _Walk:
         yield
         self._at, self._read = None, read
         if site[0] in _AROUND and self.points[site].lines:
-            self._code.wrapped.add(extent(site[1]))
+            self._code.wrapped.add(self._code.whole(site[1]))
 
     def _conflicts(self, temporary: Expr) -> bool:
         return any(overlaps(place, temporary) for place in self._read)
@@ -128,7 +132,12 @@ class _Walk:
         if type(node) is typed.Block and code.is_own(node):
             self._block(node)
         elif isinstance(node, Expr) and (early := two_phase_operands(node, code)):
-            self._two_phase(node, early)
+            is_plain = not any(code.body.environment.needs_drop(each.ty) for each in early)
+            shares = self._at is not None and is_plain and not any(map(self._conflicts, early))
+            with self._opened(None if shares else ("wrap", node)):
+                self._early(node, early)
+        elif isinstance(node, Expr) and self._at and (early := self._ranking_operands(node)):
+            self._early(node, early)
         else:
             if type(node) in _LATER and (type(node) is not typed.Loop or node not in self._homes):
                 self._at = None
@@ -160,34 +169,49 @@ class _Walk:
                 self.visit(block.tail)
         self._at = None
 
-    def _two_phase(self, call: Expr, early: Sequence[Expr]) -> None:
-        """A written `&mut` is active at once, so what reads past it has to be evaluated first."""
-        code, operands = self._code, _in_order(call)
-        is_plain = not any(code.body.environment.needs_drop(each.ty) for each in early)
-        shares = self._at is not None and is_plain and not any(map(self._conflicts, early))
-        with self._opened(None if shares else ("wrap", call)):
-            point, read = self._at, len(self._read)
-            assert point is not None
-            for operand in early:
-                self._at = point
-                self.visit(operand)
+    def _ranking_operands(self, operation: Expr) -> Sequence[Expr]:
+        """If it is itself a scope, its operands are dropped among its temporaries on the way out.
+
+        { f(a(), t().get()?) }      // In 2024, `?` drops t() and then a(). So both need names.
+        """
+        code, scope = self._code, self._code.body.scopes.of[operation]
+        if scope not in self._dropping or type(operation) not in _OPERATIONS:
+            return ()
+        operands, needs_drop = typed.operands(operation), code.body.environment.needs_drop
+        first = next((n for n, each in enumerate(operands) if needs_drop(each.ty)), len(operands))
+        later = [inner for each in operands[first + 1 :] for inner in typed.walk(each)]
+        if self._dropping[scope].isdisjoint(later) or not code.is_own(operation):
+            return ()
+        if not any(map(_needs_its_call, operands)):
+            return [each for each in operands if _is_worth_a_name(each, code)]
+        if any(type(each) in (typed.Break, typed.Continue, typed.Return) for each in later):
+            raise Unfixable("an early exit drops an operand that cannot be given a name")
+        return ()
+
+    def _early(self, operation: Expr, early: Sequence[Expr]) -> None:
+        """Give these operands names, so that they are ready before the operation begins."""
+        code, point, read = self._code, self._at, len(self._read)
+        assert point is not None
+        for operand in _in_order(operation):
+            self._at = point
+            self.visit(operand)
+            if isinstance(operand, Expr) and operand in early:
                 inner = typed.unadjusted(operand)
-                name = code.names.of(inner, "argument")
-                code.rewrite(extent(inner), Layer.NAME, [name])
+                name, at = code.names.of(inner, "argument"), code.whole(inner)
+                is_field = type(operation) is typed.Construct and is_shorthand(code.layout, *at)
+                field = f"{code.layout.text[at[0] : at[1]]}: " * is_field
+                code.rewrite(at, Layer.NAME, [field + name])
                 point.lines.append(Line(name, [code.moved(inner)], declares=True))
-                del self._read[read:]
-            self._at = None
-            for other in operands:
-                if other not in early:
-                    self.visit(other)
+            del self._read[read:]
+        self._at = None
 
     # Giving a name
 
     def _name(self, expr: Expr, at: Point | None) -> None:
         code, home = self._code, self.points[self._named[expr]]
-        if extent(expr) in self._taken:
+        if code.whole(expr) in self._taken:
             raise Unfixable("a macro evaluates one of its arguments twice")
-        self._taken.add(extent(expr))
+        self._taken.add(code.whole(expr))
         name = code.names.of(expr, f"tmp{self._count}")
         self._count += 1
         line = self._declaration(expr, name)
@@ -208,15 +232,15 @@ class _Walk:
         elif type(code.parent[expr]) is typed.ExprStatement:
             statement = self.points["statement", code.parent[expr]]
             statement.is_spent = code.is_in_written_block(statement.node)
-            code.rewrite(extent(expr), Layer.NAME, [f"let _ = {name}"])
+            code.rewrite(code.whole(expr), Layer.NAME, [f"let _ = {name}"])
         else:
-            code.rewrite(extent(expr), Layer.NAME, [name])
+            code.rewrite(code.whole(expr), Layer.NAME, [name])
 
     def _declaration(self, expr: Expr, name: str) -> Line:
         code, uses = self._code, self._code.uses
         place = _owned_place(expr, code)
         use, is_pinned = uses.of[place], _is_pinned(expr, code)
-        is_discarded = type(use.user) is typed.ExprStatement
+        is_discarded = place is expr and type(use.user) is typed.ExprStatement
         line = Line(name, None, declares=True, temporary=expr)
         line.is_mutable = is_pinned or use.use in ("borrow_mut", "assign")
         line.is_mutable |= use.context == "place" and uses.is_matched_mutably(place)
@@ -248,7 +272,7 @@ class _Walk:
             raise Unfixable("a struct literal takes no field from its base")
         parts = [f"{rest[0]}: ", *assign, f"{name}.{rest[0]} }}"]
         parts += [f", {field}: {name}.{field}" for field in rest[1:]]
-        start, end = extent(base)
+        start, end = code.whole(base)
         code.rewrite((next(code.layout.before(start)).start, end), Layer.NAME, parts)
 
     def _in_slot(self, expr: Expr, line: Line) -> None:
@@ -269,7 +293,7 @@ class _Walk:
         call = next(each for each in code.ancestors(expr) if type(each) is typed.Block)
         if code.needs_parentheses(call):
             parts = ["(", *parts, ")"]
-        code.rewrite(extent(call), Layer.CONSTRUCT, parts)
+        code.rewrite(code.whole(call), Layer.CONSTRUCT, parts)
 
 
 def _in_order(node: Node) -> Sequence[Node]:
@@ -279,6 +303,20 @@ def _in_order(node: Node) -> Sequence[Node]:
         return (node.scrutinee, *node.arms)
     operands = typed.operands(node)
     return operands[::-1] if evaluates_right_first(node) else operands
+
+
+def _needs_its_call(operand: Expr) -> bool:
+    """A closure gets its signature from there, and an implicit `Deref` would run too late."""
+    return type(operand) is typed.Closure or is_overloaded(operand)
+
+
+def _is_worth_a_name(operand: Expr, code: Source) -> bool:
+    inner = typed.unadjusted(operand)
+    is_constant = type(inner) in (typed.Constant, typed.Function)
+    is_lent = code.uses.of[inner].context == "place" and (
+        typed.is_place(inner) or inner.ty.kind != terms.REF
+    )
+    return not is_constant and not is_lent
 
 
 def _is_certain(expr: Expr, home: Node, code: Source) -> bool:
