@@ -174,3 +174,21 @@ def test_a_dependency_that_only_a_body_names_is_open_before_any_question(tmp_pat
     project = discover(str(tmp_path / "app"))
     opened = {crate.name for crate in load_program(project, project.roots[0]).crates}
     assert opened & {"dep", "derives"} == {"dep"}
+
+
+def test_an_indirect_dependencys_impl_counts_before_a_name_leads_there(tmp_path):
+    need_library()
+    files = {
+        "app/Cargo.toml": package("app", 'near = { path = "../near" }'),
+        "app/src/lib.rs": "pub fn f() -> bool { true == near::value() }",
+        "near/Cargo.toml": package("near", 'far = { path = "../far" }'),
+        "near/src/lib.rs": "pub fn value() -> far::Value { far::Value }",
+        "far/Cargo.toml": package("far"),
+        "far/src/lib.rs": """
+            pub struct Value;
+            impl PartialEq<Value> for bool { fn eq(&self, _: &Value) -> bool { true } }
+        """,
+    }
+    project = discover(str(write_files(tmp_path, files) / "app"))
+    program = load_program(project, project.roots[0])
+    assert "far" in {impl.crate.name for impl in program.trait_impls(program.lang("eq"), "bool")}

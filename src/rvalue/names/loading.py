@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import sys
+from bisect import insort
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -36,16 +37,31 @@ class Loader:
         self._progress = progress
         self._program = Program(self, root, project.target)
         self._crates: dict[str, Crate] = {}
+        self._named: list[CrateSpec] = []  # Direct dependencies whose own may not be open yet.
 
     @with_deep_stack
     def load(self) -> Program:
-        self.open(self._program.local)
+        local = self._program.local
+        self.open(local)
+        self._named = [each.spec for each in local.uses if not each.is_library]
         return self._program
 
     def dependency(self, user: Crate, spec: CrateSpec) -> Crate:
         crate = self._crate(spec)
         user.uses[crate] = None
         return crate
+
+    def open_indirect_dependencies(self) -> None:
+        pending = list(self._named)
+        seen = set(pending)
+        for spec in pending:
+            if not spec.is_proc_macro:
+                self._crate(spec).root  # noqa: B018 (opens it)
+                pending += (
+                    more := [each for each in spec.dependencies.values() if each not in seen]
+                )
+                seen.update(more)
+        self._named = []
 
     def macro_runner(self, crate: Crate) -> MacroRunner:
         from rvalue.workspace.macro_runner import MacroRunner
@@ -66,6 +82,11 @@ class Loader:
         root = self._program.local.spec
         return {spec.key: spec for spec in root.closure() if spec is not root}
 
+    @cached_property
+    def _ranks(self) -> dict[CrateSpec, int]:
+        """Dependencies first, in an order that does not rest on when each was opened."""
+        return {spec: rank for rank, spec in enumerate(self._program.local.spec.closure())}
+
     def open(self, crate: Crate) -> None:
         program = self._program
         with program.lookup.set_aside(), _without_collecting_garbage():
@@ -75,8 +96,7 @@ class Loader:
                     collect_crate(crate)
                 else:
                     self._open_index(crate)
-                    # The crate under analysis stays last.
-                    program.crates.insert(len(program.crates) - 1, crate)
+                    insort(program.crates, crate, key=lambda each: self._ranks[each.spec])
             except BaseException:
                 crate.reset()  # Half a crate would give wrong answers.
                 raise
@@ -93,6 +113,8 @@ class Loader:
                 data = self._build(crate)
                 self._cache.put(_KIND, key, data)
                 self._install(crate, memoryview(data), is_fresh=True)
+                if not crate.is_library:
+                    gc.collect(0)  # Its trees, or those of all dependencies would pile up.
 
     def _install(self, crate: Crate, data: memoryview | None, is_fresh: bool = False) -> bool:
         """Whether the index was there, and still holds."""

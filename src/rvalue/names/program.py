@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from rvalue.names import bodies, signatures
 from rvalue.names.definitions import Crate, Def
@@ -14,6 +14,7 @@ from rvalue.source.spans import Span
 
 if TYPE_CHECKING:
     from rvalue.names.loading import Loader
+    from rvalue.syntax import ast
     from rvalue.workspace.crates import CrateSpec
     from rvalue.workspace.targets import Target
 
@@ -21,8 +22,10 @@ if TYPE_CHECKING:
 class Program:
     """`crates` are those opened so far, dependencies first.
 
-    The tables cover just these. That loses nothing: by the orphan rule an impl mentions a trait or
-    a type of its own crate, and a crate is open before any of its definitions can be named.
+    By the orphan rule, an impl mentions a trait or a type of its own crate, and a crate is open
+    before any of its definitions can be named. So a question that names the trait and the self type
+    needs no other crate, unless the trait has arguments: `impl PartialEq<Own> for bool` may stand
+    anywhere. The first such question opens all the crates that rustc would load.
     """
 
     # Definitions and types reach their resolvers through these, as the resolvers import them.
@@ -64,6 +67,8 @@ class Program:
         """The impls filed under exactly this key; None gives the blanket impls."""
         found = self._impls.get((trait, key))
         if found is None:
+            if trait is not None and cast("ast.Trait", trait.written).generics.params:
+                self.loader.open_indirect_dependencies()
             found = [impl for crate in self.crates for impl in crate.impls.find(trait, key)]
             self._impls[trait, key] = found
         return found
@@ -71,6 +76,7 @@ class Program:
     def all_trait_impls(self, trait: Def) -> Sequence[Def]:
         found = self._impls.get((trait, "all"))
         if found is None:
+            self.loader.open_indirect_dependencies()
             found = [impl for crate in self.crates for impl in crate.impls.find_all(trait)]
             self._impls[trait, "all"] = found
         return found
