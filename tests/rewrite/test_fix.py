@@ -64,6 +64,25 @@ LAYOUTS = {
           timer_2.get()
         }""",
     ),
+    "tail with two": (
+        (2021, 2024),
+        """
+        fn f() -> Option<(u8, u8)> {
+            let _local = Timer;
+            Some((Timer.get()?, Timer.get()?))
+        }""",
+        """
+        fn f() -> Option<(u8, u8)> {
+            // These variables keep the drop order of edition 2021.
+            let timer;
+            let timer_2;
+            let _local = Timer;
+            timer = Timer;
+            let number = timer.get()?;
+            timer_2 = Timer;
+            Some((number, timer_2.get()?))
+        }""",
+    ),
     "back to 2021": (
         (2024, 2021),
         """
@@ -101,7 +120,7 @@ LAYOUTS = {
         """
         #[derive(Default)] struct S { a: Option<Timer>, b: Option<Timer> }
         fn f() -> S { /* This variable keeps the drop order of edition 2021. */ let s; \
-let _v = Timer; S { a: (Some(Timer), s = S::default()).0, ..s } }""",
+let _v = Timer; let timer = Some(Timer); s = S::default(); S { a: timer, ..s } }""",
     ),
 }
 

@@ -7,7 +7,7 @@ let t; f((t = T(U().n()), &t).1.name())     and without a `;`, which would drop 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from rvalue.infer import typed
 from rvalue.infer.typed import Expr
@@ -43,18 +43,22 @@ def bind_ahead(
 
     let first = g(); let t = T(); f(first, t.name())
     """
+    host = home.first or home.tail
+    if host is None:
+        raise Unfixable("no one statement has them all")
     chosen: list[Expr] = []
     needs_more = False
     for temporary in code.in_creation_order(list(temporaries)):
-        spilled = operands_to_spill(code, temporary, home.first, chosen) if home.first else None
+        spilled = operands_to_spill(code, temporary, host, chosen)
         if spilled is None:
             raise Unfixable("it is not sure to be evaluated")
-        needs_more |= home.first not in (temporary, *begun_by(code, temporary, chosen))
+        needs_more |= host not in (temporary, *begun_by(code, temporary, chosen))
         chosen += [*spilled, temporary]
-    if not needs_more or len(chosen) > len(temporaries) + _MOST_SPILLED:
+    spills = set(chosen).difference(temporaries)
+    if not needs_more or len(spills) > _MOST_SPILLED:
         raise Unfixable("another form is plainer")
-    binder = _Binder(code, code.in_creation_order(chosen), home, is_noticed, False, is_ahead=True)
-    return binder.rewrites()
+    ordered = code.in_creation_order(chosen)
+    return _Binder(code, ordered, home, is_noticed, False, host, spills).rewrites()
 
 
 def with_lenders(code: Code, chosen: list[Expr], others: Sequence[Expr]) -> list[Expr]:
@@ -87,9 +91,12 @@ class _Binder:
         home: Home,
         is_noticed: Callable[[Expr], bool],
         exact: bool,
-        is_ahead: bool = False,
+        ahead_of: Node | None = None,
+        spills: Collection[Expr] = (),
     ) -> None:
-        self._is_ahead = is_ahead
+        """With `ahead_of`, all are evaluated before that statement, and `spills` declared there."""
+        self._ahead_of = ahead_of
+        self._spills = spills
         self._code = code
         self._temporaries = temporaries
         self._home = home
@@ -112,13 +119,17 @@ class _Binder:
             declarations.append(["let mut " if self._is_changed(temporary) else "let ", name, ";"])
             ends_others = any(self._is_noticed(n) or self._exact for n in self._others(temporary))
             host = None if ends_others else self._host(temporary)
-            if host is None and self._is_ahead:
+            if host is None and self._ahead_of is not None:
                 raise Unfixable("a `;` would drop a temporary inside it")
             if host is None:
                 rewrites += self._in_place(temporary, ends_others)
                 continue
             if host is self._home.first:
                 declarations[-1][-1:] = [" = ", value, ";"]
+            elif temporary in self._spills:
+                assignments.setdefault(host, []).append(
+                    [*declarations.pop()[:-1], " = ", value, ";"]
+                )
             else:
                 assignments.setdefault(host, []).append([name, " = ", value, ";"])
             self._hoisted.append(temporary)
@@ -164,7 +175,9 @@ class _Binder:
     def _host(self, temporary: Expr) -> Node | None:
         """The outermost place ahead of which it can be evaluated."""
         code, home = self._code, self._home
-        if self._is_ahead or any(
+        if self._ahead_of is not None:
+            return self._ahead_of
+        if any(
             node is home.first for node in (temporary, *begun_by(code, temporary, self._hoisted))
         ):
             return home.first

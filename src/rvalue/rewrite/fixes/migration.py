@@ -270,7 +270,8 @@ class _ScopeSpot:
         ranges = [extent(each) for each in self._needed]
         needed = min(start for start, _ in ranges), max(end for _, end in ranges)
         types = _listed(list(dict.fromkeys(show(each.ty) for each in self._needed)))
-        title, remark = f"keep the {types} in a variable", self._remark("This variable keeps")
+        title = f"keep the {types} in a variable"
+        remark = self._remark("These variables keep" if self._needed[1:] else "This variable keeps")
         homes = [
             *homes_of(code, scope, needed, self._needed[0]),
             *homes_in_argument(code, scope, self._needed[0]),

@@ -105,7 +105,12 @@ def operands_to_spill(
         if parent is None or earlier is None:
             return None
         for operand in earlier:
-            if _is_inert(code, operand, hoisted) or _reads_others(operand, mentioned, hoisted):
+            # One that makes a value with a destructor would drop it if `expr` panicked.
+            is_made = isinstance(operand, typed.Construct | typed.Tuple | typed.Array)
+            can_wait = not (is_made and code.body.environment.needs_drop(operand.ty))
+            if _is_inert(code, operand, hoisted) or (
+                can_wait and _reads_others(operand, mentioned, hoisted)
+            ):
                 continue
             value = typed.unadjusted(operand)
             is_read = not typed.is_place(value) or code.uses.of[value].context == "value"

@@ -35,6 +35,7 @@ class Home(Struct):
     declare: Callable[[Statements, Sequence[Name]], list[Rewrite]]
     ends_late: bool = False  # Whether temporaries that stay unbound still die before the variables.
     beside: Range | None = None  # The statement whose `cfg` the declarations share.
+    tail: Expr | None = None  # Of the block at whose top they are.
 
 
 def joined(statements: Statements, separator: str) -> list[Part]:
@@ -118,7 +119,12 @@ def opening(code: Code, block: typed.Block, statements: Statements) -> Rewrite:
 def top_of(code: Code, block: typed.Block) -> Home:
     if block.tail is not None and not block.statements:
         return Home(extent(block), block.tail, before(code, block.tail).declare)
-    return Home(extent(block), None, lambda statements, _: [opening(code, block, statements)])
+    return Home(
+        extent(block),
+        None,
+        lambda statements, _: [opening(code, block, statements)],
+        tail=block.tail,
+    )
 
 
 def enclosed(code: Code, within: Range, layer: Layer, statements: Statements) -> Rewrite:
