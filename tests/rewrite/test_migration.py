@@ -110,12 +110,16 @@ def test_harmless_places_say_why():
     source = f"""{TX} fn tx() -> Option<Tx> {{ None }}
     fn emptied() {{ if let Some(_tx) = tx() {{}} else {{ println!() }}; }}
     fn memory() {{ if let Some(_) = String::new().find('a') {{}} else {{ println!() }}; }}
-    fn quiet() -> u32 {{ let n = if let Some(n) = Tx.row() {{ n }} else {{ 0 }}; n }}"""
+    fn quiet() -> u32 {{ let n = if let Some(n) = Tx.row() {{ n }} else {{ 0 }}; n }}
+    fn looped() {{ while let Some(_tx) = tx() {{}} }}
+    async fn awaited() {{ let _tx = Tx; async {{ let _tx = Tx; }}.await }}"""
     changes = rvalue.load_text(source).diff(2021, 2024, everything=True).changes
     assert [each.harmless for each in changes] == [
         "all that has a destructor is moved out of it first",
         "its destructor only frees memory",
         "nothing that could notice lies between the two places",
+        "a `while let` drops it after each pass in every edition",
+        "the `.await` itself drops it",
     ]
 
 

@@ -51,7 +51,7 @@ def diff_crates(
         if key not in changes or (change.counts and not changes[key].counts):
             changes[key] = change
     diff.changes = [each for each in changes.values() if everything or each.counts]
-    diff.unobservable = sum(not each.observable for each in changes.values())
+    diff.unobservable = sum(each.moves and not each.observable for each in changes.values())
     diff.accepted = sum(each.allowed_by is not None for each in changes.values())
     diff.bodies = len({each for part in parts for each in part.bodies})
     diff.unknown = distinct([each for part in parts for each in part.unknown])

@@ -43,6 +43,7 @@ class Change(Struct):
     observable: bool = True
     crosses: Label | None = None  # The first observable thing that the drop moves past.
     harmless: str | None = None  # Why nothing can observe it.
+    moves: bool = True  # If not, it is listed only because rustc's lints would warn of it.
     allowed_by: str | None = None  # The lint whose `allow` accepts it.
 
     @property

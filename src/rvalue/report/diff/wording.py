@@ -26,6 +26,8 @@ def title(change: Change) -> str:
 
 def sentence(change: Change, diff: Diff) -> str:
     quiet = "" if change.observable else f"; nothing can tell: {change.harmless}"
+    if not change.moves:
+        quiet = f": {change.harmless}"
     if change.allowed_by is not None:
         quiet = f"; that is accepted, since `{change.allowed_by}` is allowed"
     return f"Under {diff.after}, {change.message}{quiet}."

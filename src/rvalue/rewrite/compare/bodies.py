@@ -14,7 +14,7 @@ from rvalue.names.definitions import Def
 from rvalue.rewrite.changes import Broken, Change, DropPoint, Fault
 from rvalue.rewrite.compare.captures import Recaptured, captures_differ, recaptured
 from rvalue.rewrite.compare.effects import Weight
-from rvalue.rewrite.compare.scopes import Rescoped, rescoped
+from rvalue.rewrite.compare.scopes import Rescoped, only_seem_to_move, rescoped
 from rvalue.rewrite.compare.timeline import Event, Key, Position, Timeline, crossings, position
 from rvalue.rewrite.compare.variables import Reordered, reordered
 from rvalue.rewrite.sides import RELOCK, Side
@@ -59,6 +59,9 @@ _ALTERNATIVES_LAST: Final = Rule(
     "1.90.or-patterns",
     "Before Rust 1.91, the variables of an or-pattern are declared after the others, and in an arm "
     "as its last alternative has them.",
+)
+_AWAIT: Final = Rule(
+    "await", "expr.await.effects", "An `.await` drops its future as soon as that is ready."
 )
 # rustc's migration lints, each with its group.
 _IF_LET_LINT: Final = ("if_let_rescope", "rust_2024_compatibility")
@@ -205,6 +208,7 @@ class Comparison:
             *(self._capture(each) for each in self.recaptured if each.left_behind is not None),
             *map(self._variables, self.reordered),
             *self._faults(),
+            *self._unmoved(),
         ]
         return sorted(found, key=lambda each: each.span.start)
 
@@ -240,6 +244,28 @@ class Comparison:
             change.observable, change.harmless = False, self._why_harmless(moved)
         change.allowed_by = self.allowed_by(moved) if change.observable else None
         return change
+
+    def _unmoved(self) -> Iterator[Change]:
+        """rustc warns of these if they, and some variable, have destructors that do something."""
+        listed = {each.temporary for each in self.rescoped}
+        suspects = only_seem_to_move(self.body, self.second.semantics)
+        suspects = [each for each in suspects if each not in listed and self.weight(each)]
+        weigh, env = self.first.effects.weight, self.body.environment
+        if not suspects or not any(weigh(ty, env) for ty in self.body.typed.local_types.values()):
+            return
+        for each in suspects:
+            user = self.body.uses.of[each].user
+            scope, rule = self.body.scopes.of[each].destruction, rules.WHILE_LET
+            why = "a `while let` drops it after each pass in every edition"
+            if type(user) is typed.Await:
+                scope, rule, why = self.body.scopes.of[user], _AWAIT, "the `.await` itself drops it"
+            point, ty = DropPoint(self._end_of(scope), rule), show(each.ty)
+            message = f"the `{ty}` is dropped when it was before"
+            change = Change(
+                "temporary", self._function, self._shown(each.span), ty, point, point, message
+            )
+            change.observable, change.moves, change.harmless = False, False, why
+            yield change
 
     def _why_harmless(self, moved: Rescoped) -> str:
         weight = self.weight(moved.temporary)

@@ -73,6 +73,26 @@ def rescoped(body: BodySemantics, theirs: Semantics) -> list[Rescoped]:
     return [each for each in found if each is not None]
 
 
+def only_seem_to_move(body: BodySemantics, theirs: Semantics) -> list[Expr]:
+    """Awaited futures, and temporaries of a `while let`, that stand in a scope which is new."""
+    awaited = [each.future for each in body.uses.of if type(each) is typed.Await]
+    of_loops = [
+        each.condition.scrutinee
+        for each in body.uses.of
+        if type(each) is typed.If and each.source == "while" and type(each.condition) is typed.Let
+    ]
+    if not awaited and not of_loops:
+        return []
+    other = theirs.of(body.typed.definition, body.semantics.inference)
+    temporaries = set(body.uses.temporaries)
+    inside = [each for whole in of_loops for each in typed.walk(whole) if each in temporaries]
+    return [
+        each
+        for each in (*awaited, *inside)
+        if body.scopes.of[each].destruction.number != other.scopes.of[each].destruction.number
+    ]
+
+
 def _compare(
     temporary: Expr, body: BodySemantics, other: BodySemantics, held: _Held
 ) -> Rescoped | None:
