@@ -79,6 +79,11 @@ def test_however_the_other_version_comes_in(items):
     assert re.match(r"with `cfg\(.*x.*\)`, the edited code would have `E0716`", reason)
 
 
+def test_check_suggests_no_edit_that_a_cfg_bears_on():
+    outcome = cli("check", CASES / "fix_holds_under_one_cfg_only.rs", "--edition", 2021)
+    assert ("guard_in_scrutinee" in outcome.stdout, "let found" in outcome.stdout) == (True, False)
+
+
 def test_a_cfg_that_changes_nothing_is_no_obstacle():
     items = f"#[cfg(not(x))] mod m {{ {OWNED} }} #[cfg(x)] mod m {{ {OWNED} }} use m::Store;"
     assert "let found = " in fixed(items + "#[cfg(y)] fn other() { missing() }" + MATCH)

@@ -56,10 +56,13 @@ def test_errors_that_have_nothing_to_do_with_scopes():
     source = """fn gen() {}
     fn set() { std::env::set_var("a", "b") }
     fn numbers(v: &Vec<u8>) -> impl Sized { v.len() }
-    fn captures() -> impl Sized { let v = Vec::new(); numbers(&v) }"""
+    fn captures() -> impl Sized { let v = Vec::new(); numbers(&v) }
+    extern "C" { fn a(); }
+    #[no_mangle] extern "C" fn b() {}
+    unsafe extern "C" { fn c(); } #[unsafe(no_mangle)] fn d() {} #[cfg(any())] extern { fn e(); }"""
     changes = rvalue.load_text(source).diff(2021, 2024).changes
     assert sorted((each.span.line, each.kind) for each in changes) == [
-        (n, "error") for n in (1, 2, 4)
+        (n, "error") for n in (1, 2, 4, 5, 6)
     ]
 
 

@@ -22,6 +22,7 @@ from rvalue.semantics.rule_sets import release_of
 from rvalue.semantics.switches import OLDEST_RELEASE
 from rvalue.source.diagnostics import Findings
 from rvalue.source.errors import RvalueError
+from rvalue.source.files import SourceFile
 from rvalue.source.spans import Span
 from rvalue.workspace.cfg import Cfg
 from rvalue.workspace.crates import CrateSpec
@@ -53,6 +54,7 @@ class CrateBuild:
         self.crate = crate
         self.cfg = crate.spec.cfg
         self.where = where or f"in the {_described(crate.spec)}"
+        self.is_thorough = relatives is not None
         self._rules = rules
         self._relatives = relatives
         self._variants: dict[object, CrateBuild] = {}
@@ -74,10 +76,9 @@ class CrateBuild:
     def original(self) -> Version:
         return self._version(self.crate)
 
-    @cached_property
-    def conditionals(self) -> list[Conditional]:
-        files = self.crate.program.local.files.values()
-        return [each for file in files for each in conditionals_in(file, self.cfg)]
+    @query
+    def conditionals(self, file: SourceFile) -> list[Conditional]:
+        return conditionals_in(file, self.cfg)
 
     @query
     def real_path(self, path: str) -> str:

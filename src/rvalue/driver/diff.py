@@ -75,7 +75,10 @@ def distinct(gaps: Sequence[Unknown]) -> list[Unknown]:
 def conditional_code(build: CrateBuild) -> tuple[list[Hidden], list[Span]]:
     """What `cfg` hides in the code that was asked about, and what it lets be."""
     file, root = build.crate.project.file, build.crate.spec.root
-    found = [n for n in build.conditionals if n.has_code and file in (None, root, n.span.file.path)]
+    files = [
+        each for each in build.crate.program.local.files.values() if file in (None, root, each.path)
+    ]
+    found = [each for source in files for each in build.conditionals(source) if each.has_code]
     hidden = [Hidden(each.span, each.text) for each in found if not each.holds]
     return hidden, [each.span for each in found if each.holds]
 

@@ -20,6 +20,8 @@ from rvalue.rewrite.changes import Broken, Change, Fault
 from rvalue.rewrite.compare.bodies import fault_change, fault_key
 from rvalue.rewrite.compare.meanings import Callee, callees, changed_callees
 from rvalue.rewrite.compare.timeline import Position, position
+from rvalue.rewrite.compare.unsafe_items import unmarked_in
+from rvalue.rewrite.conditionals import conditionals_in
 from rvalue.semantics.rule_sets import rule_set
 from rvalue.source.diagnostics import Diagnostic, Label, Unknown
 from rvalue.source.failures import Failure
@@ -100,11 +102,25 @@ def edition_changes(
             found.changes[identity(definition)] = [_in(crate, each) for each in changes]
     if bodies is None:
         had, has = (findings_outside(n).diagnostics for n in (old, new))
+        if old.spec.edition < 2024 <= new.spec.edition:
+            has += _unmarked(old)
         root = new.program.local.root
         changes = _new_errors(root, had, has, EditionChanges())
         found.changes[identity(root)] = [_in(crate, each) for each in changes]
     found.unknown = [replace(each, span=_span_in(crate, each.span)) for each in found.unknown]
     return found
+
+
+def _unmarked(crate: Analysis) -> Iterator[Diagnostic]:
+    for file in crate.program.local.files.values():
+        is_asked_about = crate.project.file in (None, crate.spec.root, file.path)
+        errors = unmarked_in(file) if is_asked_about else []
+        hidden = (
+            [n.span for n in conditionals_in(file, crate.spec.cfg) if not n.holds] if errors else []
+        )
+        yield from (
+            n for n in errors if not any(at.start <= n.span.start < at.end for at in hidden)
+        )
 
 
 def errors_under(crate: Analysis, rules: str, paths: set[str]) -> set[str]:

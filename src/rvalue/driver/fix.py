@@ -119,7 +119,7 @@ def plan_fixes(
 
 def repairs(crate: Analysis, found: Mapping[Def, Sequence[Diagnostic]]) -> Plan:
     """The fixes for what `check` has found in these bodies."""
-    planner, (build,) = Planner(crate.attempt), Relatives([crate], None).builds
+    planner, build = Planner(crate.attempt), CrateBuild(crate)
     for definition, diagnostics in found.items():
         planner.repair(build, definition, diagnostics)
     return planner.plan()

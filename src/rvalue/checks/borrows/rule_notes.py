@@ -9,6 +9,7 @@ from rvalue.semantics.queries import BodySemantics, Semantics
 from rvalue.semantics.rule_sets import RULE_SETS
 from rvalue.semantics.rules import Rule
 from rvalue.semantics.scopes import variable_rule
+from rvalue.semantics.super_macros import is_format
 from rvalue.semantics.why_not_extended import Obstacle
 from rvalue.source.diagnostics import Label, Note
 from rvalue.source.spans import Span
@@ -33,6 +34,10 @@ def notes_on_temporary(
     temporary = local.expression
     if temporary is None:
         is_of_macro = local.variable is not None and not local.span.is_desugaring
+        if is_of_macro and is_format(local.span) and not semantics.rules.formats_extend:
+            return [
+                Note("note", "before Rust 1.89, a `let` extends no temporary of `format_args!`")
+            ]
         return [stated(rules.SUPER_MACRO)] if is_of_macro and not is_returned else []
     notes = [] if is_returned else [stated(semantics.rule(temporary))]
     extension = None if is_returned else semantics.why_not_extended(temporary)

@@ -57,7 +57,7 @@ def _section(
         head, *rest = wrap(wording.sentence(change, diff))
         yield from (f"{styles.series(number, numeral(number))} {head.lstrip()}", *rest)
         for rules, point in ((diff.before, change.before), (diff.after, change.after)):
-            if isinstance(point, DropPoint) and (rules, point.rule) not in stated:
+            if isinstance(point, DropPoint) and change.moves and (rules, point.rule) not in stated:
                 stated.add((rules, point.rule))
                 rows = wrap(f"{rules}: {point.rule.statement} [{point.rule.identifier}]")
                 yield from (styles.paint("faint", row) for row in rows)
@@ -67,6 +67,8 @@ def _marks(change: Change, number: int, diff: Diff, others: list[Change]) -> lis
     """The longer life is drawn, and the end of the shorter one is marked on the way."""
     states = [(change.before, diff.before), (change.after, diff.after)]
     points = [(state, rules) for state, rules in states if isinstance(state, DropPoint)]
+    if not change.moves:
+        return [Mark(change.span, change.type or "", number)]
     if change.kind == "call":
         faults = [(state, rules) for state, rules in states if isinstance(state, Fault)]
         return [

@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from rvalue.names.definitions import Def
 from rvalue.rewrite.sides import Side
+from rvalue.source.files import SourceFile
 from rvalue.source.spans import Span
 
 if TYPE_CHECKING:
@@ -49,7 +50,10 @@ class Build(Hashable, Protocol):
     def original(self) -> Version: ...
 
     @property
-    def conditionals(self) -> Sequence[Conditional]: ...
+    def is_thorough(self) -> bool:
+        """If not, no other build is loaded: a suggestion must not make `check` slow."""
+
+    def conditionals(self, file: SourceFile) -> Sequence[Conditional]: ...
 
     def real_path(self, path: str) -> str: ...
 

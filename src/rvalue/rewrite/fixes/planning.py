@@ -91,8 +91,11 @@ class Planner:
             baselines = [own, *other_baselines(build, code, written, self._layouts)]
             self._tasks.append(Task(path, code.layout, written, baselines, unfixed))
         for spot in spots:
-            if spot.in_macro is not None:
-                self._add_in_macro(build, spot)
+            try:
+                if spot.in_macro is not None:
+                    self._add_in_macro(build, spot)
+            except Unfixable as obstacle:
+                self._left.append(Left(spot.span, str(obstacle)))
 
     def _add_in_macro(self, build: Build, spot: Spot) -> None:
         """One edit serves every use of the macro."""

@@ -41,7 +41,9 @@ def other_baselines(
     variants: dict[Build, tuple[list[Spot], bool]] = {}
     for spot in spots:
         for conditional in _bearing_on(build, code, spot, layouts):
-            if (cfg := conditional.flipped(build.cfg)) is not None:
+            if not build.is_thorough:
+                found += [] if conditional.holds else [_unchecked(build, definition, spot)]
+            elif (cfg := conditional.flipped(build.cfg)) is not None:
                 text = f"not({conditional.text})" if conditional.holds else conditional.text
                 variant = build.with_cfg(cfg, text)
                 concerned, hides = variants.get(variant, ([], False))
@@ -56,8 +58,16 @@ def other_baselines(
     return found
 
 
+def _unchecked(build: Build, definition: Def, spot: Spot) -> Baseline:
+    baseline = Baseline(build, definition, [spot])
+    baseline.gap = "a `cfg` bears on it, which only `rvalue fix` tries both ways"
+    return baseline
+
+
 def users_of_macro(build: Build, text: Span, spots: Sequence[Spot]) -> list[Baseline]:
     """The bodies in which a macro has written the expression at `text`."""
+    if not build.is_thorough:
+        raise Unfixable("only `rvalue fix` tries an edit to a macro on all its uses")
     path = build.real_path(text.file.path)
     return [
         Baseline(each, body, spots)
@@ -90,18 +100,21 @@ def _with_same_text(build: Build, definition: Def, path: str, spots: Sequence[Sp
 
 
 def _bearing_on(build: Build, code: Code, spot: Spot, layouts: Layouts) -> list[Conditional]:
-    if not build.conditionals:
-        return []
     here = Span(code.layout.file, *spot.within, None)
-    used = _names_used(code, spot, layouts)
-    found = [each for each in build.conditionals if each.bears_on(here, used)]
+    used, files = _names_used(code, spot, layouts)
+    if build.is_thorough:
+        files = list(code.body.typed.definition.crate.files.values())
+    conditionals = [
+        each for file in dict.fromkeys([here.file, *files]) for each in build.conditionals(file)
+    ]
+    found = [each for each in conditionals if each.bears_on(here, used)]
     if any(each.holds for each in found):  # Its counterpart may come by a glob.
-        found += [each for each in build.conditionals if GLOB in each.names and not each.holds]
+        found += [each for each in conditionals if GLOB in each.names and not each.holds]
     return found
 
 
-def _names_used(code: Code, spot: Spot, layouts: Layouts) -> set[str]:
-    """Variables and fields; and the crate's own items, with the modules that they are in."""
+def _names_used(code: Code, spot: Spot, layouts: Layouts) -> tuple[set[str], list[SourceFile]]:
+    """Variables, fields, and items with their modules; and the files of the crate's own items."""
     names: set[str] = set()
     items: set[Def] = set()
     for expr in code.expressions_in(spot.within):
@@ -119,12 +132,13 @@ def _names_used(code: Code, spot: Spot, layouts: Layouts) -> set[str]:
         while item.crate.is_local and item.parent is not None:
             names.add((item := item.parent).name)
     pending = [each for each in items if each.crate.is_local]
+    files = [each.span.call_site().file for each in pending]
     aliases = list(_aliases(code.body.typed.definition.crate.root))
     while pending:  # A type does not show through which aliases it was declared.
         fresh = _declared_with(pending.pop(), layouts) - names
         names |= fresh
         pending += [each for each in aliases if each.name in fresh]
-    return names
+    return names, files
 
 
 def _aliases(module: Def) -> Iterator[Def]:

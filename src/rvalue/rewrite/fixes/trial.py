@@ -30,6 +30,7 @@ from rvalue.source.files import SourceFile
 from rvalue.source.spans import Span
 
 _MAX_ROUNDS: Final = 32
+_MAX_ROUNDS_TO_SUGGEST: Final = 3
 
 Attempt = Callable[[Callable[[Def], object], Def], object]  # Its result, or a `Failure`.
 
@@ -56,7 +57,8 @@ def settle(tasks: Sequence[Task], attempt: Attempt) -> Plan:
         return result is not False
 
     pending = [task for task in tasks if not is_settled(task, _begin)]
-    for _ in range(_MAX_ROUNDS):
+    is_thorough = any(task.baselines[0].build.is_thorough for task in tasks)
+    for _ in range(_MAX_ROUNDS if is_thorough else _MAX_ROUNDS_TO_SUGGEST):
         pending = [task for task in pending if task.live]
         if not pending:
             break
