@@ -13,6 +13,7 @@ from rvalue.machine.functions import Functions
 from rvalue.machine.memory import Memory
 from rvalue.machine.shapes import Array, Bytes, Enum, RecordShape, Scalar, Shape, Wide
 from rvalue.machine.sites import live_sites, sites_of
+from rvalue.machine.specialized import specialize_when_hot
 from rvalue.machine.values import View
 from rvalue.mir.queries import Mir
 from rvalue.names.definitions import DefKind
@@ -83,7 +84,9 @@ class Machine:
 
     @query
     def shape(self, ty: Ty) -> Shape:
-        layout = self.layouts.of(ty)
+        return specialize_when_hot(self._make_shape(ty, self.layouts.of(ty)))
+
+    def _make_shape(self, ty: Ty, layout: Layout) -> Shape:
         kind, memory, size = ty.kind, self.memory, layout.size
         if kind == terms.INT:
             integer = Integer(ty.head, 8 * size, ty.head[0] == "i")

@@ -7,10 +7,9 @@ otherwise the index followed by the fields. An array is a tuple, and a union is 
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
-from typing import Any, Final
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
 
 from rvalue.machine.allocations import NOWHERE, Allocation
 from rvalue.machine.cells import (
@@ -26,8 +25,6 @@ from rvalue.machine.repeated import run_of
 from rvalue.types.integers import Integer
 from rvalue.types.layout.data import DirectTag, Layout, NicheTag
 
-_HOT: Final = 40
-
 
 class Shape:
     """This base class is the shape of whatever takes no room."""
@@ -37,19 +34,6 @@ class Shape:
         self.layout = layout
         self.size = layout.size
         self.align = layout.align
-
-    def specialize_when_hot(self, *methods: str) -> None:
-        """An attribute of the instance hides each method: first to count, then to replace it."""
-        for method in methods if self.size else ():
-            setattr(self, method, partial(self._count, method, itertools.count()))
-
-    def _count(self, method: str, calls: Iterator[int], *arguments: Any) -> Any:
-        general = getattr(type(self), method).__get__(self)
-        if next(calls) == _HOT:
-            from rvalue.machine.specialized import specialize  # It knows every kind of shape.
-
-            setattr(self, method, specialize(self, method) or general)
-        return general(*arguments)
 
     @property
     def bare(self) -> Shape:
@@ -143,7 +127,6 @@ class Wide(Shape):
         self.thin = thin
         self.metadata = metadata
         self.kinds = thin.kinds + metadata.kinds
-        self.specialize_when_hot("load", "store")
 
     def load(self, allocation: Allocation, offset: int) -> Any:
         pointer = self.thin.load(allocation, offset)
@@ -170,7 +153,6 @@ class RecordShape(Shape):
         self.only = roomy[0] if len(roomy) == 1 else None
         scalars = [(bare, at) for field, at in self.placed if type(bare := field.bare) is Scalar]
         self._pair = scalars if len(scalars) == len(fields) == 2 else None
-        self.specialize_when_hot("load", "store")
 
     @cached_property
     def bare(self) -> Shape:
@@ -247,7 +229,6 @@ class Enum(Shape):
             self.tags = {i: number % (1 << 8 * tag.size) for i, number in numbers.items()}
             self.tag = Scalar(memory, Layout(tag.size, 1), integer_kind(tag.size))
         self.by_tag = {self.tags[index]: index for index in possible if index in self.tags}
-        self.specialize_when_hot("load", "store", "variant_at")
 
     @cached_property
     def kinds(self) -> bytes:
@@ -320,7 +301,6 @@ class Array(Shape):
         super().__init__(memory, layout)
         self.element = element
         self.length = length
-        self.specialize_when_hot("load", "store")
 
     @cached_property
     def kinds(self) -> bytes:

@@ -6,7 +6,9 @@ or an offset out of bounds too, it leaves the whole to the shape's own method.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, Final
 
 from rvalue.machine.allocations import NOWHERE
@@ -15,11 +17,27 @@ from rvalue.machine.faults import Fault
 from rvalue.machine.shapes import Array, Enum, RecordShape, Scalar, Shape, Wide
 from rvalue.types.layout.data import NicheTag
 
+_HOT: Final = 40
 _MAX_ELEMENTS: Final = 8
 _MAX_SCALARS: Final = 64
 
 
-def specialize(shape: Shape, method: str) -> Callable[..., Any] | None:
+def specialize_when_hot(shape: Shape) -> Shape:
+    """An attribute of the instance hides each method: first to count its calls, then for good."""
+
+    def count(method: str, calls: Iterator[int], *arguments: Any) -> Any:
+        general = getattr(type(shape), method).__get__(shape)
+        if next(calls) == _HOT:
+            setattr(shape, method, _specialize(shape, method) or general)
+        return general(*arguments)
+
+    if shape.size and type(shape) in (Wide, RecordShape, Enum, Array):
+        for method in ("load", "store", *["variant_at"] * (type(shape) is Enum)):
+            setattr(shape, method, partial(count, method, itertools.count()))
+    return shape
+
+
+def _specialize(shape: Shape, method: str) -> Callable[..., Any] | None:
     """None if it would be too long. `method` is "load", "store" or "variant_at"."""
     if type(shape) is Array and _fields(shape) is None:
         return None

@@ -165,6 +165,11 @@ def _instant(runtime: Runtime) -> tuple[int, int]:
     return divmod(_UPTIME + runtime.scheduler.now, _SECOND)
 
 
+@shim("clock frequency")
+def _frequency(runtime: Runtime) -> int:
+    return _SECOND
+
+
 @shim_maker("time of day")
 def _time_of_day(runtime: Runtime, function: Function) -> Native:
     constants, duration = runtime.machine.constants, terms.make(terms.ADT, runtime.item("Duration"))

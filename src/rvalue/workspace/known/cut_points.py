@@ -48,6 +48,7 @@ CUT_POINTS: Final = Table(
         "std::process::id": "process id",
         "std::sys::hashmap_random_keys": "hash keys",
         "std::time::Instant::now": "instant",
+        "std::sys::frequency?": "clock frequency",
         "std::time::SystemTime::now": "time of day",
         # Threads
         "std::sys::Thread::new": "spawn",

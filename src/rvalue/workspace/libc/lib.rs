@@ -31,6 +31,13 @@ mod unix {
     #[cfg(target_env = "musl")]
     pub type pthread_t = *mut c_void;
 
+    #[cfg(target_vendor = "apple")]
+    #[repr(C)]
+    pub struct pthread_mutex_t([c_long; 8]);
+    #[cfg(target_vendor = "apple")]
+    #[repr(C)]
+    pub struct pthread_cond_t([c_long; 6]);
+
     #[repr(C)]
     #[derive(Clone, Copy)]
     pub struct iovec {
