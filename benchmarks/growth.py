@@ -27,6 +27,15 @@ SHAPES: dict[str, Callable[[int], str]] = {
     "functions": lambda n: each("pub fn f@(s: &str) -> usize { s.to_owned().len() + @ }", n),
     "methods": lambda n: "pub struct S; impl S {" + each("fn f@(&self) { self.f0() }", n) + "}",
     "impls": lambda n: each("#[derive(Clone)] pub struct S@(String);", n),
+    "instances": lambda n: (
+        "pub struct Reg<T>(T);"
+        + each(
+            "pub struct S@; impl Reg<S@> { fn get(&self) {} pub fn f@(&self) { self.get() } }", n
+        )
+    ),
+    "traits": lambda n: each(
+        "pub struct S@; trait T@ { fn go(&self) {} } impl T@ for S@ {} pub fn f@() { S@.go() }", n
+    ),
     "statements": lambda n: function(each("s.clone().len(); let _x@ = n + @;", n) + "None"),
     "variables": lambda n: function(each("let x@ = s.clone(); let _r@ = &x@;", n) + "None"),
     "exits": lambda n: function(each("let _x@ = s.clone(); n.checked_add(@)?;", n) + "None"),
