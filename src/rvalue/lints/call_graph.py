@@ -178,6 +178,27 @@ class Callees:
             return None
         return terms.make(FN_DEF, trait.members("fmt")[0], (shown,))
 
+    def shown_by(self, cast: mir.Cast, source: Ty) -> Ty | None:
+        """The `fmt` that a `&dyn Debug` or `&dyn Display` is made for, if it may find a lock."""
+        target = peeled(cast.ty)
+        trait = (
+            target.head.principal if target.kind == terms.DYN and source.kind == terms.REF else None
+        )
+        if trait is None or trait.diagnostic_item not in _FORMATTING.values():
+            return None
+        is_telling = self.contents.own_type(source) and self.contents.lock(source)
+        return (
+            terms.make(FN_DEF, trait.members("fmt")[0], (source.pointee,)) if is_telling else None
+        )
+
+    def next_of(self, ty: Ty, env: Environment) -> Ty | None:
+        """The `next` of one of the project's iterators, if it may find a lock."""
+        trait = self.types.program.diagnostic_item("Iterator")
+        if trait is None or self.contents.own_type(ty) is not ty or not self.contents.lock(ty):
+            return None
+        method = terms.make(FN_DEF, trait.members("next")[0], (ty,))
+        return method if self.of(method, env).kind == "body" else None
+
     @query
     def closure_body(self, closure: ClosureDef) -> Body | None:
         family = self.mir.built(closure.owner).family()
@@ -292,6 +313,8 @@ class Callees:
         return direct
 
     def _note_cast(self, cast: mir.Cast, env: Environment, direct: Direct) -> None:
+        if cast.kind == "unsize" and (method := self.shown_by(cast, cast.operand.ty)):
+            self._effects(self.of(method, env), env, direct.callees)
         if cast.kind in _BECOMES_OBJECT and self.contents.code(cast.ty):
             direct.coercions.append(cast)
             self._note_escape(cast.operand, env, direct)
@@ -345,6 +368,9 @@ class Callees:
             return self._effects(
                 self.of(terms.make(FN_DEF, formatting.head, (shown,)), env), env, found
             )
+        for arg in callee.args if function.crate.is_library and kind != "body" else ():
+            if method := self.next_of(peeled(arg), env):
+                found.append(self.of(method, env).function)
         if kind == "body":  # `Option::clone`, `&T == &T` and their like run the project's impls.
             found += self._forwarded(callee, env)
         elif kind == "opaque" and self.sends_code(function):

@@ -54,6 +54,7 @@ class Gatherer:
         for position, event in enumerate(self._events):
             if type(mark := event.action) is Mark:
                 (self._starts if mark.what == "start" else self._ends)[mark.thread] = position
+        self._first_start = min(self._starts.values(), default=len(self._events))
         self._holdings: dict[tuple[Guard, Pointer], Holding] = {}
 
     def activity(self, second_reads: list[Conflict]) -> Activity:
@@ -158,7 +159,9 @@ class Gatherer:
         self, position: int, event: Event, wanted: Acquire
     ) -> Iterator[tuple[Taking, Nesting | None]]:
         for condition, address in values.targets(wanted.lock.address):
-            if not conditions.agree(condition, event.condition) or self._is_exclusive(address):
+            if not conditions.agree(condition, event.condition) or self._is_exclusive(
+                address, position
+            ):
                 continue
             if not wanted.kind.stream or event.held:
                 yield self._taking(position, event, wanted, address), None
@@ -177,18 +180,18 @@ class Gatherer:
                     if (
                         conditions.agree(first, condition)
                         and held != address
-                        and not self._is_exclusive(held)
+                        and not self._is_exclusive(held, position)
                     ):
                         taking = self._taking(position, event, wanted, address, guard)
                         holding = self._holding(guard, held, event)
                         yield taking, Nesting(holding, taking, self._others(event, guard))
 
-    def _is_exclusive(self, address: Pointer) -> bool:
-        """Whether no other thread can have the lock, as it lies inside what the body owns."""
-        if self._starts:
+    def _is_exclusive(self, address: Pointer, position: int) -> bool:
+        """Whether no other thread can have the lock yet: it is new, or in what the body owns."""
+        if position > self._first_start:
             return False
         root, keys = way_to(address)
-        if type(root) is int:
+        if type(root) is int or type(root) is Allocation:
             return THROUGH not in keys
         if type(root) is not Parameter or THROUGH not in keys:
             return False

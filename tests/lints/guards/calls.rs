@@ -378,3 +378,33 @@ fn arguments_say_not_to_lock() {
     let _g = till.open();
     note(&till, Mode::Quiet, "other");
 }
+fn by_a_derived_debug() {
+    struct Shown<'a>(&'a Till);
+    impl fmt::Debug for Shown<'_> {
+        fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            write!(f, "{}", self.0.count())
+        }
+    }
+    #[derive(Debug)]
+    struct Shop<'a>(u8, Shown<'a>);
+    let till = Till::default();
+    let _g = till.open(); //~ relock
+    format!("{:?}", Shop(1, Shown(&till)));
+}
+fn by_an_iterator_of_the_crate() {
+    struct Coins<'a>(&'a Till);
+    impl Iterator for Coins<'_> {
+        type Item = u8;
+        fn next(&mut self) -> Option<u8> {
+            self.0.open().pop()
+        }
+    }
+    let till = Till::default();
+    let doubled = Coins(&till).map(|coin| coin * 2);
+    till.open().extend(doubled); //~ relock
+}
+fn inside_catch_unwind() {
+    let till = Till::default();
+    let _g = till.open(); //~ relock
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| till.count()));
+}

@@ -324,3 +324,20 @@ pub mod sessions {
         }
     }
 }
+pub mod built_in_any_order {
+    use super::*;
+    pub struct Link {
+        socket: Arc<Mutex<u8>>,
+        objects: Arc<Mutex<u16>>,
+    }
+    impl Link {
+        pub fn new() -> Self {
+            let link = Link { socket: Arc::default(), objects: Arc::default() };
+            drop((link.objects.lock(), link.socket.lock()));
+            link
+        }
+        pub fn send(&self) {
+            drop((self.socket.lock(), self.objects.lock()));
+        }
+    }
+}

@@ -380,7 +380,7 @@ def is_closure(value: Value) -> bool:
 
 def is_future(value: Value) -> bool:
     """Of what a value carries, whether it can be awaited or joined."""
-    is_adapter = type(value) is Term and value.operation == "for each"
+    is_adapter = type(value) is Term and value.operation in values.ADAPTING
     return type(value) is not Guard and not is_closure(value) and not is_adapter
 
 

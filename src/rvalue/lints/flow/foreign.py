@@ -52,6 +52,13 @@ def run(frame: Frame, state: State, call: Invocation) -> Value:
     runs = frame.callees.runs_code(function)
     for number, how in runs.items():
         value, ty = arguments[number], call.inputs[number]
+        if how == "iterate" and (method := frame.callees.next_of(peeled(ty), frame.instance.env)):
+            address = value if ty.kind == terms.REF else state.allocate(value)
+            step = Term("next", (Typed(method, frame.instance.env), address))
+            if ty.kind == terms.REF:
+                pending.append((step, None))
+            else:
+                value = arguments[number] = values.carrying(value, [step])
         if how == "iterate" and peeled(ty) not in returned:
             inside = state.load(pointee(value)) if ty.kind == terms.REF else value
             pending += [(each, None) for each in carried(inside) if type(each) in (Term, Aggregate)]
@@ -95,6 +102,8 @@ def advance(frame: Frame, state: State, site: Site, code: Value) -> Value:
         return call_back(frame, state, site, code, None) if calls.is_closure(code) else Symbol()
     if code.operation == "channel use":
         return locking.complete(frame, state, code, Invocation(site, (), (), terms.unit))
+    if code.operation == "next":
+        return call_back(frame, state, site, code.operands[0], None, code.operands[1:])
     if code.operation != "for each":
         return Symbol()
     closure, source, typed = code.operands

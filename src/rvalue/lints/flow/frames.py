@@ -133,7 +133,7 @@ class Frame:
         )
 
     def construct(self, variant: Def, parts: Sequence[Value]) -> Value:
-        if variant.lang == "pin":  # It is taken to be the pointer inside it.
+        if self.callees.catalog.role(variant) == "pin":
             return parts[0]
         fields: dict[values.Key, Value] = {(variant, n): each for n, each in enumerate(parts)}
         is_enum = variant.kind is DefKind.VARIANT

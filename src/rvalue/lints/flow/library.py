@@ -366,11 +366,13 @@ def _vector(frame: Frame, state: State, call: Invocation) -> Value:
 def _format(frame: Frame, state: State, call: Invocation) -> Value:
     assert call.callee is not None
     if method := frame.callees.formatting(call.callee):
-        function = Typed(method, frame.instance.env)
-        foreign.call_back(
-            frame, state.copy(), call.site, function, None, [call.values[0], Symbol()]
-        )
+        show(frame, state, call.site, method, call.values[0])
     return Symbol()
+
+
+def show(frame: Frame, state: State, site: Site, method: Ty, reference: Value) -> None:
+    function = Typed(method, frame.instance.env)
+    foreign.call_back(frame, state.copy(), site, function, None, [reference, Symbol()])
 
 
 def _thread_local(frame: Frame, state: State, call: Invocation) -> Value:

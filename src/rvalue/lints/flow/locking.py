@@ -216,7 +216,7 @@ def complete(
     frame: Frame, state: State, future: Term, call: Invocation, may_give_up: bool = False
 ) -> Value:
     """Waits for what an asynchronous lock or channel has promised."""
-    if future.operation == "for each":
+    if future.operation in values.ADAPTING:
         return Symbol()
     subject, kind, how, made, *code = future.operands
     assert type(subject) is Subject

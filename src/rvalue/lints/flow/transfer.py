@@ -280,7 +280,7 @@ class _Transfer(Frame):
                 )
             elif ty.kind != terms.ADT:
                 address = address.to(step.index)
-            elif ty.head.lang != "pin":
+            elif self.contents.role(ty) != "pin":
                 address = address.to((step.variant or ty.head, step.index))
             ty = step.ty
         return address
@@ -348,6 +348,8 @@ class _Transfer(Frame):
     def _cast(self, state: State, cast: mir.Cast, operand: Value) -> Value:
         if cast.kind == "unsize":
             source, target = self.instance.ty(cast.operand.ty), cast.ty
+            if method := self.callees.shown_by(cast, source):
+                library.show(self, state, self._site(cast.operand.span), method, operand)
             while source.kind == target.kind and source.kind != terms.DYN and source.args:
                 position = 1 if source.kind == terms.REF else 0
                 source, target = source.args[position], target.args[position]

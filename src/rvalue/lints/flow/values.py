@@ -186,8 +186,9 @@ class Pass(Struct, eq=False):
 
 
 MOVED: Final = Symbol()
+ADAPTING: Final = ("for each", "next")  # Terms for what an iterator runs for each item.
 # Terms that stand for something that runs later, or waits when it is awaited.
-DEFERRED: Final = ("request", "channel use", "for each", "method")
+DEFERRED: Final = ("request", "channel use", "method", *ADAPTING)
 
 
 def element(index: Value) -> Key:

@@ -17,7 +17,7 @@ Role = Literal[
     "box",
     "shared",  # A counted pointer.
     "weak",
-    "pin",
+    "pin",  # It is taken to be its only field.
     "wrapper",  # An enum that does no more than hold a value. Its methods are followed as written.
     "collection",
     "text",
@@ -40,6 +40,7 @@ ROLES: Final[Table[Role]] = Table(
         "std::rc::Rc": "shared",
         "std::{sync, rc}::Weak": "weak",
         "lang:pin": "pin",
+        "std::panic::AssertUnwindSafe": "pin",
         "std::option::Option": "wrapper",
         "std::result::Result": "wrapper",
         "std::ops::ControlFlow": "wrapper",
