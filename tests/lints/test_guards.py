@@ -8,10 +8,12 @@ import pytest
 
 import marks
 from marks import checked, marked
+from rvalue import lints
 from rvalue.driver.check import check_crate
-from support import analyse, cli, need_toolchain, rustc, write_files
+from support import analyse, cli, definition, need_toolchain, rustc, write_files
 
 FOLDER = Path(__file__).with_name("guards")
+PROGRAMS = sorted(FOLDER.with_name("programs").glob("*.rs"))
 RUNNABLE = ("temporaries", "identity", "calls")
 
 
@@ -45,6 +47,21 @@ fn main() {
     }
 }
 """
+
+
+@pytest.mark.parametrize(("source", "edition"), marks.cases(PROGRAMS))
+def test_programs_are_as_marked(source, edition):
+    """Each is a crate of its own, since what can run at the same time depends on all of it."""
+    assert checked(source, edition) == marked(source, edition)
+
+
+def test_a_fingerprint_changes_with_what_callers_can_see():
+    def fingerprint(body):
+        analysis = analyse(f"fn f(a: &std::sync::Mutex<u8>, b: &std::sync::Mutex<u8>) {{ {body} }}")
+        return lints.fingerprint(analysis.mir, definition(analysis, "f"))
+
+    assert fingerprint("a.lock();") == fingerprint("let _unused = 1;\n a.lock();")
+    assert fingerprint("a.lock();") != fingerprint("b.lock();")
 
 
 def test_the_lints_that_are_off_by_default():

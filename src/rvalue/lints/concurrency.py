@@ -88,6 +88,8 @@ def can_overlap(first: Runner, one: Moment, second: Runner, other: Moment) -> bo
 
 def overlap_within(one: Moment, other: Moment) -> bool:
     """The same, within one run of one activity."""
+    if one.precedes & other.follows or other.precedes & one.follows:
+        return False
     shared = 0
     while (
         shared < min(len(one.threads), len(other.threads))

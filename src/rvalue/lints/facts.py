@@ -57,10 +57,16 @@ class Lifetime(NamedTuple):
 
 
 class Moment(Struct, frozen=True):
-    """When something happens: in which threads, outermost first, and at which position."""
+    """When something happens: in which threads, outermost first, and at which position.
+
+    Its thread has already waited on the channels that it `follows`, and is yet to make its first
+    signal on those that it `precedes`. They go by their numbers.
+    """
 
     threads: tuple[Lifetime, ...]
     position: int
+    follows: frozenset[int] = frozenset()
+    precedes: frozenset[int] = frozenset()
 
 
 class Taking(Struct, frozen=True):
@@ -82,11 +88,15 @@ class Holding(Struct, frozen=True):
 
 
 class Nesting(Struct, frozen=True):
-    """A lock is asked for under a guard. `others` are held too."""
+    """A lock is asked for under a guard. `others` are held too.
+
+    In a ring they are elements `i` and `(i + 1) % n`, so threads that differ in `i` close a cycle.
+    """
 
     held: Holding
     wanted: Taking
     others: tuple[tuple[LockName, Mode], ...]
+    is_ring: bool = False
 
 
 class SecondRead(Struct, frozen=True):
@@ -113,6 +123,9 @@ class Message(Struct, frozen=True):
     is_first: bool  # On this channel, in its thread.
     capacity: int | None  # -1 if it is bounded by an unknown number; None if that is not known.
     may_be_unbounded: bool
+    rounds: (
+        int | None
+    )  # How often it happens at most, if all loops around it are over literal ranges.
 
 
 # Where a lock lies, exactly: in a static, or behind the argument with that number.

@@ -25,9 +25,11 @@ from rvalue.lints.facts import (
 from rvalue.lints.flow import conditions, values
 from rvalue.lints.flow.events import Acquire, Event, Exchange, Mark, Run, Timeline
 from rvalue.lints.flow.summaries import Summaries
-from rvalue.lints.flow.values import Allocation, Guard, Instance, Parameter, Pointer, Thread
+from rvalue.lints.flow.values import Allocation, Guard, Instance, Parameter, Pointer, Term, Thread
 from rvalue.lints.naming import THROUGH, Names, route_to, way_to
 from rvalue.lints.relocks import Conflict
+from rvalue.mir import body as mir
+from rvalue.mir.graph import loops, predecessors
 from rvalue.source.diagnostics import Label
 from rvalue.source.spans import Span
 from rvalue.types import terms
@@ -51,11 +53,28 @@ class Gatherer:
         self._names = Names(self._contents)
         self._starts: dict[Thread | None, int] = {}
         self._ends: dict[Thread | None, int] = {}
+        # By thread, the position of its first wait on each channel, and of its first signal.
+        self._waits: dict[tuple[Thread, ...], dict[int, int]] = {}
+        self._signals: dict[tuple[Thread, ...], dict[int, int]] = {}
         for position, event in enumerate(self._events):
-            if type(mark := event.action) is Mark:
-                (self._starts if mark.what == "start" else self._ends)[mark.thread] = position
+            self._survey(position, event)
         self._first_start = min(self._starts.values(), default=len(self._events))
         self._holdings: dict[tuple[Guard, Pointer], Holding] = {}
+
+    def _survey(self, position: int, event: Event) -> None:
+        action = event.action
+        if type(action) is Mark:
+            (self._starts if action.what == "start" else self._ends)[action.thread] = position
+        elif type(action) is Exchange:
+            channel = self._names.of(action.channel).number
+            if action.use in ("receive", "meet"):
+                self._waits.setdefault(event.threads, {}).setdefault(channel, position)
+            if action.use in ("send", "post", "meet"):
+                self._signals.setdefault(event.threads, {}).setdefault(channel, position)
+        elif type(action) is Run and action.how == "join":  # It may be any that this one started.
+            for thread, start in self._starts.items():
+                if self._events[start].threads == event.threads:
+                    self._ends.setdefault(thread, position)
 
     def activity(self, second_reads: list[Conflict]) -> Activity:
         activity = Activity()
@@ -74,11 +93,12 @@ class Gatherer:
                 for taking, nesting in self._of_acquisition(position, event, action):
                     if nesting is None and not event.is_echo:
                         taken.setdefault(event.threads, {})[taking.lock, taking.mode] = taking
+                    phase = (era, taking.moment.follows, taking.moment.precedes)
                     key = (
                         taking.lock,
                         taking.mode,
                         event.threads,
-                        era,
+                        phase,
                         nesting and (nesting.held, nesting.others),
                     )
                     if key in seen:
@@ -106,7 +126,10 @@ class Gatherer:
 
     def _moment(self, position: int, event: Event) -> Moment:
         lifetimes = (Lifetime(self._starts.get(t, 0), self._ends.get(t)) for t in event.threads)
-        return Moment(tuple(lifetimes), position)
+        waits, signals = (each.get(event.threads, {}) for each in (self._waits, self._signals))
+        follows = frozenset(channel for channel, at in waits.items() if at < position)
+        precedes = frozenset(channel for channel, at in signals.items() if at > position)
+        return Moment(tuple(lifetimes), position, follows, precedes)
 
     def _trail(self, event: Event, last: str, guard: Guard | None = None) -> tuple[Label, ...]:
         own = [site for site in event.chain if site.is_own]
@@ -184,7 +207,8 @@ class Gatherer:
                     ):
                         taking = self._taking(position, event, wanted, address, guard)
                         holding = self._holding(guard, held, event)
-                        yield taking, Nesting(holding, taking, self._others(event, guard))
+                        is_ring = not first and not condition and _is_ring(held, address, event)
+                        yield taking, Nesting(holding, taking, self._others(event, guard), is_ring)
 
     def _is_exclusive(self, address: Pointer, position: int) -> bool:
         """Whether no other thread can have the lock yet: it is new, or in what the body owns."""
@@ -235,6 +259,7 @@ class Gatherer:
             not earlier,
             root.capacity if type(root) is Allocation else None,
             exchange.end.may_be_unbounded,
+            _rounds(event) if exchange.use == "send" else None,
         )
         earlier.append(position)
         return message
@@ -285,6 +310,41 @@ class Gatherer:
 def signature_of(called: Ty, method: str) -> str:
     """What a call of a trait object or a fn pointer has in common with the code that it may run."""
     return f"{show(terms.erase_all(called))} {method}"
+
+
+def _is_ring(held: Pointer, wanted: Pointer, event: Event) -> bool:
+    (root, mine), (origin, theirs) = way_to(held), way_to(wanted)
+    if root != origin or len(mine) != len(theirs):
+        return False
+    match [(a, b) for a, b in zip(mine, theirs, strict=True) if a != b]:
+        case [(Term(operands=(index,)), Term(operands=(Term("%", (Term("+", (same, 1)), _)),)))]:
+            tests = (
+                each
+                for each in event.condition
+                if type(each) is not Term or each.operation != "variant"
+            )
+            return index == same and all(index not in values.leaves(each) for each in tests)
+    return False
+
+
+def _rounds(event: Event) -> int | None:
+    total = 1
+    for site in event.chain:
+        around = sum(site.block in each for each in loops(predecessors(site.body)).values())
+        made = (
+            s.value for block in site.body.blocks for s in block.statements if type(s) is mir.Assign
+        )
+        ranges = (
+            v.operands
+            for v in made
+            if type(v) is mir.Aggregate and v.variant and v.variant.lang == "Range"
+        )
+        limits = [[getattr(each, "value", None) for each in operands] for operands in ranges]
+        lengths = [high - low for low, high in limits if type(low) is int and type(high) is int]
+        if around and (len(lengths) < len(limits) or len(lengths) < around):
+            return None
+        total *= max(lengths) ** around if around else 1
+    return total
 
 
 def _called_type(ty: Ty) -> Ty:

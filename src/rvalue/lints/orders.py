@@ -62,6 +62,16 @@ def find_cycles(runners: Sequence[Runner]) -> Iterator[tuple[int, Diagnostic]]:
         if key not in found and "lock_order" not in held.allowed:
             cycle = _shortest_cycle(sides, successors, alive, number)
             found |= {key: cycle} if cycle else {}
+    rings: dict[tuple[str, int], _Side] = {}
+    for side in (each for each in sides if each.nesting.is_ring):
+        held = side.nesting.held
+        first = rings.setdefault(key := (held.created.file.path, held.created.start), side)
+        if (
+            first.runner is side.runner
+            and "lock_order" not in held.allowed
+            and _can_meet(first, side)
+        ):
+            found.setdefault(key, [first, side])
     by_order: dict[tuple[LockName | str, ...], list[list[_Side]]] = {}
     for cycle in found.values():
         locks = cycle[0].nesting.held.lock, cycle[0].nesting.wanted.lock
@@ -96,7 +106,12 @@ def _can_meet(side: _Side, other: _Side) -> bool:
     moments = one.wanted.moment, another.wanted.moment
     locks = (one.held.lock, one.wanted.lock, another.held.lock, another.wanted.lock)
     # Each run of an activity has its own new locks, and may be given its parameters in any order.
-    is_within = side.is_of_one_class or any(lock.is_new for lock in locks) or not _has_class(one)
+    is_within = (
+        side.is_of_one_class
+        or one.is_ring
+        or any(lock.is_new for lock in locks)
+        or not _has_class(one)
+    )
     if side.runner is other.runner and is_within:
         is_concurrent = overlap_within(*moments)
     else:
@@ -174,6 +189,7 @@ def _report(cycle: Sequence[_Side], alike: Sequence[Span]) -> Diagnostic:
         )
     )
     order = "opposite orders" if len(cycle) == 2 else f"a cycle of {len(cycle)}"
+    order = "a ring" if own.is_ring else order
     message = f"locks are taken in {order}, which can deadlock"
     return Diagnostic(
         "warning",

@@ -68,13 +68,20 @@ def _is_other_end(waiter: _End, other: _End) -> bool:
 def _can_wait(waiter: _End, held: Holding, ends: Sequence[_End]) -> bool:
     """A sender waits only once the channel is full."""
     runner, wait = waiter
-    if wait.use == "receive" or wait.capacity == 0 or held in wait.repeats:
-        return wait.use == "receive" or wait.capacity is not None or not wait.may_be_unbounded
+    if wait.use == "receive" or wait.capacity == 0:
+        return True
     if wait.capacity is None:
-        return not wait.may_be_unbounded and (runner.is_for_anyone or not wait.channel.is_new)
-    sends = [m for r, m in ends if r is runner and m.use == "send" and m.channel == wait.channel]
-    places = {(m.trail[0].span.start, m.trail[-1].span.start) for m in sends}
-    return len(places) < len(sends) or len(sends) > max(wait.capacity, 1)
+        is_open = runner.is_for_anyone or not wait.channel.is_new or held in wait.repeats
+        return is_open and not wait.may_be_unbounded
+    places: dict[tuple[int, ...], list[Message]] = {}
+    for other, each in ends:
+        if other is runner and each.use == "send" and each.channel == wait.channel:
+            places.setdefault(tuple(label.span.start for label in each.trail), []).append(each)
+    # A place that comes twice is in a loop, and one that is not counted may be an iterator's.
+    counts = [
+        first.rounds if not more or first.rounds != 1 else None for first, *more in places.values()
+    ]
+    return None in counts or sum(filter(None, counts)) > max(wait.capacity, 1)
 
 
 def _blocked(

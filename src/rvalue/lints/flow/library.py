@@ -323,6 +323,10 @@ def _add(frame: Frame, state: State, call: Invocation) -> Value:
     address = pointee(call.values[0])
     items = referent(state, address).to(ITEMS)
     state.write(items, values.either([(ALWAYS, item), (ALWAYS, state.load(items))]))
+    if code := frame.contents.code(call.inputs[-1]):
+        for guard in (each for each in state.held if each.mode == "exclusive" and not each.given):
+            stored = guard.lock.address.to(values.stored(code))
+            state.write(stored, values.either([(ALWAYS, item), (ALWAYS, state.load(stored))]))
     owned = [each for each in carried(item) if not calls.is_closure(each)]
     state.write(address, values.carrying(state.load(address), owned))
     return Symbol()

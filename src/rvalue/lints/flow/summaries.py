@@ -92,6 +92,7 @@ class _Expansion:
         self._limits: dict[tuple[Span, str], None] = {}
         self._active: list[Hashable] = []
         self._guessed: set[Hashable] = set()
+        self._is_guessing = False
         self._starts: dict[Thread, int] = {}
         self._scopes: list[int] = []
 
@@ -137,40 +138,35 @@ class _Expansion:
         if not is_own and calls.is_known(state, run):
             self._finish(event, run, None)
             return
-        if (
-            run.how != "await"
-            or run.method is not None
-            or self._is_handle(run)
-            or values.is_public(run.target)
-            or type(run.target) is values.Pointer
-        ):
+        contents = self._summaries.callees.contents
+        through = run.through.ty if run.through else terms.unit
+        if run.how == "await" and run.method is None and contents.role(through) == "thread":
+            event = replace(event, action=replace(run, how="join"))
+        is_hopeless = run.how == "await" and run.method is None and event.action is run
+        if not is_hopeless or values.is_public(run.target) or type(run.target) is values.Pointer:
             self._events.append(event)
-        if self._is_final and run.method is not None and run.through is not None:
-            choices = self._summaries.callees.implementations(run.method.ty.head)
-            held = frozenset(guard for guard, _ in event.held)
-            key = (
-                run.how,
-                run.method,
-                run.arguments if not self._active else None,
-                held,
-                event.threads,
-            )
-            if (run.through.ty.kind == terms.DYN or len(choices) == 1) and key not in self._guessed:
-                self._guessed.add(key)
-                for choice in choices:
-                    types = self._summaries.callees.types
-                    ty = terms.make(
-                        terms.FN_DEF,
-                        choice,
-                        tuple(map(terms.erase, types.generics(choice).identity)),
-                    )
-                    self._finish(event, run, Typed(ty, types.env(choice)))
+        if self._is_final and run.method is not None:
+            self._guess_impl(event, run, run.method, through)
+        elif self._is_final and run.how == "call" and (code := contents.code(through)):
+            for guard, _ in event.held:
+                kept = replace(run, target=state.load(guard.lock.address.to(values.stored(code))))
+                if calls.is_known(state, kept):
+                    self._finish(event, kept, None)
 
-    def _is_handle(self, run: Run) -> bool:
-        return (
-            run.through is not None
-            and self._summaries.callees.contents.role(run.through.ty) == "thread"
-        )
+    def _guess_impl(self, event: Event, run: Run, method: Typed, receiver: Ty) -> None:
+        """A trait object may be any impl. So may a type parameter, if there is only one."""
+        callees, is_nested = self._summaries.callees, self._is_guessing
+        choices = callees.implementations(method.ty.head)
+        held = frozenset(guard.origin if is_nested else guard for guard, _ in event.held)
+        key = (run.how, method, None if is_nested else run.arguments, held, event.threads)
+        if (receiver.kind == terms.DYN or len(choices) == 1) and key not in self._guessed:
+            self._guessed.add(key)
+            self._is_guessing = True
+            for choice in choices:
+                args = tuple(map(terms.erase, callees.types.generics(choice).identity))
+                chosen = Typed(terms.make(terms.FN_DEF, choice, args), callees.types.env(choice))
+                self._finish(event, run, chosen)
+            self._is_guessing = is_nested
 
     def _finish(self, event: Event, run: Run, chosen: Typed | None) -> None:
         state, frame = State(), Frame(self._summaries, self._instance, event)

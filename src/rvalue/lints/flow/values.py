@@ -15,9 +15,10 @@ from rvalue.lints.flow import conditions
 from rvalue.lints.flow.conditions import ALWAYS, FALSE, TRUE, Condition, Range
 from rvalue.mir.body import Body, LocalDecl
 from rvalue.source.spans import Span
+from rvalue.types.display import show
 from rvalue.types.environment import Environment
 from rvalue.types.integers import OPERATIONS
-from rvalue.types.terms import HAS_PARAM, Args, Ty
+from rvalue.types.terms import HAS_PARAM, Args, Ty, erase_all
 from rvalue.workspace.known.locks import LockKind, Mode
 
 # One of the classes below, an int, or a text.
@@ -193,6 +194,11 @@ DEFERRED: Final = ("request", "channel use", "method", *ADAPTING)
 
 def element(index: Value) -> Key:
     return Term("element", (index,))
+
+
+def stored(code: Ty) -> Key:
+    """In a lock: the code of this type that was put into some collection under its guard."""
+    return f"stored {show(erase_all(code))}"
 
 
 def static(name: Hashable) -> Pointer:

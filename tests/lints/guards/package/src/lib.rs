@@ -70,3 +70,75 @@ fn declared(gate: &Turnstile) {
     (gate.peek(), gate.peek(), gate.try_enter());
     (gate.peek(), gate.enter()); //~ relock
 }
+
+fn spins(m: &spin::Mutex<u8>) {
+    (m.lock(), m.lock()); //~ relock
+}
+static LIMIT: once_cell::sync::Lazy<u8> = once_cell::sync::Lazy::new(|| *LIMIT + 1); //~ relock
+fn watches(level: &tokio::sync::watch::Sender<u8>) {
+    let next = *level.borrow().0 + 1;
+    level.send_replace(next);
+    level.send_replace(*level.borrow().0 + 1); //~ relock
+}
+
+pub struct Job;
+pub struct Service {
+    hits: tokio::sync::Mutex<Option<u8>>,
+    users: tokio::sync::Mutex<u8>,
+    rooms: tokio::sync::Mutex<u8>,
+    jobs: tokio::sync::mpsc::Sender<Job>,
+}
+impl Service {
+    async fn count(&self) {
+        self.hits.lock().await;
+    }
+    async fn in_a_join(&self) {
+        tokio::join!(self.count(), self.count());
+        let _g = self.hits.lock().await; //~ relock
+        tokio::join!(pause(), self.count());
+    }
+    async fn in_a_timeout(&self) {
+        let _g = tokio::timeout(self.hits.lock()).await; //~ relock
+        tokio::timeout(self.count()).await;
+    }
+    async fn in_a_box(&self) {
+        let later: std::pin::Pin<Box<dyn Future<Output = ()>>> = Box::pin(self.count());
+        let _g = self.hits.lock().await; //~ relock
+        tokio::block_on(later);
+    }
+    async fn in_a_task(self: Arc<Self>) {
+        let (detached, awaited) = (self.clone(), self.clone());
+        let first = self.hits.lock().await;
+        tokio::spawn(async move { detached.count().await });
+        drop(first);
+        let _g = self.hits.lock().await; //~ relock
+        tokio::spawn(async move { awaited.count().await }).await;
+    }
+    async fn one_at_a_time(&self) {
+        while let Some(_) = *self.hits.lock().await { //~ guard_in_scrutinee
+            pause().await;
+        }
+    }
+    pub async fn enter(&self) {
+        let _g = self.users.lock().await; //~ lock_order
+        self.rooms.lock().await;
+    }
+    pub async fn leave(&self) {
+        let _g = self.rooms.lock().await; //~ lock_order
+        self.users.lock().await;
+    }
+    pub async fn submit(&self) {
+        let _g = self.hits.lock().await; //~ wait_under_guard
+        self.jobs.send(Job).await;
+    }
+    pub async fn offer(&self) {
+        let _g = self.hits.lock().await;
+        self.jobs.try_send(Job);
+        tokio::timeout(self.jobs.send(Job)).await;
+    }
+    pub async fn work(&self, mut jobs: tokio::sync::mpsc::Receiver<Job>) {
+        while let Some(_) = jobs.recv().await {
+            self.count().await;
+        }
+    }
+}

@@ -1,0 +1,20 @@
+use std::sync::{Mutex, mpsc};
+use std::thread;
+
+fn main() {
+    let m = &Mutex::new(0);
+    let (tx, rx) = mpsc::sync_channel(16);
+    thread::scope(|s| {
+        s.spawn(move || {
+            for n in rx {
+                *m.lock().unwrap() += n
+            }
+        });
+        let g = m.lock();
+        for n in 0..3 {
+            tx.send(n);
+        }
+        drop(g);
+        drop(tx);
+    });
+}
