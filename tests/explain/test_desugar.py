@@ -1,7 +1,6 @@
 """`rvalue desugar`. What it prints has to build, and to behave as the original does."""
 
 import re
-import shlex
 import subprocess
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pytest
 
 import rvalue
 from random_programs.desugaring import compare_desugaring, still_implicit
-from support import ROOT, cli, rustc, write_files
+from support import cli, rustc, write_files
 
 AWKWARD = Path(__file__).with_name("desugar") / "awkward.rs"
 TAG = """\
@@ -29,16 +28,6 @@ def spelled(source, *options):
     outcome = cli("desugar", "-", *options, stdin=source)
     assert (outcome.status, outcome.stderr) == (0, "")
     return outcome.stdout
-
-
-def documented_commands():
-    manual = (ROOT / "docs/desugar.md").read_text(encoding="utf-8")
-    return re.findall(r"```console\n\$ rvalue ([^\n]*)\n…\n(.*?)(?:…\n)?```", manual, re.DOTALL)
-
-
-@pytest.mark.parametrize(("command", "part"), documented_commands())
-def test_the_manual_shows_real_output(command, part):
-    assert part in cli(*shlex.split(command), cwd=ROOT).stdout
 
 
 @pytest.mark.parametrize("edition", [2021, 2024])

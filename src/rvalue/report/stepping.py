@@ -13,6 +13,7 @@ from rvalue.report.html.page import fill
 from rvalue.report.json import to_json
 from rvalue.report.text import plural, printable, printable_lines
 from rvalue.report.trace import remark_on, subject_of, thread_name
+from rvalue.semantics.rules import ASSIGNMENT
 from rvalue.source.files import SourceFile, display_path
 from rvalue.source.spans import Span
 
@@ -70,6 +71,7 @@ def _step(step: Event | Output, files: dict[SourceFile, int]) -> dict[str, objec
         "value": value,
         "storage": step.storage,
         "whole": step.is_whole,
+        "replaced": step.rule == ASSIGNMENT.identifier,
         "over": step.over,
         "changed": [(storage, text and printable(text)) for storage, text in step.changed],
         "frame": (thread_name(step.thread), step.depth, printable(step.function)),

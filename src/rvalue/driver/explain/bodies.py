@@ -34,6 +34,8 @@ from rvalue.types.terms import HAS_UNKNOWN, Ty
 # Their temporaries are those of 2021, so they are compared only if the code is written in them.
 _EARLY_EDITIONS: Final = ("2015", "2018")
 
+_MANY: Final = 20  # Bodies.
+
 
 class Question(Struct, frozen=True):
     item: str | None = None
@@ -85,7 +87,7 @@ def _explain_crate(
     def explain_all() -> tuple[list[Explanation], Findings, list[ConstContext]]:
         explanations = []
         bodies = select_bodies(crate, question.item, question.line)
-        explain_one = partial(_explain_under_each, crate, sides, question)
+        explain_one = partial(_explain_under_each, crate, sides, question, len(bodies) >= _MANY)
         for definition, result in crate.map_bodies(explain_one, bodies):
             if isinstance(result, Failure):
                 result = _failed(crate, definition, result, compared)
@@ -112,10 +114,16 @@ def _contexts_outside(crate: Analysis, question: Question, outside: Findings) ->
 
 
 def _explain_under_each(
-    crate: Analysis, sides: Mapping[str, Analysis], question: Question, definition: Def
+    crate: Analysis,
+    sides: Mapping[str, Analysis],
+    question: Question,
+    are_many: bool,
+    definition: Def,
 ) -> Explanation:
     """Most bodies mean the same under most rule sets, and are then explained only once."""
     found = explain_body(crate, definition, question)
+    if sides and are_many and _is_table(found):
+        return replace(found, is_table=True)
     alike = {_meaning(crate, definition): replace(found, under={})} if sides else {}
     for name, side in sides.items():
         meaning = _meaning(side, definition)
@@ -123,6 +131,15 @@ def _explain_under_each(
             alike[meaning] = explain_body(side, definition, question)
         found.under[name] = alike[meaning]
     return found
+
+
+def _is_table(found: Explanation) -> bool:
+    """A crate's tables would be most of its page and of its time, and nothing happens in them."""
+    has_more = found.expressions or found.scopes or found.const_contexts or found.variables
+    if found.kind == "fn" or has_more or found.unknown or found.errors:
+        return False
+    shown = [each for each in found.temporaries if each.matters]
+    return bool(shown) and not any(each.dropped_at for each in shown)
 
 
 def _meaning(analysis: Analysis, definition: Def) -> Hashable:

@@ -199,6 +199,7 @@ class Explanation(Pictured):
     unnamed: list[Unnamed] = []
     awaits: list[Await] = []
     const_contexts: list[ConstContext] = []
+    is_table: bool = False  # One of many bodies, and only data; it is not compared.
     code_lines: tuple[int, ...] = ()  # Those on which any code runs, if lives were asked for.
 
 

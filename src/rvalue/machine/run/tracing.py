@@ -176,7 +176,7 @@ class Tracer:
             self._count = self._numbers[local] = self._count + 1
         event = replace(event, storage=self._numbers.get(local, 0), over=tuple(self._over))
         self._over.clear()
-        if action in ("move", "drop", "end"):
+        if action in ("move", "drop", "end") and (event.is_whole or event.rule != _ASSIGNMENT[0]):
             self._followed.pop(local, None)
         if event.is_whole and action in ("drop", "end") and event.rule != _ASSIGNMENT[0]:
             self._numbers.pop(local, None)

@@ -26,12 +26,10 @@ _SUMMARY = "A bar is a value's life. Point at it, tap it or tab to it for the ru
 def explanations_html(answer: Answer, view: View) -> str:
     """It has a switch if the question has compared the rule sets."""
     selected = answer.rules
-    tables = {id(each) for each in answer.explanations if _is_table(each, answer, view)}
-    bodies = [
-        each.under or {selected: each} for each in answer.explanations if id(each) not in tables
-    ]
+    tables = [each for each in answer.explanations if each.is_table]
+    bodies = [each.under or {selected: each} for each in answer.explanations if not each.is_table]
     sections = [section for body in bodies if (section := _section(body, selected, view))]
-    names = [name for each in answer.explanations[:1] for name in each.under]
+    names = next((list(each.under) for each in answer.explanations if each.under), [])
     notes = [Note(text) for text in _gaps(answer.outside)]
     notes += [
         Note(f"{location(each.span)}: {wording.const_context(each)}")
@@ -45,15 +43,6 @@ def explanations_html(answer: Answer, view: View) -> str:
     notes += _quiet_notes(len(bodies), sections, names or [selected])
     choices = [Choice(name, rule_set(name).summary) for name in names]
     return render(Page(answer.subject, _SUMMARY, sections, choices, selected, notes))
-
-
-def _is_table(explanation: Explanation, answer: Answer, view: View) -> bool:
-    """A crate's tables would be most of its page, and nothing happens in them."""
-    if explanation.kind == "fn" or len(answer.explanations) < 20 or view != View():
-        return False
-    has_gaps = explanation.unknown or explanation.errors or explanation.const_contexts
-    shown = view.temporaries(explanation)
-    return bool(shown) and not has_gaps and not any(each.dropped_at for each in shown)
 
 
 def _quiet_notes(count: int, sections: list[Section], names: list[str]) -> Iterator[Note]:

@@ -27,7 +27,7 @@ function valuesAt(last) {
     } else if (known && ENDS.includes(step.action) && step.whole) {
       if (index < last) live.delete(step.storage);
       else known.isGone = true;
-    } else if (known && ENDS.includes(step.action)) {
+    } else if (known && ENDS.includes(step.action) && !step.replaced) {
       known.parts = [...known.parts, step.name];
     } else if (known && step.action === "assign") {
       known.parts = known.parts.filter((name) => name !== step.name);
