@@ -40,6 +40,9 @@ def done_here(monkeypatch):
         "check",
         "eval",
         "explain",
+        "diff --edition 2021 --from 2021 --to 2024",
+        "fix --stdout",
+        "fix --stdout --edition 2021 --from 2021 --to 2024",
     ],
 )
 def test_spawned_workers_give_the_same_output(done_here, command):
