@@ -6,6 +6,7 @@ if TYPE_CHECKING:
     from rvalue.api.constants import CompileError, EvaluationError, UnknownValue
     from rvalue.api.crate import Crate, evaluate, load, load_all, load_text, write_baseline
     from rvalue.api.values import Fields, Opaque, Variant
+    from rvalue.driver.doctor import library_gaps
     from rvalue.driver.messages import Location, Message
     from rvalue.driver.run import Run
     from rvalue.source.errors import InputError, LimitError, RvalueError
@@ -27,6 +28,7 @@ __all__ = [
     "Variant",
     "evaluate",
     "forget",
+    "library_gaps",
     "load",
     "load_all",
     "load_text",
@@ -45,6 +47,7 @@ _HOMES = {
     **dict.fromkeys(("forget", "trust", "trusted_folders"), "rvalue.workspace.trust"),
     **dict.fromkeys(("CompileError", "EvaluationError", "UnknownValue"), "rvalue.api.constants"),
     **dict.fromkeys(("Fields", "Opaque", "Variant"), "rvalue.api.values"),
+    "library_gaps": "rvalue.driver.doctor",
     "Location": "rvalue.driver.messages",
     "Message": "rvalue.driver.messages",
     "Run": "rvalue.driver.run",

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import rvalue
 from marks import checked, refused_by_rustc
 from rvalue.workspace.library_release import release_of
 from support import ROOT, cli, need_library, need_toolchain, rustc
@@ -20,14 +21,15 @@ FORMATS = """
     fn stored(n: u8) { let a = format_args!("{n} {n}"); drop(a); }
     fn stored_text() { let a = format_args!("text"); drop(a); }
     fn listed() { let v = vec![String::new().as_str()]; drop(v); }
+    const fn halve(n: u8) -> u8 { 8 / n }
+    const FAILS: u8 = halve(0);
     fn pinned() { let p = std::pin::pin!(String::new()); drop(p); }
 """
 ERRORS = ["borrows/closures.rs", "borrows/lifetimes.rs", "moves/after_move.rs"]
 
 
 def test_doctor_finds_all_that_it_knows_of():
-    report = cli("doctor", "--format=json").json
-    assert report["gaps"] == []
+    assert rvalue.library_gaps() == []
 
 
 def test_the_release_can_be_told_from_the_source():

@@ -12,6 +12,7 @@ from rvalue.machine.intrinsics import is_supplied
 from rvalue.names.attributes import string_value
 from rvalue.names.definitions import Def, DefKind
 from rvalue.names.program import Program
+from rvalue.source.stack import with_deep_stack
 from rvalue.workspace.known.intrinsics import has_fallback, is_intrinsic, is_left_out
 from rvalue.workspace.known.marked_items import MARKED_ITEMS
 from rvalue.workspace.known.search import unresolved_entries
@@ -25,8 +26,9 @@ class Gap(Struct):
     detail: str
 
 
-def library_gaps(library: str | None, progress: Progress | None = None) -> list[Gap]:
-    """Empty for each release that is tested."""
+@with_deep_stack
+def library_gaps(library: str | None = None, progress: Progress | None = None) -> list[Gap]:
+    """Of the library in this folder, or of the toolchain's. Empty for each tested release."""
     project = discover_text("", options=Options(library=library))
     if project.library.origin == "bundled":
         return []

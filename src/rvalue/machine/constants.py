@@ -291,7 +291,10 @@ class Constants:
             unknown = fault.unknown or Unknown(span, fault.message)
             return Outcome(unknown=replace(unknown, span=span.call_site()))
         code = None if isinstance(fault, (LimitReached, BadPointer)) else "E0080"
-        diagnostic = outcomes.failure(code, fault, frames, evaluation.name, evaluation.span)
+        release = self.machine.mir.semantics.rules.release
+        diagnostic = outcomes.failure(
+            code, fault, frames, evaluation.name, evaluation.span, release
+        )
         return Outcome(diagnostic=diagnostic, is_limit=isinstance(fault, LimitReached))
 
 

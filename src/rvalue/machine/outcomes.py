@@ -16,6 +16,7 @@ from rvalue.source.diagnostics import Diagnostic, Label, Note, Unknown
 from rvalue.source.spans import Span
 
 LONG_RUNNING: Final = "long_running_const_eval"
+_FIRST_TO_BLAME_THE_CONSTANT: Final = 87  # Earlier releases blame the innermost frame.
 _MAX_NOTES: Final = 12
 
 
@@ -58,13 +59,17 @@ class Rejected(Fault):
 
 
 def failure(
-    code: str | None, fault: Fault, frames: Sequence[Frame], name: str, span: Span
+    code: str | None, fault: Fault, frames: Sequence[Frame], name: str, span: Span, release: int
 ) -> Diagnostic:
     """As in rustc, the error is at the outermost frame, and notes lead inward from there."""
     while len(frames) > 1 and frames[0].function.definition.crate.is_library:
         if not frames[0].function.tracks_caller:
             break
         frames = frames[1:]
+    if release < _FIRST_TO_BLAME_THE_CONSTANT:
+        own = [n for n, frame in enumerate(frames) if frame.function.definition.crate.is_local]
+        blamed = next((n for n in own if not frames[n].function.tracks_caller), len(frames))
+        frames = frames[: blamed + 1]
     where = "inside this call" if len(frames) > 1 else "here"
     notes = []
     for _, group in itertools.groupby(reversed(frames[:-1]), _identity):
