@@ -242,7 +242,8 @@ def _same_type(use: IntrinsicCall, left: Code, right: Code) -> Code:
 @intrinsic("caller_location")
 def _caller_location(use: IntrinsicCall) -> Code:
     machine, adt = use.machine, use.machine.types.lang("panic_location")
-    shape = machine.shape(terms.make(terms.ADT, adt, (terms.erased,)))
+    location = terms.make(terms.ADT, adt, (terms.erased,))
+    shape = machine.shape(location)
 
     def locate() -> Pointer:
         span = machine.caller_span()
@@ -250,9 +251,14 @@ def _caller_location(use: IntrinsicCall) -> Code:
         if key not in machine.interned:
             name = machine.types.program.local.spec.file_name(span.file.path).encode()
             line, column = span.file.position(span.start)
-            text = (machine.memory.constant_bytes(name + b"\0"), 0, len(name))
-            known: dict[str, Any] = {"file": text, "filename": text, "line": line, "col": column}
-            fields = [known.get(field, ()) for field in machine.types.field_names(adt)]
+            text = machine.memory.constant_bytes(name + b"\0")
+            known: dict[str, Any] = {"line": line, "col": column}
+            known |= {field: (text, 0, len(name) + nul) for field, nul in LOCATION_FILES.items()}
+            names = machine.types.field_names(adt)
+            for field, ty in zip(names, machine.layouts.field_types(location), strict=True):
+                if field not in known and machine.layouts.of(ty).size:
+                    raise Unsupported(f"the field `{field}` of the library's `Location` is new")
+            fields = [known.get(field, ()) for field in names]
             machine.interned[key] = allocation = shape.spill(shape.build(fields))
             allocation.freeze()
         return machine.interned[key], 0
