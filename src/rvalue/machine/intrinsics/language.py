@@ -15,6 +15,7 @@ from rvalue.machine.intrinsics.table import IntrinsicCall, intrinsic
 from rvalue.machine.shapes import Array, Bytes, Enum, Scalar, Shape, Wide, transmute
 from rvalue.types import floats, terms
 from rvalue.types.display import show
+from rvalue.workspace.known.intrinsics import LOCATION_FILES
 
 
 @intrinsic("forget", "cold_path", "breakpoint", "contract_check_requires")

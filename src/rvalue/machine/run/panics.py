@@ -16,6 +16,7 @@ from rvalue.names.attributes import string_value
 from rvalue.names.definitions import Def
 from rvalue.syntax.tokens import Group
 from rvalue.types import terms
+from rvalue.workspace.known.intrinsics import LOCATION_FILES
 
 if TYPE_CHECKING:
     from rvalue.machine.run.runtime import Runtime
@@ -38,7 +39,7 @@ def _default_hook(runtime: Runtime, function: Function) -> Native:
     def hook(pointer: Pointer) -> tuple[()]:
         info = machine.view(ty, pointer).target()
         location = field(info, "location").target()
-        file = machine.memory.text(field(location, "filename", "file").value)
+        file = machine.memory.text(field(location, *LOCATION_FILES).value).removesuffix("\0")
         line, column = field(location, "line").scalar, field(location, "col").scalar
         as_text = runtime.function("payload_as_str")
         message = machine.memory.text(runtime.linker.call(as_text, field(info, "payload").value))

@@ -10,6 +10,9 @@ from rvalue.workspace.known.table import Table
 # Statics that the compiler defines, and that the library reads only so that linking needs them.
 LINKER_MARKS: Final = Table.of("`run`", "alloc::alloc::__rust_no_alloc_shim_is_unstable?")
 
+# The names that the file's field in `Location` has had, and whether its length counts a final NUL.
+LOCATION_FILES: Final = {"filename": False, "file_bytes_with_nul": True, "file": False}
+
 _OTHER_NAMES: Final = {
     "min_align_of": "align_of",
     "min_align_of_val": "align_of_val",
