@@ -54,6 +54,7 @@ struct Made(u8);
 struct Plain;
 fn need<T: Clone + Send>(_: T) {}
 fn bound(made: Made) { let short = String::new().as_str(); need(made); short.len(); } //~ E0716
+fn shown(made: &Made) -> &dyn std::fmt::Debug { made }
 fn other() { need(Plain) } //~ E0277
 fn which(made: &Made) -> Made { made.clone() } //~ ?
 fn absent(made: Made) { made.build(); } //~ ?

@@ -22,6 +22,7 @@ def check_assign(cx: Context, node: ast.Assign, expected: Expectation) -> typed.
     left = cx.check(node.left)
     make_mutable(cx, left)
     if not typed.is_place(left) and lacks_a_star(cx, left):
+        cx.diagnostics.is_excused = True  # The right side then has nothing to take its type from.
         return typed.Assign(node.span, terms.unit, left, cx.check(node.right), node.operator_span)
     right = check_as(cx, node.right, left.ty)
     return typed.Assign(node.span, terms.unit, left, right, node.operator_span)

@@ -77,6 +77,9 @@ def _signature(
     own = dict.fromkeys(binder.regions, terms.erased)
     opened = [terms.replace_bound(each, own) if each else None for each in annotated]
     written = [each if each and names_lifetime(each) else None for each in opened]
+    if annotated[-1] is not None and annotated[-1].kind == terms.DYN and node.output is not None:
+        message = "return type cannot be a trait object without pointer indirection"
+        cx.diagnostics.error("E0746", message, node.output.span)
     if wanted.inputs is not None and _agree(cx, opened[:-1], wanted.inputs):
         output = wanted.output if node.is_async == wanted.is_async else None
         output = output if output and _agree(cx, opened[-1:], [output]) else None

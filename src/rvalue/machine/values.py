@@ -131,6 +131,12 @@ class View:
         return allocation
 
     @property
+    def points_at_mutable(self) -> bool:
+        """Into a static that no constant may read."""
+        static = self.allocation.static
+        return static is not None and (self.allocation.is_guarded or static.is_foreign)
+
+    @property
     def offset(self) -> int:
         return int(self.value[1])
 

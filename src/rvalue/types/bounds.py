@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # Every type that stable code can write has these, so they are not kept as predicates.
 _RELAXING = ("meta_sized", "pointee_sized")
 _ALWAYS_TRUE = (*_RELAXING, "destruct")
+_WITH_FIELDS = (DefKind.STRUCT, DefKind.UNION, DefKind.VARIANT)
 
 
 def trait_of(bound: ast.Bound) -> Def | None:
@@ -210,7 +211,15 @@ def associated_type(lowering: Lowering, base: Ty, trait: Ty | None, segment: ast
         lowering.findings.unknown(segment.span, f"cannot find the associated type `{name}`")
         return unknown
     member, args = found
+    if trait is None and lowering.owner.kind in _WITH_FIELDS and _is_for_all(lowering, args):
+        message = "cannot use the associated type of a trait with uninferred generic parameters"
+        lowering.error("E0212", message, segment.span)
     return make(terms.PROJECTION, member, lowering.arguments(member, segment, args, False))
+
+
+def _is_for_all(lowering: Lowering, args: terms.Args) -> bool:
+    """Whether a bound's `for<'a>` is left in them, with no lifetime around to stand for it."""
+    return not lowering.binders and bool(terms.escaping(terms.tuple_of(args)))
 
 
 # Trait objects
@@ -218,6 +227,11 @@ def associated_type(lowering: Lowering, base: Ty, trait: Ty | None, segment: ast
 
 def lower_dyn(lowering: Lowering, bounds: Sequence[ast.Bound], default_region: Ty | None) -> Ty:
     types = lowering.types
+    lifetimes = [bound for bound in bounds if type(bound) is ast.Lifetime]
+    if len(lifetimes) > 1:
+        lowering.error(
+            "E0226", "only a single explicit lifetime bound is permitted", lifetimes[1].span
+        )
     principal: Ty | None = None
     region: Ty | None = None
     auto_traits: set[Def] = set()

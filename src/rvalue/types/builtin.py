@@ -41,6 +41,8 @@ Verdict = bool | _NotBuiltIn | None  # None: it cannot be told yet.
 
 FN_TRAITS: Final = ("fn", "fn_mut", "fn_once")
 ASYNC_FN_TRAITS: Final = ("async_fn", "async_fn_mut", "async_fn_once")
+# Stable code cannot implement these, so no macro does.
+CLOSED_TRAITS: Final = (*FN_TRAITS, *ASYNC_FN_TRAITS, "coerce_unsized", "Try", "tuple_trait")
 _UNSIZED = frozenset((terms.STR, SLICE, DYN, terms.FOREIGN))
 _ABSTRACT = frozenset((terms.PARAM, terms.PROJECTION, terms.OPAQUE))
 
@@ -51,21 +53,20 @@ def prove(solver: Solver, goal: Ty, out: list[Ty]) -> Verdict:
 
 
 def may_be_implemented(solver: Solver, goal: Ty) -> bool:
-    """Whether stable code could write an impl for the goal at all."""
-    ty, lang = goal.args[0], goal.head.lang
-    if lang == "copy":
-        types = solver.types
-        if ty.kind != ADT or types.destructor(ty.head) is not None:
-            return False
-        if ty.flags & terms.HAS_VAR or goal in solver.choosing:
-            return True
-        fields = [f for each in types.variants(ty.head) for f in solver.env.field_types(ty, each)]
-        solver.choosing.append(goal)
-        try:
-            return solver.evaluate([implements(goal.head, each) for each in fields]) is not False
-        finally:
-            solver.choosing.pop()
-    return lang not in (*FN_TRAITS, *ASYNC_FN_TRAITS, "coerce_unsized", "Try", "tuple_trait")
+    """No impl makes a type `Copy` if it has a destructor, or a field that is not."""
+    ty, types = goal.args[0], solver.types
+    if goal.head.lang != "copy":
+        return True
+    if ty.kind != ADT or types.destructor(ty.head) is not None:
+        return False
+    if ty.flags & terms.HAS_VAR or goal in solver.choosing:
+        return True
+    fields = [f for each in types.variants(ty.head) for f in solver.env.field_types(ty, each)]
+    solver.choosing.append(goal)
+    try:
+        return solver.evaluate([implements(goal.head, each) for each in fields]) is not False
+    finally:
+        solver.choosing.pop()
 
 
 # Sized

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Final
 from msgspec import Struct
 
 from rvalue.names.definitions import MAY_LACK_IMPLS, Crate, Def, DefKind
+from rvalue.names.impls import UNKNOWN_HEAD
 from rvalue.names.losses import Loss
 from rvalue.query.memo import query
 from rvalue.types import terms
@@ -63,7 +64,17 @@ class Doubts:
                     if doubt.grounds == PROMISED:
                         return doubt
                     found = found or doubt
-        return found or self._of_crate(trait.crate) or self._of_library(goal)
+        return found or self._of_trait(trait) or self._of_library(goal)
+
+    @query
+    def _of_trait(self, trait: Def) -> Assumed | None:
+        """An impl for a type that is not known may be one for any type."""
+        if trait.crate.is_library:
+            return None
+        unfiled = self._types.program.trait_impls(trait, UNKNOWN_HEAD)
+        if any(impl.crate is trait.crate for impl in unfiled):
+            return _in_crate(trait.crate, f"`{trait.name}` has an impl for an unknown type")
+        return self._of_crate(trait.crate)
 
     @cached_property
     def _losses(self) -> list[Loss]:

@@ -179,14 +179,24 @@ class Lowering:
             self.elided = outer
 
     def inputs(
-        self, written: Sequence[ast.Type], binder: Binder, has_self: bool = False
+        self,
+        written: Sequence[ast.Type],
+        binder: Binder,
+        has_self: bool = False,
+        is_async: bool = False,
     ) -> tuple[list[Ty], Elision]:
         """The types of parameters, and what an elided lifetime means in the return type."""
         outer = self.mentioned
         inputs: list[Ty] = []
         candidates: list[Ty] = []
         borrows: list[Ty] = []
-        with self.eliding(lambda _: binder.new()):
+
+        def elided(node: ast.Node) -> Ty:
+            if is_async and type(node) is ast.Segment:
+                self.error("E0726", "implicit elided lifetime not allowed here", node.span)
+            return binder.new()
+
+        with self.eliding(elided):
             for node in written:
                 self.mentioned = []
                 inputs.append(self.type(node))
@@ -304,6 +314,9 @@ class Lowering:
                 self.give_up(target)
         elif type(target) is Primitive:
             ty = terms.PRIMITIVES[target.name]
+            if (given := segments[done - 1].arguments) and given.arguments:
+                message = f"generic arguments are not allowed on builtin type `{target.name}`"
+                self.error("E0109", message, given.arguments[0].span)
         elif type(target) is ParamTarget:
             ty = self.types.generics(target.owner).named[target.name]
         elif type(target) is SelfTarget:

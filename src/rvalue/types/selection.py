@@ -78,7 +78,7 @@ def select(solver: Solver, goal: Ty, out: list[Ty]) -> Selection | None:
         if isinstance(holds, Assumed):
             return _assume(holds)
         return STALLED if holds is None else _BUILTIN if holds else None
-    doubt = solver.types.doubts.about(goal)
+    doubt = None if trait.lang in builtin.CLOSED_TRAITS else solver.types.doubts.about(goal)
     selection = _select_impl(solver, goal, doubt, out) or _select_bound(solver, goal, assumed)
     if selection is None and doubt is not None and builtin.may_be_implemented(solver, goal):
         return STALLED if goal.flags & HAS_VAR else _assume(doubt)

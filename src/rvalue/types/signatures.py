@@ -18,7 +18,7 @@ def lower_signature(lowering: Lowering) -> Ty:
     node = cast(ast.Function, owner.node)
     binder = Binder(0, lowering.generics.late)
     written = [cast(ast.Type, param.type) for param in node.params]
-    inputs, elided = lowering.inputs(written, binder, node.has_self)
+    inputs, elided = lowering.inputs(written, binder, node.has_self, node.is_async)
     late = tuple(binder.regions)
     count = allow_opaque_types(lowering, node.output, late)
     with lowering.eliding(elided):

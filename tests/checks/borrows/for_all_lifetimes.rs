@@ -207,3 +207,15 @@ mod hr_drop {
     fn each(_: impl Fn(&u8)) {}
     fn f() { each(drop); } //~ error
 }
+
+mod supertrait {
+    trait A<'a> {}
+    trait B: for<'a> A<'a> {}
+    impl A<'static> for u8 {}
+    impl B for u8 {} //~ error
+}
+
+mod hidden_function {
+    fn g(_: &'static u8) {}
+    fn f() -> impl Fn(&u8) { g } //~ error
+}

@@ -173,3 +173,13 @@ mod pat_no_eq {
         }
     }
 }
+
+mod mutable_memory {
+    static mut M: u8 = 1;
+    const R: &u8 = unsafe { &*&raw const M };
+    fn f(x: &u8) { if let R = x {} } //~ error
+}
+
+mod literal_that_wraps {
+    fn f(x: u8) { if let 251..=256 = x {} } //~ error
+}

@@ -54,3 +54,13 @@ fn diverging(flag: bool) {
     let c = 'out: { if flag { break 'out 1 } 2u64 }; //: u64
     let d = match flag { true => panic!(), false => "no" }; //: &str
 }
+
+const WIDTH: usize = 16;
+pub struct Token([u8; WIDTH]);
+impl From<[u8; WIDTH]> for Token {
+    fn from(bytes: [u8; WIDTH]) -> Self { Self(bytes) }
+}
+
+fn a_cast_does_not_guide_branches(length: Option<usize>) {
+    let wide = if let Some(length) = length { length } else { 0 } as u64; //: u64
+}

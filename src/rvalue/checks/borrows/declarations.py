@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from rvalue.checks.borrows.item import Item, Shared
-from rvalue.checks.borrows.prover import LEAKS, Prover
+from rvalue.checks.borrows.prover import LEAK_OF_IMPL, LEAKS, Prover
 from rvalue.checks.borrows.slots import STATIC_REGION
 from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Findings
@@ -51,6 +51,13 @@ def check_outlives(
     else:
         message = "lifetime bound not satisfied"
     findings.error(code, message, span, f"`{longer}` has to outlive `{shorter}`")
+
+
+def check_generality(item: Item, bound: Ty, span: Span, findings: Findings) -> None:
+    prover = Prover(item)
+    prover.prove(bound)
+    if any(longer == LEAK_OF_IMPL for longer, _ in prover.summary(0).edges):
+        findings.error(None, f"implementation of `{bound.head.name}` is not general enough", span)
 
 
 def check_type(shared: Shared, owner: Def, ty: Ty, span: Span, findings: Findings) -> None:

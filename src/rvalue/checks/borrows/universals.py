@@ -85,7 +85,9 @@ class Universals:
             for one, other in zip(regions, given, strict=True):
                 constraints.add(one, other, cause)
                 constraints.add(other, one, cause)
-        elif ty.flags & (terms.HAS_REGION | terms.HAS_CLOSURE | terms.HAS_PARAM):
+        elif declared.flags & terms.HAS_OPAQUE or ty.flags & (
+            terms.HAS_REGION | terms.HAS_CLOSURE | terms.HAS_PARAM
+        ):
             prover = Prover(self.item)
             templates.declared(prover, declared, prover.numbered(ty))
             if prover.revealed:

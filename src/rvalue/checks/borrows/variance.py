@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Final
 
 from rvalue.checks.borrows.slots import has_slots
 from rvalue.names.definitions import Def
+from rvalue.query.memo import query
 from rvalue.types.terms import (
     ADT,
     ARRAY,
@@ -67,7 +68,6 @@ class Variances:
         self._types = types
         self._of_adt: dict[Def, list[int]] = {}
         self._requirements: dict[Def, dict[Requirement, None]] = {}
-        self._of_slots: dict[Ty, tuple[int, ...]] = {}
 
     def of_arguments(self, ty: Ty) -> Sequence[int]:
         """The variance of each of the term's `args`."""
@@ -86,21 +86,17 @@ class Variances:
             return (COVARIANT, *(INVARIANT,) * (count - 1))
         return (INVARIANT,) * count
 
+    @query
     def of_slots(self, ty: Ty) -> tuple[int, ...]:
-        found = self._of_slots.get(ty)
-        if found is None:
-            if not has_slots(ty):
-                found = ()
-            elif ty.is_region:
-                found = (COVARIANT,)
-            else:
-                found = tuple(
-                    compose(outer, inner)
-                    for arg, outer in zip(ty.args, self.of_arguments(ty), strict=False)
-                    for inner in self.of_slots(arg)
-                )
-            self._of_slots[ty] = found
-        return found
+        if not has_slots(ty):
+            return ()
+        if ty.is_region:
+            return (COVARIANT,)
+        return tuple(
+            compose(outer, inner)
+            for arg, outer in zip(ty.args, self.of_arguments(ty), strict=False)
+            for inner in self.of_slots(arg)
+        )
 
     def requirements(self, ty: Ty) -> Iterator[Requirement]:
         """What must outlive what for the outermost part of `ty` to be well formed."""

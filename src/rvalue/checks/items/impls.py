@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import cast
 
-from rvalue.checks.borrows.declarations import check_outlives, unmet_clause
+from rvalue.checks.borrows.declarations import check_generality, check_outlives, unmet_clause
 from rvalue.checks.borrows.item import Item, Shared
 from rvalue.checks.borrows.prover import Prover
 from rvalue.checks.items.derives import derive_errors
@@ -79,7 +79,9 @@ def _check_bounds_of_trait(shared: Shared, impl: Def, reference: Ty, findings: F
         goal = substitute(declared, reference.args)
         if goal.kind != terms.OUTLIVES:
             if subject_of(declared).kind != terms.PROJECTION:  # Those are blamed on the member.
-                require(env, goal, span, findings)
+                is_general = goal.kind == terms.IMPLEMENTS and terms.escaping(goal)
+                if not require(env, goal, span, findings) and is_general:
+                    check_generality(Item(shared, impl), goal, span, findings)
         elif not goal.flags & terms.HAS_ALIAS:
             demand = partial(Prover.prove, predicate=goal)
             check_outlives(Item(shared, impl), demand, "E0478", span, findings)

@@ -11,6 +11,7 @@ from rvalue.source.spans import Span
 from rvalue.types import terms
 from rvalue.types.context import Types, ValueView
 from rvalue.types.display import show
+from rvalue.types.integers import integer_range
 
 _RECORDS = (terms.ADT, terms.TUPLE)
 
@@ -42,6 +43,10 @@ def constant_errors(types: Types, pattern: typed.Pattern) -> Iterator[Diagnostic
             yield Diagnostic("error", None, reason, value.span)
             return
     if type(pattern) is typed.RangePattern and pattern.high is not None:
+        if pattern.ty.kind == terms.INT and (wrapped := _out_of_range(types, pattern.ty, values)):
+            message = f"literal out of range for `{show(pattern.ty)}`"
+            yield Diagnostic("error", None, message, wrapped.span)
+            return
         low = 0 if pattern.low is None and _is_unsigned(pattern.ty) else _number(types, pattern.low)
         high = _number(types, pattern.high)
         if (
@@ -90,6 +95,8 @@ def _why_no_pattern(types: Types, view: ValueView) -> str | None:
         return "cannot use NaN in patterns" if view.scalar != view.scalar else None
     if ty.kind == terms.FN_PTR or (ty.kind == terms.POINTER and view.address is None):
         return "function pointers, and raw pointers not derived from integers, cannot be patterns"
+    if ty.kind == terms.REF and view.points_at_mutable:
+        return "a constant that refers to mutable memory cannot be used as a pattern"
     if ty.kind == terms.ADT and not _is_structural(types, ty.head):
         return f"constant of non-structural type `{show(ty)}` in a pattern"
     if ty.kind in (terms.DYN, terms.CLOSURE, terms.FN_DEF):
@@ -115,6 +122,16 @@ def _is_structural(types: Types, adt: Def) -> bool:
         or bool(marker and program.trait_impls(marker, adt))
         or types.doubts.about_items_of(adt) is not None
     )
+
+
+def _out_of_range(types: Types, ty: terms.Ty, ends: list[typed.Expr]) -> typed.Expr | None:
+    """A literal that wraps round, and so makes its range empty. Any other is left to the lint."""
+    valid = integer_range(ty, types.program.target.pointer_width)
+    numbers = [int(number) for end in ends if (number := _number(types, end)) is not None]
+    if len(numbers) < 2 or all(number in valid for number in numbers):
+        return None
+    low, high = ((n - valid.start) % (valid.stop - valid.start) for n in numbers)
+    return ends[numbers[0] in valid] if low > high else None
 
 
 def _is_unsigned(ty: terms.Ty) -> bool:
