@@ -32,8 +32,10 @@ STALLED: Final = Selection("stalled")
 _PARAM: Final = Selection("param")
 _OBJECT: Final = Selection("object")
 _BUILTIN: Final = Selection("builtin")
-# With variables in them, goals that are nested deeper stall until those are known.
-_MOST_OPEN_CHOICES = 24
+# Within one choice, goals with variables or unknowns can branch without end. Past these they stall,
+# and if nothing more is learnt the body has an unknown there.
+_MOST_OPEN_CHOICES = 200
+_DEEPEST_OPEN_CHOICE = 24
 
 Candidate = tuple[Def, Ty]  # An impl and its trait reference.
 
@@ -211,8 +213,12 @@ def _winnow(
             solver.overflow = "cycle" if shape in solver.choosing else "depth"
         return None
     has_variables = goal.flags & HAS_VAR and not _is_specialized(goal.head)
-    if has_variables and len(solver.choosing) > _MOST_OPEN_CHOICES:
-        return None
+    if not solver.choosing:
+        solver.open_choices = 0
+    elif has_variables or goal.flags & HAS_UNKNOWN:
+        solver.open_choices += 1
+        if solver.open_choices > _MOST_OPEN_CHOICES or len(solver.choosing) > _DEEPEST_OPEN_CHOICE:
+            return None
     kept: dict[Candidate, Verdict] = {}
     solver.choosing.append(shape)
     try:

@@ -64,6 +64,7 @@ class Solver(Unifier):
         self.open_flags = HAS_VAR | HAS_CLOSURE if inferring else HAS_VAR
         self.alias_flags = HAS_ALIAS | HAS_OPAQUE if env.reveals else HAS_ALIAS
         self.choosing: list[Hashable] = []  # The goals whose impls are being compared.
+        self.open_choices = 0  # How many with variables were made within the outermost of those.
         self.overflow: Overflow | None = None
         self._depth = 0
 
