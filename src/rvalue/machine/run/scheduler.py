@@ -189,6 +189,8 @@ class Scheduler:
         return itertools.chain(first, itertools.chain.from_iterable(iter(self._next_slice, None)))
 
     def _next_slice(self) -> Iterator[object]:
+        if self._ending is not None:  # The main thread was interrupted meanwhile.
+            raise _Stopped
         self._spend(_SLICE)
         self.pass_time(_SLICE * _STEP_TIME)
         self.give_way()
