@@ -230,6 +230,14 @@ class Callees:
         return kind is not None and kind.is_lazy and self.contents.is_own(static.crate)
 
     @query
+    def may_keep(self, function: Def, parameter: int) -> bool:
+        """Whether it asks that a parameter live for some time, so that it can outlast the call."""
+        ty = self.types.signature(function).inputs[parameter]
+        return any(
+            b.kind == terms.OUTLIVES and b.args[0] is ty for b in self.types.predicates(function)
+        )
+
+    @query
     def sends_code(self, function: Def) -> dict[int, int]:
         """The parameters that another crate's function may run elsewhere, and on how many threads.
 
@@ -360,7 +368,7 @@ class Callees:
             found += self.implementations(function)
             return CALLS_BACK | HAS_STATE | WORKS
         if kind == "body" and contents.is_own(function.crate):
-            found.append(function)
+            found += (function, *self._through_bounds(callee, env))
             return 0
         effects = IS_GENERIC if any(arg.kind == terms.PARAM for arg in callee.args) else 0
         if formatting := self.formatting(callee):
@@ -376,6 +384,20 @@ class Callees:
         elif kind == "opaque" and self.sends_code(function):
             effects |= LOCKS | STARTS
         return effects | self._of_foreign(function)
+
+    @query
+    def _through_bounds(self, callee: Callee, env: Environment) -> Sequence[Def]:
+        """The project's impls of the library's traits that a generic function is given."""
+        found = []
+        for bound in self.types.predicates(callee.function) if callee.args else ():
+            if bound.kind == terms.IMPLEMENTS and bound.head.crate.is_library:
+                args = terms.erase(terms.substitute(bound, callee.args)).args
+                for method in bound.head.children if self.contents.own_type(args[0]) else ():
+                    is_required = method.kind is DefKind.ASSOC_FUNCTION and not method.has_body
+                    if is_required and not self.types.generics(method).own:
+                        chosen = self.of(terms.make(FN_DEF, method, args), env)
+                        found += [chosen.function] if chosen.kind == "body" else []
+        return [each for each in found if self.contents.is_own(each.crate)]
 
     def _forwarded(self, callee: Callee, env: Environment) -> Iterator[Def]:
         parent = callee.function.parent

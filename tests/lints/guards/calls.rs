@@ -408,3 +408,14 @@ fn inside_catch_unwind() {
     let _g = till.open(); //~ relock
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| till.count()));
 }
+fn through_a_generic_helper() {
+    fn shown(value: &impl fmt::Display) -> String {
+        value.to_string()
+    }
+    fn describe(till: &Till) -> String {
+        shown(till)
+    }
+    let till = Till::default();
+    let _g = till.open(); //~ relock
+    describe(&till);
+}

@@ -39,10 +39,11 @@ def run(frame: Frame, state: State, call: Invocation) -> Value:
         return by_signature(frame, state, call)
     arguments, results = list(call.values), list[Value]()
     for number, count in frame.callees.sends_code(function).items():
-        for _ in range(count):
-            results.append(
-                calls.start(frame, state, call.site, arguments[number], "free", call.inputs[number])
-            )
+        code, ty = arguments[number], call.inputs[number]
+        threads = [calls.start(frame, state, call.site, code, "free", ty) for _ in range(count)]
+        results += threads
+        if not frame.callees.may_keep(function, number):  # As a parallel iterator.
+            calls.join_thread(frame, state, call.site, values.carrying(Symbol(), threads))
         arguments[number] = Symbol()
     returned = set(terms.parts(call.output))
     source = values.bare(

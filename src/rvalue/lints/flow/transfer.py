@@ -181,7 +181,8 @@ class _Transfer(Frame):
         address = pointee(poll.values[0])
         assert type(address.root) is int
         local, future = self._body.locals[address.root], state.load(address)
-        for guard in state.held.keys() - guards_in(future):
+        inside = guards_in(future)
+        for guard in (each for each in state.held if each not in inside):
             self._suspensions.setdefault(guard, (poll.site,))
         state.memory.pop(address.root, None)
         ty, output = self.instance.ty(local.ty), poll.output.args[0]
