@@ -56,9 +56,11 @@ class Gatherer:
         # By thread, the position of its first wait on each channel, and of its first signal.
         self._waits: dict[tuple[Thread, ...], dict[int, int]] = {}
         self._signals: dict[tuple[Thread, ...], dict[int, int]] = {}
+        self._has_messages = any(type(each.action) is Exchange for each in self._events)
         for position, event in enumerate(self._events):
             self._survey(position, event)
         self._first_start = min(self._starts.values(), default=len(self._events))
+        self._called: set[Hashable] = set()
         self._holdings: dict[tuple[Guard, Pointer], Holding] = {}
 
     def _survey(self, position: int, event: Event) -> None:
@@ -89,7 +91,7 @@ class Gatherer:
                 era += 1
             elif event.counts or event.is_impossible:
                 continue
-            elif type(action) is Acquire and not action.is_unwrapped:
+            elif type(action) is Acquire and self._matters(event, action):
                 for taking, nesting in self._of_acquisition(position, event, action):
                     if nesting is None and not event.is_echo:
                         taken.setdefault(event.threads, {})[taking.lock, taking.mode] = taking
@@ -118,10 +120,7 @@ class Gatherer:
                 since = taken.get(event.threads, {}).values()
                 activity.messages.append(self._message(position, event, action, since, used))
             elif type(action) is Run and action.how in ("call", "method") and not event.is_remote:
-                for callback in self._callbacks(event, action):
-                    if (alike := (callback.signature, callback.held, callback.routes)) not in seen:
-                        seen.add(alike)
-                        activity.callbacks.append(callback)
+                activity.callbacks += self._callbacks(event, action)
         return activity
 
     def _moment(self, position: int, event: Event) -> Moment:
@@ -172,6 +171,10 @@ class Gatherer:
             dict.fromkeys((self._names.of(each.lock), each.mode) for each in held if not each.given)
         )
 
+    def _matters(self, event: Event, wanted: Acquire) -> bool:
+        has_partners = bool(event.held or self._has_messages) and _is_between_threads(wanted.kind)
+        return not wanted.is_unwrapped and (has_partners or self._is_worth_keeping(event, wanted))
+
     def _is_worth_keeping(self, event: Event, wanted: Acquire) -> bool:
         """What other functions take by themselves is in their own facts."""
         is_writer = wanted.kind.is_fair and wanted.mode == "exclusive"
@@ -186,7 +189,8 @@ class Gatherer:
                 address, position
             ):
                 continue
-            if not wanted.kind.stream or event.held:
+            is_kept = self._has_messages or self._is_worth_keeping(event, wanted)
+            if is_kept and not wanted.kind.stream:
                 yield self._taking(position, event, wanted, address), None
             for guard, _ in event.held if _is_between_threads(wanted.kind) else ():
                 if (
@@ -284,6 +288,10 @@ class Gatherer:
             for number, argument in enumerate(run.arguments, run.method is None):
                 route = route_to(guard.lock.address, values.pointee(argument))
                 routes += [] if route is None else [(number + 1, *route)]
+            place = (guard.chain[0].span, run.through and run.through.ty, method, tuple(routes))
+            if place in self._called:
+                continue
+            self._called.add(place)
             finding = wording.callback(self._summaries.callees, guard, event)
             yield Callback(
                 signature_of(ty, method.name if method else "") if ty and is_stored else "",

@@ -12,6 +12,7 @@ from rvalue.lints.flow.conditions import Condition
 from rvalue.lints.flow.events import Event
 from rvalue.lints.flow.values import Allocation, Guard, Parameter, Pass, Pointer, Subject, Term
 from rvalue.names.definitions import Def, DefKind
+from rvalue.query.memo import query
 from rvalue.syntax import ast
 from rvalue.types import terms
 from rvalue.types.display import show
@@ -124,6 +125,7 @@ class Names:
             is_new,
         )
 
+    @query
     def _steps(self, address: Pointer) -> tuple[str, tuple[Step, ...]]:
         root, keys = way_to(address)
         types, static = self._contents.types, _static_of(root)

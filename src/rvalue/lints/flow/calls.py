@@ -64,11 +64,29 @@ def call_value(
     if not found or _is_partly_unknown(state, target):
         through = Typed(ty, frame.instance.env) if ty else None
         frame.emit(
-            Run("call", target, tuple(call.values), state.memory.copy(), through), call.site, state
+            Run("call", target, _telling(frame, call), state.memory.copy(), through),
+            call.site,
+            state,
         )
         frame.release(state, guards_in(target), call.site)
         outcomes.append((state, foreign.by_signature(frame, state, call)))
     return _merged(state, outcomes)
+
+
+def _telling(frame: Frame, call: Invocation) -> tuple[Value, ...]:
+    """The arguments that are worth passing up with a `Run`."""
+    return tuple(
+        value
+        if type(value) is not Either
+        and (
+            ty.flags & terms.HAS_PARAM
+            or ty.kind <= terms.INT
+            or ty is terms.unit
+            or frame.contents.is_telling(ty)
+        )
+        else Symbol()
+        for value, ty in zip(call.values, call.inputs, strict=True)
+    )
 
 
 def _merged(state: State, outcomes: Sequence[tuple[State, Value]]) -> Value | None:
@@ -194,7 +212,7 @@ def call_method(frame: Frame, state: State, method: Typed, call: Invocation) -> 
     if is_open:
         target = call.values[0] if call.values else Symbol()
         through = Typed(receiver, method.env)
-        run = Run("method", target, tuple(call.values), state.memory.copy(), through, method)
+        run = Run("method", target, _telling(frame, call), state.memory.copy(), through, method)
         frame.emit(run, call.site, state)
         result = foreign.by_signature(frame, state, replace(call, callee=None))
         if frame.callees.is_future(call.output):
@@ -277,7 +295,7 @@ def _apply(
     for guard in exit.held:
         if not guard.given and type(returned := binding.value(guard)) is Guard:
             binding.renamed[guard] = replace(returned, chain=event.chain, ends=[])
-    condition = binding.condition({s: r for s, r in exit.condition.items() if values.is_public(s)})
+    condition = binding.condition(exit.condition)
     if condition is None:
         return None
     result = binding.value(summary.result)

@@ -26,8 +26,9 @@ from rvalue.workspace.known.calls import FORWARDED
 
 # Generic arguments can grow without end through recursion. Past this size they are left generic.
 _LARGEST_ARGUMENTS: Final = 200
-# Past this many events at one place, they no longer differ by their conditions and inner guards.
-_MOST_DETAILED: Final = 48
+# Past so many events at one place, they no longer differ by their conditions, then by inner guards.
+_MOST_CONDITIONS: Final = 6
+_MOST_DETAILED: Final = 32
 MAX_LOCKS_AT_ONE_PLACE: Final = 512
 
 
@@ -73,7 +74,50 @@ class Summaries:
     def own_timeline(self, instance: Instance) -> Timeline:
         """What the body's own lints see: a trait object may be any of the project's impls."""
         summary = self.of(instance)
-        return _Expansion(self, instance, True).of(summary.steps if summary else ())
+        steps = summary.steps if summary else []
+        is_closed = self._is_closed(instance.body)
+        if not is_closed and not any(type(each.action) in (Mark, Exchange) for each in steps):
+            steps = [each for each in steps if self._may_be_news(each)]
+        return _Expansion(self, instance, True).of(steps)
+
+    def _is_closed(self, body: Body) -> bool:
+        """Whether it makes its own locks, as `main` or a test does."""
+        return not self.callees.mir.built(body.owner).parameter_count
+
+    def _may_be_news(self, step: Event) -> bool:
+        """Whether a call can show anything that its callee's own lints do not."""
+        call = step.action
+        if type(call) is not Enter or step.held or call.callee.args is not None:
+            return True
+        owner, site = call.callee.body.owner, step.chain[0]
+        if site.gives_code or owner is site.body.owner or not owner.crate.is_local:
+            return True
+        contents, inputs = (
+            self.callees.contents,
+            call.callee.body.locals[1 : len(call.arguments) + 1],
+        )
+        locks = [
+            (v, local.ty)
+            for v, local in zip(call.arguments, inputs, strict=False)
+            if contents.lock(local.ty)
+        ]
+        if call.callee.body.kind == "coroutine":
+            parts = (
+                call.arguments[0].fields.values()
+                if type(call.arguments[0]) is values.Aggregate
+                else ()
+            )
+            return len(set(parts)) < len(parts) or any(
+                contents.role(contents.pointed_to(each.ty)) == "lock"
+                for each in getattr(call.callee.body.closure, "captures", None) or ()
+            )
+        is_bare = any(contents.role(contents.pointed_to(ty)) == "lock" for _, ty in locks)
+        is_repeated = len({values.pointee(value) for value, _ in locks}) < len(locks)
+        return (
+            is_bare
+            or is_repeated
+            or any(type(values.pointee(v).root) is values.Allocation for v, _ in locks)
+        )
 
     def _may_act(self, instance: Instance) -> bool:
         body, callees = instance.body, self.callees
@@ -230,9 +274,18 @@ def _is_wait(event: Event) -> bool:
 
 
 def _exported(event: Event) -> Event:
-    """Without the tests that no caller can decide."""
-    condition = {s: r for s, r in event.condition.items() if values.is_public(s)}
-    return event if len(condition) == len(event.condition) else replace(event, condition=condition)
+    """Without the tests that no caller can decide, and the memory that it has no use for."""
+    action = event.action
+    if type(action) is Run and not values.is_public(action.target) and action.method is not None:
+        arguments = tuple(
+            each if values.is_public(each) else values.Symbol() for each in action.arguments
+        )
+        event = replace(
+            event, action=replace(action, target=values.Symbol(), arguments=arguments, memory={})
+        )
+    return (
+        replace(event, condition=values.for_callers(event.condition)) if event.condition else event
+    )
 
 
 def _distinct(events: Iterable[Event], timeline: Timeline) -> list[Event]:
@@ -242,9 +295,11 @@ def _distinct(events: Iterable[Event], timeline: Timeline) -> list[Event]:
     counts: Counter[Span] = Counter()
     for event in events:
         place, subject = event.chain[-1].span, _subject_of(event)
+        if counts[place] >= _MOST_CONDITIONS or (subject is None and type(event.action) is not Run):
+            event = replace(event, condition=conditions.ALWAYS)
         if counts[place] >= _MOST_DETAILED and type(event.action) is not Mark:
             given = tuple(each for each in event.held if each[0].given)
-            event = replace(event, held=given, condition=conditions.ALWAYS)
+            event = replace(event, held=given)
             subject = subject if values.is_public(subject) else None
             timeline.entered = frozenset()  # So the callees speak for themselves.
         key = (

@@ -71,6 +71,12 @@ class _Transfer(Frame):
         solve(self._body, state, self._run_block, join, self._widen)
         exit = reduce(join, self._exits) if self._exits else None
         result = exit.load(Pointer(mir.RESULT)) if exit else MOVED
+        if exit is not None:
+            exit.condition = values.for_callers(exit.condition)
+            if not exit.held:
+                done: dict[Value, Value] = {}
+                result = values.simplified(result, done)
+                exit.memory = {r: values.simplified(v, done) for r, v in exit.memory.items()}
         return Summary(self.steps, exit, result, given, self._suspensions, self._calls_under)
 
     def _enter(self, state: State, number: int) -> Iterator[Guard]:

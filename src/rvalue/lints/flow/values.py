@@ -35,6 +35,7 @@ COUNT: Final = "count"  # How many `Rc`s or `Arc`s own an allocation.
 
 MAX_CHOICES: Final = 64  # Of pointers or code.
 _MAX_SCALAR_CHOICES: Final = 4  # More would only rule out more paths.
+_MOST_TESTS: Final = 6
 COMPARISONS: Final = ("==", "<", "<=", ">", ">=")
 
 
@@ -494,6 +495,32 @@ _PRIVATE: Final = (Symbol, Allocation, Pointer, Aggregate, Either, Pass, Guard)
 def is_public(value: Value) -> bool:
     """Whether a caller can tell what it is: it rests on parameters and statics alone."""
     return not any(type(each) in _PRIVATE for each in leaves(value))
+
+
+def for_callers(condition: Condition) -> Condition:
+    """The first and last few tests that a caller can decide. Others would only rule out more."""
+    public = [each for each in condition.items() if is_public(each[0])]
+    ends = (*public[: _MOST_TESTS // 2], *public[-_MOST_TESTS // 2 :])
+    return dict(ends)
+
+
+def simplified(value: Value, done: dict[Value, Value]) -> Value:
+    """For callers: one symbol tells a choice's options apart, not all the tests on their paths."""
+    if type(value) is not Either and type(value) is not Aggregate:
+        return value
+    if value not in done:
+        if type(value) is Either:
+            which, listed = Symbol(), enumerate(value.options)
+            done[value] = Either(
+                tuple(
+                    ({**for_callers(c), which: conditions.only(n)}, simplified(v, done))
+                    for n, (c, v) in listed
+                )
+            )
+        elif type(value) is Aggregate:
+            fields = {key: simplified(each, done) for key, each in value.fields.items()}
+            done[value] = Aggregate(fields, simplified(value.base, done), value.variant, value.code)
+    return done[value]
 
 
 def is_ordering(subject: Value) -> bool:
