@@ -13,7 +13,7 @@ def pytest_configure(config):
     """All tests share one cache, so the library is indexed once and not again on the next run."""
     os.environ.setdefault("RVALUE_CACHE_DIR", str(config.rootpath / ".pytest_cache" / "rvalue"))
     os.environ["RVALUE_CONFIG_DIR"] = str(config.rootpath / ".pytest_cache" / "no settings")
-    for name in ("NO_COLOR", "CLICOLOR_FORCE", "RUSTFLAGS", "CARGO_BUILD_TARGET"):
+    for name in ("COLUMNS", "NO_COLOR", "CLICOLOR_FORCE", "RUSTFLAGS", "CARGO_BUILD_TARGET"):
         os.environ.pop(name, None)
 
 

@@ -5,7 +5,6 @@ A `pycon` block is a doctest.
 """
 
 import doctest
-import os
 import re
 import shlex
 import subprocess
@@ -43,7 +42,6 @@ def test_a_command_prints_what_is_shown(command, shown):
     done = subprocess.run(
         [sys.executable, "-m", program, *arguments],
         cwd=ROOT,
-        env={name: value for name, value in os.environ.items() if name != "COLUMNS"},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",
