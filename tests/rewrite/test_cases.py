@@ -103,7 +103,7 @@ def test_inference_keeps_each_temporary_just_long_enough(tmp_path):
     printed = proposal.run().stdout
     assert [line.strip() for line in printed.splitlines()] == [
         *("t -b -t -a", "-t next", "-u t -t", "t -b -t -a", "t -view of t -t", "inner t -t after"),
-        *("t -t", "none", "t -t next", "end -view of t -t", "t -t t -t end", "t -t end"),
+        *("t -t", "none", "t -t next", "end -view of t -t", "t -t t -t end", "t -t end", "t -t"),
     ]
     assert output(fixed_copy(proposal.fix("inferred", 2024), tmp_path), 2024, tmp_path) == printed
 

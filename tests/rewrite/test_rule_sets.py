@@ -73,6 +73,8 @@ def test_extension(rules):
         ("2014-statement", 'if *T(1).get() > 0 { print!("then ") }', "then drop next"),
         ("2014-every-borrow", "T::get(&T(1));", "next drop"),
         ("2014-every-borrow", "if true { T::get(&T(1)); }", "drop next"),
+        ("2014-every-borrow", 'print!("{} ", T::get(&T(1)));', "1 next drop"),
+        ("inferred", "let v = Some(std::pin::pin!(T(1))).unwrap(); v.get();", "next drop"),
         ("rfc66", "let _v = T(1).both().1;", "next drop"),
         ("rfc66", "let _v = T(1).both().0;", "drop next"),
     ],

@@ -59,8 +59,9 @@ def _dropped_too_early(body: BodySemantics, errors: list[Diagnostic]) -> dict[Ex
     found = {}
     for temporary in body.uses.temporaries if at else ():
         user = body.uses.of[temporary].user
-        owner = user.pattern if type(user) is typed.LetStatement and user.is_super else temporary
-        span = owner.span
+        span = temporary.span
+        if type(user) is typed.LetStatement and user.is_super:  # The error is at its variable.
+            span = next(typed.bindings(user.pattern)).local.span
         if _place(span) in at and not typed.is_adjustment(temporary):
             found[temporary] = at[_place(span)]
     return found

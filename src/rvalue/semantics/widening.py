@@ -16,7 +16,7 @@ from rvalue.infer import typed
 from rvalue.infer.typed import Expr, LetStatement
 from rvalue.semantics import rules
 from rvalue.semantics.extension import Extender, extended_operand
-from rvalue.semantics.rule_sets import RuleSet
+from rvalue.semantics.rule_sets import RuleSet, is_from_another_crate
 from rvalue.semantics.super_macros import can_be_extended, is_pin
 from rvalue.semantics.tree import Extension, Scope, ScopeTree
 from rvalue.source.spans import Span
@@ -52,9 +52,13 @@ def extend_every_borrow(tree: ScopeTree, rule_set: RuleSet) -> None:
 
 
 def _block_around(scope: Scope) -> Scope:
-    """Or the conditional code, if that is nearer: no value then needs a flag to be dropped."""
-    while (parent := scope.parent) is not None:
-        if scope.kind == "statement" or scope.rule is rules.TAIL:
+    """Or the conditional code, if that is nearer: no value then needs a flag to be dropped.
+
+    A block that `println!` writes is none to its user.
+    """
+    while (parent := scope.parent) is not None and parent.kind != "arguments":
+        is_in_block = scope.kind == "statement" or scope.rule is rules.TAIL
+        if is_in_block and not is_from_another_crate(parent.span):
             return parent
         outer = parent.node
         is_right = type(outer) is typed.Logical and outer.right is scope.node

@@ -21,12 +21,14 @@ fn out_of_a_branch(c: bool) { let v = if c { D("t").get() } else { None }; at(v.
 fn to_the_statement() { at({ D("t").get().unwrap() }); at("next"); }
 fn past_its_holder() { let mut views = Vec::new(); views.push(D("t").view()); at("end"); }
 fn in_each_pass() { for _ in 0..2 { let v = D("t").get(); at(v.unwrap()); } at("end"); }
+fn in_either_branch() { let v; if true { v = D("t").get(); } else { v = D("u").get(); } at(v.unwrap()); }
 fn in_a_closure() { (|| { let v = D("t").get(); at(v.unwrap()); })(); at("end"); }
 
 fn main() {
-    let cases: [fn(); 12] = [
+    let cases: [fn(); 13] = [
         unwrapped, not_needed, one_of_two, assigned, chain, out_of_a_block, || out_of_a_branch(true),
         || out_of_a_branch(false), to_the_statement, past_its_holder, in_each_pass, in_a_closure,
+        in_either_branch,
     ];
     for case in cases { case(); println!(); }
 }

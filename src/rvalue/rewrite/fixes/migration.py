@@ -22,6 +22,7 @@ from rvalue.rewrite.fixes.placement import (
     Home,
     around,
     around_statement,
+    child_with,
     homes_in_argument,
     homes_of,
     is_held_from_later,
@@ -121,14 +122,10 @@ def _scope_spots(comparison: Comparison, code: Code) -> list[Spot]:
         if each.temporary not in comparison.relocked:
             scope, temporary = each.before, each.temporary
             is_apart = scope is not None and is_held_from_later(code, scope, temporary)
-            statement = _statement_of(code, temporary) if is_apart else None
+            statement = child_with(code, scope, temporary) if scope and is_apart else None
             key = scope, each.is_shortened, statement, block_in_macro(code, temporary, each.after)
             groups.setdefault(key, []).append(each)
     return [_ScopeSpot(comparison, code, moved).spot() for moved in groups.values()]
-
-
-def _statement_of(code: Code, expr: Expr) -> object:
-    return next((each for each in code.ancestors(expr) if isinstance(each, typed.Statement)), None)
 
 
 def _let_go(comparison: Comparison) -> list[Spot]:

@@ -65,11 +65,17 @@ def before(code: Code, node: Node, as_extended: bool = True) -> Home:
     return Home(extent(node), node, declare, ends_late=True, beside=extent(node))
 
 
-def within_block(code: Code, scope: Scope, temporary: Expr) -> Home:
-    """For a temporary of a later statement, which a block or a remainder holds until its end."""
+def child_with(code: Code, scope: Scope, temporary: Expr) -> Scope:
+    """The scope directly inside `scope` that has the temporary."""
     child = code.body.scopes.of[temporary]
     while child.parent is not None and child.parent is not scope:
         child = child.parent
+    return child
+
+
+def within_block(code: Code, scope: Scope, temporary: Expr) -> Home:
+    """For a temporary of a later statement, which a block or a remainder holds until its end."""
+    child = child_with(code, scope, temporary)
     if not code.is_in_written_block(child.node) or is_from_macro(scope.span):
         raise Unfixable("a macro writes its scope")
     home = before(code, child.node)
