@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from rvalue.api.values import Fields, Opaque, Variant
     from rvalue.driver.doctor import library_gaps
     from rvalue.driver.messages import Location, Message
+    from rvalue.driver.rules import rules
     from rvalue.driver.run import Run
     from rvalue.source.errors import InputError, LimitError, RvalueError
     from rvalue.workspace.trust import forget, trust, trusted_folders
@@ -32,6 +33,7 @@ __all__ = [
     "load",
     "load_all",
     "load_text",
+    "rules",
     "trust",
     "trusted_folders",
     "write_baseline",
@@ -50,6 +52,7 @@ _HOMES = {
     "library_gaps": "rvalue.driver.doctor",
     "Location": "rvalue.driver.messages",
     "Message": "rvalue.driver.messages",
+    "rules": "rvalue.driver.rules",
     "Run": "rvalue.driver.run",
     "InputError": "rvalue.source.errors",
     "LimitError": "rvalue.source.errors",

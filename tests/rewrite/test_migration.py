@@ -107,6 +107,8 @@ def test_one_line_can_be_picked(tmp_path):
     write_files(tmp_path, {"main.rs": f"fn f() {{\n{IF_LET};\n{IF_LET};\n}}{TX}"})
     lines = cli("fix", "main.rs:3", *TO_2024, "--stdout", cwd=tmp_path).stdout.splitlines()
     assert [line.split()[0] for line in lines[1:4]] == ["if", "//", "match"]
+    picked = rvalue.load(tmp_path / "main.rs").fix(2021, 2024, line=2)
+    assert [each.span.line for each in picked.fixes] == [2]
 
 
 def test_harmless_places_say_why():

@@ -106,6 +106,7 @@ def test_the_list_of_rules():
     on = {each["name"] for each in listed["switches"] if each["on"]}
     assert {"calls", "branches", "macros-past-if-let"} <= on
     assert "constructors" not in on
+    assert "inferred" in [each.name for each in rvalue.rules().sets]
     assert "let v = t().trim();" in cli("rules").stdout
     refused = cli("check", "-", "--rules", "2024+call")
     assert (refused.status, "there is no switch `call`" in refused.stderr) == (2, True)

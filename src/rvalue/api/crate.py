@@ -119,12 +119,29 @@ class Crate:
         return diff_crates([self._analysis], str(before), str(after), everything)
 
     @with_deep_stack
-    def fix(self, before: str | int | None = None, after: str | int | None = None) -> Fixes:
-        """What `rvalue fix` would change. Nothing is written until the result's `save`."""
+    def fix(
+        self,
+        before: str | int | None = None,
+        after: str | int | None = None,
+        *,
+        line: int | None = None,
+    ) -> Fixes:
+        """What `rvalue fix` would change. Nothing is written until the result's `save`.
+
+        `line` picks the fixes of that line, in a crate that was loaded from a file.
+        """
         from rvalue.driver.fix import fix_crates
 
         first, second = (None if name is None else str(name) for name in (before, after))
-        return fix_crates([self._analysis], first, second)
+        file = self._analysis.project.file
+        if line is not None and file is None:
+            raise InputError("a line needs a file; load that, and not its package")
+        lines = (
+            {self._analysis.spec.files.absolute(file): [line]}
+            if file and line is not None
+            else None
+        )
+        return fix_crates([self._analysis], first, second, lines=lines)
 
     @cached_property
     def constants(self) -> Mapping[str, Any]:

@@ -51,15 +51,15 @@ def version_of(project: Project) -> str | None:
     return project.toolchain.version if project.toolchain else project.library.version
 
 
-def installed_version() -> str | None:
+def _installed_version() -> str | None:
     """That of the default toolchain."""
     from rvalue.workspace.project import discover_text
 
     return version_of(discover_text(""))
 
 
-def catalog(name: str | None = None, version: str | None = None) -> Catalog:
-    """`version` is the toolchain's."""
+def rules(name: str | None = None) -> Catalog:
+    """The rule sets, releases and switches, as `rvalue rules [NAME]` lists them."""
     sets = [Choice(each, base.summary, base.switches) for each, base in BASES.items()]
     releases = [Choice(f"1.{OLDEST_RELEASE}", "the oldest", ())]
     for minor in range(OLDEST_RELEASE + 1, NEWEST_RELEASE + 1):
@@ -70,4 +70,4 @@ def catalog(name: str | None = None, version: str | None = None) -> Catalog:
         ]
         if changed:
             releases.append(Choice(f"1.{minor}", "", changed))
-    return Catalog(sets, releases, GROUPS, rule_set(name, release_of(version)))
+    return Catalog(sets, releases, GROUPS, rule_set(name, release_of(_installed_version())))

@@ -19,10 +19,10 @@ def command(request: Request, name: str | None, output_format: str) -> Status:
 
     The switches are shown as they stand under RULES; by default, in your toolchain's release.
     """
-    from rvalue.driver.rules import catalog, installed_version
+    from rvalue.driver.rules import rules
     from rvalue.report.rules import rules_json, rules_text
 
-    found = catalog(name, installed_version())
+    found = rules(name)
     terminal.write(
         rules_json(found) if output_format == "json" else rules_text(found, request.styles)
     )
