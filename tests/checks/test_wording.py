@@ -42,7 +42,7 @@ def test_an_error_says(messages, line, phrase):
 def test_the_suggested_mut_mends_the_error():
     source = "fn f() { let v = vec![1]; v.push(2); }"
     (error,) = check_crate(analyse(source))
-    (edit,) = error.children[0].spans
+    (edit,) = error.children[-1].spans
     mended = source[: edit.byte_start] + edit.suggested_replacement + source[edit.byte_end :]
     assert check_crate(analyse(mended)) == []
 
