@@ -38,7 +38,7 @@ __all__ = [
     "trusted_folders",
     "write_baseline",
 ]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Each export is imported on first use, so that the command line pays only for what it needs.
 _HOMES = {
