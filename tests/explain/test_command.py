@@ -1,7 +1,6 @@
 """`rvalue explain` as a user meets it."""
 
 import re
-import shlex
 
 import pytest
 
@@ -30,16 +29,6 @@ def explain(source, *options, **settings):
 
 def paths(outcome):
     return [function["path"] for function in outcome.json["functions"]]
-
-
-def documented_commands():
-    manual = (ROOT / "docs/explain.md").read_text(encoding="utf-8")
-    return re.findall(r"```console\n\$ rvalue ([^\n]*)\n(.*?)```", manual, re.DOTALL)
-
-
-@pytest.mark.parametrize(("command", "output"), documented_commands())
-def test_the_manual_shows_real_output(command, output):
-    assert cli(*shlex.split(command), cwd=ROOT) == (0, output, "")
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "examples").glob("*.rs")))

@@ -131,7 +131,7 @@ def test_the_guard_of_a_let_is_gone_before_its_else(functions):
 
 def test_a_temporary_of_one_branch_does_not_live_in_the_other(functions):
     (text,) = (each for each in functions["branches"]["temporaries"] if each["needs_drop"])
-    assert (story(text), text["lines"]) == ("init 67, maybe_drop 73", [67, 72, 73])
+    assert (story(text), text["lines"]) == ("init 67, maybe_drop 73", [67, 68, 72, 73])
 
 
 def test_a_loan_is_live_only_where_it_may_still_be_used(functions):

@@ -67,7 +67,9 @@ def lines_of(node: Node, positions: Positions) -> set[int]:
             read = filter(_is_read, mir.operands(node.value))
             spans += (_completed(node.span, positions), *(each.span for each in read))
     elif type(node) is mir.Call:
-        spans += (node.name_span, *(each.span for each in node.arguments if _is_read(each)))
+        is_named = node.source in ("function", "method")
+        called = node.name_span if is_named else _completed(node.span, positions)
+        spans += (called, *(each.span for each in node.arguments if _is_read(each)))
     elif isinstance(node, mir.Checked | mir.BoundsCheck | mir.If | mir.Yield):
         spans.append(_completed(node.span, positions))
     return {line for span in spans if (line := positions.line(span)) is not None}
