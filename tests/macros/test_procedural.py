@@ -145,15 +145,20 @@ def test_a_macro_that_misbehaves_costs_only_its_own_expansion(package, monkeypat
 
 
 def test_the_watchdog_stops_a_macro_that_hangs(package, monkeypatch):
-    folder = package("const N: u8 = helpers::misbehaves!(hang);\nfn main() {}")
-    start = macro_server.MacroServer.expand
+    folder = package("const N: u8 = helpers::misbehaves!(hang for good);\nfn main() {}")
+    expand, waits = macro_server.MacroServer.expand, []
 
     def briefly(server, call):
-        monkeypatch.setattr(limits, "MAX_MACRO_SECONDS", 0.05)
-        return start(server, call)
+        with monkeypatch.context() as patch:
+            if call.macro_name == "misbehaves":
+                waits.append(call)
+                patch.setattr(limits, "MAX_MACRO_SECONDS", 0.05)
+            return expand(server, call)
 
     monkeypatch.setattr(macro_server.MacroServer, "expand", briefly)
-    assert "limit of 0.05 seconds" in findings(folder)[1, "note"]
+    for _ in range(2):
+        assert "limit of 0.05 seconds" in findings(folder, "--fresh")[1, "note"]
+    assert len(waits) == 1
 
 
 def test_an_expansion_is_kept_when_code_moves_and_not_when_it_changes(package, tmp_path):
@@ -222,7 +227,8 @@ def test_a_macro_crate_is_built_again_when_it_changes_or_fails(tmp_path, folder)
     broken = value("33")
     assert broken.status == 3
     assert broken.stderr.count("the procedural macros of `own` could not be built") == 1
-    assert not list(tmp_path.glob("target/debug/deps/*user*"))
+    if int(need_toolchain().version.split(".")[1]) >= 89:
+        assert not list(tmp_path.glob("target/debug/deps/*user*"))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -111,7 +111,8 @@ class Loader:
         with self._cache.locked(_KIND, key):
             if not self._install(crate, self._cache.map(_KIND, key)):
                 data = self._build(crate)
-                self._cache.put(_KIND, key, data)
+                if not (crate.macro_runner and crate.macro_runner.has_failed):
+                    self._cache.put(_KIND, key, data)
                 self._install(crate, memoryview(data), is_fresh=True)
                 if not crate.is_library:
                     gc.collect(0)  # Its trees, or those of all dependencies would pile up.

@@ -15,7 +15,8 @@ from msgspec import msgpack
 from rvalue.query.cache import Cache, digest
 from rvalue.workspace.crates import CrateSpec, MacroLibrary
 from rvalue.workspace.files import package_files, stamp
-from rvalue.workspace.macro_server import Call, Expanded, MacroServer
+from rvalue.workspace.macro_server import Call, Expanded, MacroServer, Overdue
+from rvalue.workspace.toolchain import ToolError
 
 _KIND: Final = "expansions"
 _FILE_NAME: Final = re.compile(r"[\w./ -]{1,200}\.\w{1,10}")
@@ -24,12 +25,14 @@ _MAX_SERVERS: Final = 4
 # An editor makes a new runner at each edit, so the servers that were used longest ago are closed.
 _servers: dict[object, MacroServer] = {}
 _lock = threading.Lock()
+_overdue: dict[str, str] = {}  # An editor, or `fix`, would wait for the same call again and again.
 
 
 class MacroRunner:
     """As rustc does, it gives the crate a process of its own, so macros share state only there."""
 
     def __init__(self, spec: CrateSpec, cache: Cache, is_fresh: bool) -> None:
+        self.has_failed = False  # The server did, for a cause that may pass.
         self._spec = spec
         self._cache = cache
         self._is_fresh = is_fresh
@@ -47,8 +50,16 @@ class MacroRunner:
         key = digest(library.stamp, msgpack.encode(call), self._surroundings, named)
         if not (self._is_fresh or library.keeps_state) and (saved := self._cache.get(_KIND, key)):
             return msgpack.decode(saved, type=Expanded)
-        with _lock:
-            answer = self._server(library).expand(call)
+        try:
+            if key in _overdue:
+                raise Overdue(_overdue[key])
+            with _lock:
+                answer = self._server(library).expand(call)
+        except ToolError as error:
+            self.has_failed = True
+            if isinstance(error, Overdue):
+                _overdue[key] = str(error)
+            raise
         if not library.keeps_state:
             self._cache.put(_KIND, key, msgpack.encode(answer))
         return answer

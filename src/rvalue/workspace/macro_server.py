@@ -33,6 +33,10 @@ class Panic(Exception):
     """The macro panicked, with this message."""
 
 
+class Overdue(ToolError):
+    """The macro ran for too long, and was stopped."""
+
+
 class FlatTree(Struct):
     """Token trees as lists of numbers; `macros.procedural.encoding` has their meaning."""
 
@@ -168,7 +172,7 @@ class MacroServer:
                         value = line[start + len(opening) :].rstrip()[:-1]
                         return msgspec.json.decode(value, type=shape)
         if self._is_overdue:
-            raise ToolError(f"it took more than the limit of {limits.MAX_MACRO_SECONDS} seconds")
+            raise Overdue(f"it took more than the limit of {limits.MAX_MACRO_SECONDS} seconds")
         raise ToolError("the macro server stopped")
 
     def _interrupt(self) -> None:

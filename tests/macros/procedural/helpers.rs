@@ -161,7 +161,7 @@ pub fn misbehaves(input: TokenStream) -> TokenStream {
     match input.to_string().as_str() {
         "panic" => panic!("as asked"),
         "exit" => std::process::exit(0),
-        "hang" => loop {
+        "hang" | "hang for good" => loop {
             std::thread::park()
         },
         _ => {
