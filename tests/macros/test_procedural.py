@@ -169,12 +169,12 @@ def test_an_expansion_is_kept_when_code_moves_and_not_when_it_changes(package, t
     def runs(text, *flags):
         log.write_text("")
         assert findings(package(text), *flags, env={"MACRO_LOG": str(log)}) == {}
-        return log.read_text().split()
+        return [each for each in log.read_text().split() if each != "Shown"]  # The dependency's.
 
-    assert runs(source) == ["Spelled", "spelled"]
+    assert runs(source) == ["Kept", "spelled"]
     assert runs("// Further down.\nfn other() {}\n" + source) == []
     assert runs(source.replace("(kept)", "(changed)")) == ["spelled"]
-    assert runs(source, "--fresh") == ["Spelled", "spelled"]
+    assert runs(source, "--fresh") == ["Kept", "spelled"]
 
 
 def test_a_second_run_starts_no_process(package, monkeypatch):

@@ -28,6 +28,7 @@ _UNREAD_ATTRIBUTES: Final = frozenset({"allow", "doc", "expect", "must_use", "st
 
 
 def write_index(crate: Crate) -> bytes:
+    """The crate is used up by this, and has to be read from the index from then on."""
     return _Writer(crate).write()
 
 
@@ -62,6 +63,9 @@ class _Writer:
             number, value = self._unwritten.pop()
             self._blobs[number] = self._pickle(value.__reduce__())
         self._blobs[0] = encode(self._header())
+        # The collector is off, and definitions form circles: the trees of all crates would pile up.
+        for definition in self._definitions:
+            definition._written = definition._node = definition._scope = definition.rules = None
         count = len(self._blobs)
         table = array("I", [count, *accumulate(map(len, self._blobs), initial=4 * (count + 2))])
         return b"".join([table.tobytes(), *self._blobs])

@@ -114,8 +114,6 @@ class Loader:
                 if not (crate.macro_runner and crate.macro_runner.has_failed):
                     self._cache.put(_KIND, key, data)
                 self._install(crate, memoryview(data), is_fresh=True)
-                if not crate.is_library:
-                    gc.collect(0)  # Its trees, or those of all dependencies would pile up.
 
     def _install(self, crate: Crate, data: memoryview | None, is_fresh: bool = False) -> bool:
         """Whether the index was there, and still holds."""

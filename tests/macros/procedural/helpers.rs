@@ -115,7 +115,7 @@ pub fn file_length(input: TokenStream) -> TokenStream {
 
 #[proc_macro_derive(Spelled, attributes(hint))]
 pub fn derive_spelled(item: TokenStream) -> TokenStream {
-    log("Spelled");
+    log(&name_of(item.clone()));
     code(&format!("impl {} {{ pub const SPELLED: &'static str = {:?}; }}", name_of(item.clone()), spell(item)))
 }
 
