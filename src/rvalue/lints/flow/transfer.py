@@ -76,7 +76,8 @@ class _Transfer(Frame):
             if not exit.held:
                 done: dict[Value, Value] = {}
                 result = values.simplified(result, done)
-                exit.memory = {r: values.simplified(v, done) for r, v in exit.memory.items()}
+                for root in [each for each in exit.memory if type(each) is not int]:
+                    exit.memory[root] = values.simplified(exit.memory[root], done)
         return Summary(self.steps, exit, result, given, self._suspensions, self._calls_under)
 
     def _enter(self, state: State, number: int) -> Iterator[Guard]:
