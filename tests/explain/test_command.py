@@ -61,6 +61,7 @@ def test_json_has_the_documented_fields():
         "emptied": False,
         "not_extended": None,
         "not_promoted": "a `const fn` call is not promoted in a function body",
+        "remarks": [],
         "significance": "plain",
         "lines": [5],
     }
