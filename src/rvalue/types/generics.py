@@ -128,8 +128,22 @@ def _lifetime_names(roots: Iterable[ast.Node | None]) -> set[str]:
     return {node.name for node in _within(roots) if type(node) is ast.Lifetime}
 
 
+def _constrained_names(roots: Iterable[ast.Node | None]) -> set[str]:
+    """The arguments of an associated type cannot be told from its value, and so do not count."""
+    found, pending = set(), [root for root in roots if root is not None]
+    for node in pending:
+        path = node.path if type(node) is ast.PathType else None
+        if type(node) is ast.Lifetime:
+            found.add(node.name)
+        elif path is None or (
+            path.self_type is None and not 0 < path.resolved < len(path.segments)
+        ):
+            pending += children(node)
+    return found
+
+
 def _late_lifetimes(function: ast.Function) -> Sequence[str]:
-    """Those in no bound, unless only the return type has them."""
+    """Those in no bound, unless the return type has them and no parameter decides them."""
     params = function.generics.params
     free = [param.name for param in params if param.kind == "lifetime" and not param.bounds]
     if not free:
@@ -137,5 +151,5 @@ def _late_lifetimes(function: ast.Function) -> Sequence[str]:
     inputs = [param.type for param in function.params]
     bounds = [bound for param in params for bound in param.bounds]
     bounded = _lifetime_names([*bounds, *function.generics.clauses, *impl_traits(inputs)])
-    only_in_output = _lifetime_names([function.output]) - _lifetime_names(inputs)
+    only_in_output = _lifetime_names([function.output]) - _constrained_names(inputs)
     return [name for name in free if name not in bounded and name not in only_in_output]

@@ -118,3 +118,14 @@ mod impl_header {
         fn next(&'a mut self) -> Option<&'a u8> { None } //~ E0308
     }
 }
+
+mod early_through_an_associated_type {
+    trait Lend {
+        type Item<'a>;
+        fn first<'a>(item: Self::Item<'a>) -> &'a u8;
+    }
+    impl Lend for u8 {
+        type Item<'a> = &'a u8;
+        fn first<'a: 'a>(item: &'a u8) -> &'a u8 { item }
+    }
+}
