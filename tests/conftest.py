@@ -15,6 +15,7 @@ def pytest_configure(config):
     os.environ["RVALUE_CONFIG_DIR"] = str(config.rootpath / ".pytest_cache" / "no settings")
     for name in ("COLUMNS", "NO_COLOR", "CLICOLOR_FORCE", "RUSTFLAGS", "CARGO_BUILD_TARGET"):
         os.environ.pop(name, None)
+        os.unsetenv(name)  # readline sets `COLUMNS` behind the back of `os.environ`.
 
 
 def pytest_runtest_setup(item):

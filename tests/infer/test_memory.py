@@ -12,6 +12,7 @@ SOURCE = """
 
 
 def test_a_crate_that_is_no_longer_used_is_freed():
+    check_crate(analyse(SOURCE))  # The crate that has to index the library is not freed.
     analysis = analyse(SOURCE)
     assert check_crate(analysis) == []
     program = weakref.ref(analysis.program)

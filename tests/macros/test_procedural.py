@@ -168,7 +168,7 @@ def test_an_expansion_is_kept_when_code_moves_and_not_when_it_changes(package, t
 
     def runs(text, *flags):
         log.write_text("")
-        assert findings(package(text), *flags, env={"MACRO_LOG": str(log)}) == {}
+        assert findings(package(text), "-j1", *flags, env={"MACRO_LOG": str(log)}) == {}
         return [each for each in log.read_text().split() if each != "Shown"]  # The dependency's.
 
     assert runs(source) == ["Kept", "spelled"]

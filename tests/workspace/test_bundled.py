@@ -4,7 +4,8 @@ import pytest
 
 from support import ROOT, cli, cli_process
 
-EXAMPLES = sorted((ROOT / "examples").glob("*.rs"))
+# The bundled library has no threads.
+EXAMPLES = sorted(set((ROOT / "examples").glob("*.rs")) - {ROOT / "examples/ledger.rs"})
 BUNDLED = ("--library", "bundled")
 
 
