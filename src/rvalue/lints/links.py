@@ -97,7 +97,7 @@ def links_needed(held: Pointer, wanted: Pointer, contents: Contents) -> Iterator
             continue
         short, long = sorted((mine[:-shared], theirs[:-shared]), key=len)
         first, second = _last_field(short, contents), _last_field(long, contents)
-        if second and long[: len(short)] == short:
-            yield second, ""
-        if first and second and first != second:
+        if long[: len(short)] == short:  # One lies inside what the other points to.
+            yield from [(second, "")] * bool(second)
+        elif first and second and first != second:
             yield min(first, second), max(first, second)

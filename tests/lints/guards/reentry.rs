@@ -107,3 +107,17 @@ impl Button {
         self.privately(String::clear);
     }
 }
+
+// A bar draws into a group's screen, but that screen draws into another one.
+pub struct Group(Arc<Mutex<Screen>>);
+pub struct Screen(Option<Target>);
+pub struct Target(Arc<Mutex<Screen>>);
+impl Group {
+    pub fn target(&self) -> Target {
+        Target(self.0.clone())
+    }
+    pub fn draw(&self) {
+        let screen = self.0.lock().unwrap(); //~ possible_relock
+        screen.0.as_ref().map(|outer| outer.0.lock().is_ok());
+    }
+}
