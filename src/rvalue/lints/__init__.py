@@ -20,11 +20,11 @@ from typing import TYPE_CHECKING
 
 from rvalue.lints.facts import BodyFacts, BodyLints
 from rvalue.lints.fingerprints import fingerprint
-from rvalue.lints.queries import Lints
 from rvalue.names.definitions import Def
 from rvalue.source.diagnostics import Diagnostic, Findings
 
 if TYPE_CHECKING:
+    from rvalue.lints.queries import Lints
     from rvalue.mir.queries import Mir
 
 __all__ = [
@@ -42,12 +42,19 @@ __all__ = [
 _BY_WEIGHT = ("relock", "possible_relock", "guard_in_scrutinee")
 
 
+def _lints(mir: Mir) -> Lints:
+    """Imported late, since `explain` needs only the catalog of this package."""
+    from rvalue.lints.queries import Lints
+
+    return mir.client(Lints)
+
+
 def lint_body(mir: Mir, definition: Def) -> BodyLints:
     """The findings of a definition with a body, and what `lint_crate` needs to know of it.
 
     A relock's guard may belong to a function that it calls.
     """
-    found = mir.client(Lints).of(definition)
+    found = _lints(mir).of(definition)
     findings = Findings(list(found.findings.diagnostics), list(found.findings.unknowns))
     return BodyLints(findings, found.facts, found.reads_others)
 
@@ -76,7 +83,7 @@ def lint_crate(bodies: Sequence[BodyFacts]) -> list[tuple[int, Diagnostic]]:
 
 def callees(mir: Mir, definition: Def) -> list[Def]:
     """The definitions whose bodies the lints may read directly when they follow this one."""
-    return mir.client(Lints).callees.direct(definition).callees
+    return _lints(mir).callees.direct(definition).callees
 
 
 def one_for_each_guard(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
