@@ -12,6 +12,7 @@ from rvalue.lints.contents import Contents
 from rvalue.lints.facts import Link, may_be_same
 from rvalue.lints.flow import conditions, values
 from rvalue.lints.flow.events import Acquire, Event, Timeline
+from rvalue.lints.flow.summaries import MAX_LOCKS_AT_ONE_PLACE
 from rvalue.lints.flow.values import Chain, End, Guard, Site, Term
 from rvalue.lints.links import links_needed
 from rvalue.lints.naming import Names, is_same_lock
@@ -86,8 +87,8 @@ def _may_be_one(guard: Guard, wanted: Acquire, event: Event) -> bool:
 
 def find_limits(timeline: Timeline) -> Iterator[Unknown]:
     """Where one of our limits may hide a relock."""
-    for span, reason in timeline.limits:
-        yield Unknown(span, f"not every lock is followed: {reason}")
+    reason = f"not every lock is followed: over {MAX_LOCKS_AT_ONE_PLACE} different ones reach this"
+    yield from (Unknown(each.span, reason) for each in timeline.limits if each.is_under_guard)
     for event in timeline.events:
         wanted = event.action
         if type(wanted) is not Acquire:

@@ -13,6 +13,7 @@ from rvalue.lints.flow.state import Memory, State
 from rvalue.lints.flow.values import Chain, Guard, Instance, Pass, Subject, Thread, Typed, Value
 from rvalue.mir.body import Body, Call
 from rvalue.source.spans import Span
+from rvalue.types.terms import Ty
 from rvalue.workspace.known.locks import ChannelUse, Endpoint, LockKind, Mode
 
 Held = tuple[tuple[Guard, Condition], ...]
@@ -114,6 +115,17 @@ class Summary(Struct, eq=False):
     calls_under: dict[int, dict[Call, Guard]] = {}
 
 
+class Omission(Struct, frozen=True):
+    """Some locks of a type that are taken at one place were left out of a timeline.
+
+    Their class is still there, so that can hide a finding only under a guard of the same type.
+    """
+
+    span: Span
+    lock: Ty
+    is_under_guard: bool = False
+
+
 class Timeline(Struct, eq=False):
     """All events of a body and its callees, in the body's terms and in order.
 
@@ -123,4 +135,4 @@ class Timeline(Struct, eq=False):
 
     events: list[Event]
     entered: frozenset[Body] = frozenset()
-    limits: tuple[tuple[Span, str], ...] = ()
+    limits: tuple[Omission, ...] = ()

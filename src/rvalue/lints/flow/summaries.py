@@ -11,7 +11,17 @@ from msgspec.structs import replace
 from rvalue.lints.call_graph import ACTS, IS_GENERIC, Callees
 from rvalue.lints.flow import calls, conditions, values
 from rvalue.lints.flow.binding import Binding
-from rvalue.lints.flow.events import Acquire, Enter, Event, Exchange, Mark, Run, Summary, Timeline
+from rvalue.lints.flow.events import (
+    Acquire,
+    Enter,
+    Event,
+    Exchange,
+    Mark,
+    Omission,
+    Run,
+    Summary,
+    Timeline,
+)
 from rvalue.lints.flow.frames import Frame
 from rvalue.lints.flow.state import State
 from rvalue.lints.flow.transfer import summarize
@@ -133,7 +143,7 @@ class _Expansion:
         self._summaries, self._instance, self._is_final = summaries, instance, is_final
         self._events: list[Event] = []
         self._entered: set[Body] = set()
-        self._limits: dict[tuple[Span, str], None] = {}
+        self._limits: dict[Omission, None] = {}
         self._active: list[Hashable] = []
         self._guessed: set[Hashable] = set()
         self._is_guessing = False
@@ -168,7 +178,9 @@ class _Expansion:
             return
         self._entered |= timeline.entered
         self._entered.add(callee.body)
-        self._limits.update(dict.fromkeys(timeline.limits))
+        for limit in timeline.limits:
+            is_held = any(guard.lock.ty is limit.lock for guard, _ in call.held)
+            self._limits[replace(limit, is_under_guard=True) if is_held else limit] = None
         binding = Binding(call, summary.given, dict(action.renamed))
         self._active.append(callee)
         for inner in timeline.events:
@@ -300,7 +312,8 @@ def _distinct(events: Iterable[Event], timeline: Timeline) -> list[Event]:
         if counts[place] >= _MOST_DETAILED and type(event.action) is not Mark:
             given = tuple(each for each in event.held if each[0].given)
             event = replace(event, held=given)
-            subject = subject if values.is_public(subject) else None
+            is_exact = type(event.action) is Acquire and values.is_public(subject)
+            subject = subject if is_exact else None
             timeline.entered = frozenset()  # So the callees speak for themselves.
         key = (
             place,
@@ -312,10 +325,9 @@ def _distinct(events: Iterable[Event], timeline: Timeline) -> list[Event]:
         )
         if key not in positions:
             counts[place] += 1
-            if counts[place] == MAX_LOCKS_AT_ONE_PLACE + 1:
-                reason = f"over {MAX_LOCKS_AT_ONE_PLACE} different locks or threads reach this"
-                timeline.limits += ((place, reason),)
-            if counts[place] > MAX_LOCKS_AT_ONE_PLACE:
+            if counts[place] == MAX_LOCKS_AT_ONE_PLACE + 1 and type(event.action) is Acquire:
+                timeline.limits += (Omission(place, event.action.lock.ty),)
+            if counts[place] > MAX_LOCKS_AT_ONE_PLACE and type(event.action) is Acquire:
                 continue
         known = positions.setdefault(key, [])
         if len(known) == 2:
