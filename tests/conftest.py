@@ -13,6 +13,8 @@ def pytest_configure(config):
     """All tests share one cache, so the library is indexed once and not again on the next run."""
     os.environ.setdefault("RVALUE_CACHE_DIR", str(config.rootpath / ".pytest_cache" / "rvalue"))
     os.environ["RVALUE_CONFIG_DIR"] = str(config.rootpath / ".pytest_cache" / "no settings")
+    # Hundreds of processes would each compile all of the package again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     for name in ("COLUMNS", "NO_COLOR", "CLICOLOR_FORCE", "RUSTFLAGS", "CARGO_BUILD_TARGET"):
         os.environ.pop(name, None)
         os.unsetenv(name)  # readline sets `COLUMNS` behind the back of `os.environ`.

@@ -6,5 +6,5 @@ functions. A function is compiled when it is first called. Values are immutable 
 have. A *fault* ends the evaluation. Python supplies the intrinsics and what a compiler generates.
 
 It knows the library only through `workspace.known`, has no access to the host, and puts no text of
-the Rust source into the Python. docs/machine.md has the representations.
+the Rust source into the Python. docs/layers/machine.md has the representations.
 """
