@@ -11,13 +11,18 @@ SOURCE = """
 """
 
 
+def collect():
+    """Spans are hidden from the collector, so garbage behind one takes another round."""
+    while gc.collect():
+        pass
+
+
 def test_a_crate_that_is_no_longer_used_is_freed():
-    check_crate(analyse(SOURCE))  # The crate that has to index the library is not freed.
     analysis = analyse(SOURCE)
     assert check_crate(analysis) == []
     program = weakref.ref(analysis.program)
     del analysis
-    gc.collect()
+    collect()
     assert check_crate(analyse(SOURCE)) == []
-    gc.collect()
+    collect()
     assert program() is None

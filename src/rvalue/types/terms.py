@@ -173,7 +173,7 @@ class OpaqueDef(NamedTuple):
 
 
 interned: dict[tuple[int, Any, Args], Ty] = {}
-caches: list[dict[Ty, Any]] = []  # Global tables of terms, which `collecting` empties.
+caches: list[dict[Ty, Any]] = []  # Global tables of terms, which `interner_gc` empties.
 
 
 def make(kind: int, head: Any = None, args: Args = ()) -> Ty:
